@@ -1,10 +1,14 @@
+import { existsSync } from "node:fs";
 import type { AddressInfo, Socket } from "node:net";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { pino } from "pino";
+import { documentHead } from "../openapi/document.js";
 import type { Api, Service } from "../routes/api.js";
 import { errorTrace } from "../src/errors.js";
+import { databaseFile } from "../store/sqlite/connection.js";
 import { openStore } from "../store/store.js";
-import { JobQueue } from "../workers/job-queue.js";
+import { JobQueue } from "../workers/jobs/queue.js";
 import { Lanes } from "../workers/lanes.js";
 import { isLoopback, nameKeys } from "./access.js";
 import { exampleCurl, exampleKey, learnExample } from "./example.js";
@@ -26,7 +30,11 @@ export async function serve(settings: Settings): Promise<void> {
   const hasExample = settings.example && (await learnExample(app, service));
   if (service.stopping.aborted) return;
   const url = await listen(app, settings);
-  console.log(`sumprod is listening on ${url} (open it for the dashboard; the API explorer is at /docs)`);
+  const use =
+    settings.role === "worker"
+      ? "a worker: it serves only /health and /metrics"
+      : "open it for the dashboard; the API explorer is at /docs";
+  console.log(`sumprod is listening on ${url} (${use})`);
   if (hasExample) {
     const curl = exampleCurl(url, settings.access.keys.length > 0);
     console.log(`\nAsk the example model which species a penguin is:\n\n  ${curl}\n`);
@@ -38,14 +46,23 @@ export async function assemble(settings: Settings): Promise<{ app: Api; service:
   const log = pino({ level: settings.logLevel, serializers: { err: errorTrace } }, logDestination());
   // Workers inherit the environment, and have no use for the keys.
   delete process.env.SUMPROD_API_KEYS;
-  const store = await openStore(settings.dataDirectory, settings.limits.diskReserveBytes);
+  const { dataDirectory: directory, databaseUrl, limits, role } = settings;
+  if (databaseUrl && existsSync(join(directory, databaseFile))) {
+    log.warn("The SQLite database in the data directory is not used. `sumprod copy` moves its data to PostgreSQL.");
+  }
+  const store = await openStore({ directory, databaseUrl, reserveBytes: limits.diskReserveBytes }, log);
   const lanes = new Lanes(settings, store, log);
   // The first query worker starts while this thread loads the routes. Readiness reports it if it cannot.
-  lanes.queries.run("probe", {}).result.catch(() => {});
+  if (role !== "worker") lanes.queries.run("probe", {}).result.catch(() => {});
   const { buildApp } = await import("../routes/app.js");
-  const queue = new JobQueue(settings, store, lanes, log);
+  const queue = new JobQueue(
+    { ...settings, runsJobs: role !== "api", release: documentHead.info.version },
+    store,
+    lanes,
+    log,
+  );
   const stopping = new AbortController();
-  const service = { store, lanes, queue, limits: settings.limits, stopping: stopping.signal };
+  const service = { store, lanes, queue, limits, role, stopping: stopping.signal };
   const keys = await nameKeys(settings.access.keys, store, log);
   if (keys.length > 0 && settings.example) keys.push(exampleKey);
   const app = await buildApp(service, { ...settings.access, keys }, log);

@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { type InstanceRole, instanceRoles } from "../routes/api.js";
 import { defaultLimits, type Limits } from "../src/limits.js";
 import { type AccessSettings, accessFlags, readAccess } from "./access.js";
 
@@ -8,6 +9,8 @@ export interface Settings {
   readonly port: number;
   readonly host: string;
   readonly dataDirectory: string;
+  readonly databaseUrl?: string;
+  readonly role: InstanceRole;
   readonly workers: number;
   readonly logLevel: string;
   readonly limits: Limits;
@@ -29,6 +32,9 @@ Serves probabilistic circuits over HTTP. A flag wins over its variable.
   --drain-delay SECONDS  SUMPROD_DRAIN_DELAY      0; how long to go on serving, unready, after SIGTERM
   --example                                       learn the example model, penguins, on the first start
 
+                         SUMPROD_DATABASE_URL     postgres://...; keeps the data there, for any number of instances
+  --role ROLE            SUMPROD_ROLE             both; with PostgreSQL, api or worker
+
                          SUMPROD_API_KEYS         role:secret,... where a role is reader, writer or admin
   --allow-anonymous      SUMPROD_ALLOW_ANONYMOUS  listen beyond loopback without keys
   --allowed-host NAME    SUMPROD_ALLOWED_HOSTS    a name that clients use for this server; repeat, or use commas
@@ -44,6 +50,7 @@ export function readSettings(args: string[], env: NodeJS.ProcessEnv): Settings {
       port: text,
       host: text,
       "data-dir": text,
+      role: text,
       workers: text,
       "log-level": text,
       limit: { type: "string", multiple: true },
@@ -52,8 +59,11 @@ export function readSettings(args: string[], env: NodeJS.ProcessEnv): Settings {
       ...accessFlags,
     },
   });
-  // Ignoring it would leave the data somewhere unexpected.
-  if (env.SUMPROD_DATABASE_URL) throw new Error("This release does not support SUMPROD_DATABASE_URL. Unset it.");
+  const databaseUrl = env.SUMPROD_DATABASE_URL || undefined;
+  const role = instanceRoles.find((role) => role === (flags.role || env.SUMPROD_ROLE || "both"));
+  if (!role) throw new Error(`The role must be one of ${instanceRoles.join(", ")}.`);
+  if (role !== "both" && !databaseUrl) throw new Error(`The role ${role} needs a cluster. Set SUMPROD_DATABASE_URL.`);
+  if (role === "worker" && flags.example) throw new Error("A worker has no API. Give --example to another instance.");
   const host = flags.host || env.HOST || "127.0.0.1";
   const logLevel = flags["log-level"] || env.SUMPROD_LOG_LEVEL || "info";
   if (!logLevels.includes(logLevel)) throw new Error(`The log level must be one of ${logLevels.join(", ")}.`);
@@ -61,6 +71,8 @@ export function readSettings(args: string[], env: NodeJS.ProcessEnv): Settings {
     port: wholeNumber("The port", flags.port || env.PORT || "8080", 0, 65_535),
     host,
     dataDirectory: dataDirectoryOf(flags["data-dir"], env),
+    databaseUrl,
+    role,
     workers: wholeNumber("Workers", flags.workers || env.SUMPROD_WORKERS || String(availableParallelism()), 1, 1024),
     logLevel,
     limits: readLimits([env.SUMPROD_LIMITS ?? "", ...(flags.limit ?? [])].join(",")),

@@ -14,6 +14,7 @@ From a file, with no server to start:
 Run the service:
   serve                        listen on --port, and keep everything in --data-dir
   backup DIRECTORY             copy the data, even while it is being served
+  copy                         copy a data directory into PostgreSQL
 
 Use a server, at --url or SUMPROD_URL:
   upload FILE                  add a table
@@ -28,6 +29,10 @@ sumprod COMMAND --help lists a command's options, and sumprod --version prints t
 const backupUsage = `Usage: sumprod backup DIRECTORY [--data-dir PATH]
 
 Copies the data to a new directory, even while it is being served.`;
+
+const copyUsage = `Usage: SUMPROD_DATABASE_URL=postgres://... sumprod copy [--data-dir PATH]
+
+Copies all of a data directory into an empty PostgreSQL database. Stop the server first.`;
 
 const clientCommands: Record<string, () => Promise<Command>> = {
   fill: async () => (await import("./commands/clean.js")).fill,
@@ -58,9 +63,12 @@ async function main([command, ...args]: string[]): Promise<void> {
   } else if (command === "backup") {
     if (wantsHelp) return console.log(backupUsage);
     await (await import("./backup.js")).backup(args, process.env);
+  } else if (command === "copy") {
+    if (wantsHelp) return console.log(copyUsage);
+    await (await import("./copy.js")).copy(args, process.env);
   } else {
     const { nearestName } = await import("../src/errors.js");
-    const meant = nearestName(command, ["serve", "backup", ...Object.keys(clientCommands)]);
+    const meant = nearestName(command, ["serve", "backup", "copy", ...Object.keys(clientCommands)]);
     throw new Error(`There is no command "${command}". ${meant ? `Did you mean "${meant}"?` : "See sumprod --help."}`);
   }
 }

@@ -8,7 +8,7 @@ import type {
 } from "fastify";
 import type { Limits } from "../src/limits.js";
 import type { Store } from "../store/store.js";
-import type { JobQueue } from "../workers/job-queue.js";
+import type { JobQueue } from "../workers/jobs/queue.js";
 import type { Lanes } from "../workers/lanes.js";
 
 export type Api = FastifyInstance<
@@ -19,12 +19,16 @@ export type Api = FastifyInstance<
   TypeBoxTypeProvider
 >;
 
+export const instanceRoles = ["api", "worker", "both"] as const;
+export type InstanceRole = (typeof instanceRoles)[number];
+
 /** What the routes translate HTTP into. */
 export interface Service {
   readonly store: Store;
   readonly lanes: Lanes;
   readonly queue: JobQueue;
   readonly limits: Limits;
+  readonly role: InstanceRole;
   /** Aborts when the server has been told to stop. */
   readonly stopping: AbortSignal;
 }

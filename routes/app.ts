@@ -17,7 +17,7 @@ import { jobResultRoutes } from "./job-results.js";
 import { jobRoutes } from "./jobs.js";
 import { modelFileRoutes } from "./model-files.js";
 import { modelRoutes } from "./models.js";
-import { healthRoutes, readiness } from "./monitoring/health.js";
+import { healthRoutes, type RequireReady, readiness } from "./monitoring/health.js";
 import { metricsRoute } from "./monitoring/metrics.js";
 import { RequestMetrics } from "./monitoring/request-metrics.js";
 import { nearestOperation, operationRoutes } from "./operations.js";
@@ -28,6 +28,9 @@ export async function buildApp(service: Service, access: Access, log: FastifyBas
   const app = await createServer({ access, limits: service.limits, log, requests });
   app.setNotFoundHandler(({ method, url }) => {
     const [path] = url.split("?");
+    if (service.role === "worker") {
+      throw new Fault("not-found", "This instance is only a worker. Send requests to one whose role is api or both.");
+    }
     const meant = method === "POST" ? nearestOperation(path) : undefined;
     const hint = meant ? `Did you mean "${meant}"?` : "/docs lists them.";
     throw new Fault("not-found", `There is no route ${method} ${path}. ${hint}`);
@@ -46,6 +49,14 @@ export async function buildApp(service: Service, access: Access, log: FastifyBas
     if (schema && url.startsWith("/v1/")) schema.querystring ??= noParameters;
   });
 
+  const requireReady = readiness(service);
+  if (service.role !== "worker") await addApi(app, service, requireReady);
+  healthRoutes(app, requireReady);
+  metricsRoute(app, service, requests.metrics);
+  return app;
+}
+
+async function addApi(app: Api, service: Service, requireReady: RequireReady): Promise<void> {
   await app.register(swagger, {
     openapi: documentHead,
     transformObject: (derived) => finishDocument("openapiObject" in derived ? derived.openapiObject : derived),
@@ -57,9 +68,5 @@ export async function buildApp(service: Service, access: Access, log: FastifyBas
 
   const subjects = [datasetRoutes, modelRoutes, modelFileRoutes, operationRoutes, jobRoutes, jobResultRoutes];
   for (const addRoutes of subjects) addRoutes(app, service);
-  const requireReady = readiness(service);
-  healthRoutes(app, requireReady);
   inferenceRoutes(app, service, requireReady);
-  metricsRoute(app, service, requests.metrics);
-  return app;
 }

@@ -4,9 +4,9 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import Type from "typebox";
 import { closed, content, empty, json, ModelReference, pageOf, pageParameters, replies } from "../openapi/common.js";
 import { JobParameters, JobSchema, JobStatus, PreferHeader } from "../openapi/jobs.js";
-import { Fault } from "../src/errors.js";
+import { isFault } from "../src/errors.js";
 import type { Job } from "../store/job.js";
-import type { JobQueue } from "../workers/job-queue.js";
+import type { JobQueue } from "../workers/jobs/queue.js";
 import { requireRole } from "./access/roles.js";
 import type { Api, Service } from "./api.js";
 import { pageRequest, preferences, untilClosed } from "./exchange.js";
@@ -115,7 +115,7 @@ function eventsRoute(app: Api, { store, queue, limits }: Service): void {
 
   async function* events(id: string, signal: AbortSignal) {
     try {
-      for await (const job of queue.watch(id, signal)) {
+      for await (const job of queue.watch(id, signal, true)) {
         const [event, data] =
           job.finishedAt === null
             ? ["progress", { status: job.status, ...queue.progressOf(job) }]
@@ -124,7 +124,7 @@ function eventsRoute(app: Api, { store, queue, limits }: Service): void {
       }
     } catch (error) {
       // The job was deleted, which a client learns when it reconnects.
-      if (!(error instanceof Fault && error.code === "not-found")) throw error;
+      if (!isFault(error, "not-found")) throw error;
     }
   }
 

@@ -99,7 +99,6 @@ export function modelRoutes(app: Api, service: Service): void {
         throw new Fault("invalid-request", message);
       }
       lanes.discard(await (all ? store.models.deleteAll(name) : store.models.delete(model)));
-      lanes.queries.forget(name);
       return reply.code(204).send();
     },
   );

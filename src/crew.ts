@@ -6,6 +6,34 @@ export interface Crew {
   call(errand: Errand, most: number): void;
   /** What they have sent back for this errand since the last look. Replies to any other are dropped. */
   replies(errand: Errand): unknown[];
+  /** In a cluster: lets other machines claim tasks too. Returns what gives their replies since the last look. */
+  offer?(commission: Commission): () => unknown[];
+}
+
+/** Numbered tasks that any thread may claim, in shared memory. */
+export interface TaskList {
+  /** One `TaskState` for each. Whoever has a task that is marked as ended gives it up. */
+  readonly states: Int32Array;
+  /** One for each: it changes for as long as someone is at work on it. */
+  readonly pulses: Int32Array;
+}
+
+/** Tasks that depend on their number and a copy of `setup` alone. */
+export interface Commission extends TaskList {
+  readonly task: "tree";
+  readonly setup: unknown;
+}
+
+export const TaskState = { open: 0, claimed: 1, ended: 2 } as const;
+
+export function claimTask(states: Int32Array, index: number): boolean {
+  return Atomics.compareExchange(states, index, TaskState.open, TaskState.claimed) === TaskState.open;
+}
+
+/** If no reply came first, the learner's own thread does the task. */
+export function endTask(states: Int32Array, index: number): void {
+  Atomics.store(states, index, TaskState.ended);
+  Atomics.notify(states, index);
 }
 
 /** A thread imports `module`, and hands a copy of `setup` to its `helper`, once for each errand. */

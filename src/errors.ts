@@ -47,6 +47,7 @@ export const faultClasses = {
   "worker-died": "unavailable",
   "shutting-down": "unavailable",
   "not-ready": "unavailable",
+  "database-unavailable": "unavailable",
   interrupted: "unavailable",
   "storage-full": "storage-full",
   "corrupt-data": "internal",
@@ -65,6 +66,10 @@ export class Fault extends Error {
   ) {
     super(message);
   }
+}
+
+export function isFault(error: unknown, ...codes: readonly FaultCode[]): error is Fault {
+  return error instanceof Fault && codes.includes(error.code);
 }
 
 /** Stands in for a bug, whose own message may quote data. The log gets its `errorTrace`. */

@@ -58,6 +58,10 @@ export const defaultLimits = {
   /** For each process that runs a job or reads a file. */
   jobMemoryBytes: Math.floor(memory / 2),
   jobRetentionDays: 7,
+  /** In a cluster, how long an instance may be silent before the others take its jobs. */
+  takeoverSeconds: 30,
+  /** How long data that nothing refers to may lie unchanged before its writer is taken for dead. */
+  strayDataSeconds: 600,
   /** Shared out among the threads that answer queries. */
   modelCacheBytes: Math.floor(memory / 4),
   /** Free space that uploads, models and results leave alone, so that there is always room to delete. */

@@ -74,15 +74,13 @@ export class Charges {
 
 /** Belongs in the transaction that accepts the job, so that both happen or neither. */
 export async function makeCharge(tx: Transaction, { id: job, model, actor }: JobRow, charge: Charge): Promise<void> {
-  // First, as the counter's row lock keeps charges in single file on a database with many writers too.
-  const number = await nextNumber(tx, "charges");
   const ledger = await findLedger(tx, charge.dataset);
   await afford(tx, ledger, charge);
   await tx
     .insertInto("charges")
     .values({
       job,
-      number,
+      number: await nextNumber(tx, "charges"),
       ledger: ledger.id,
       dataset: charge.dataset,
       model,

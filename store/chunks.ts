@@ -1,7 +1,6 @@
 import { Fault } from "../src/errors.js";
-import { type Database, write } from "./database.js";
-import type { RoomCheck } from "./disk.js";
-import { releaseFreePages } from "./sqlite.js";
+import { asBuffer, type Database, type Transaction } from "./database.js";
+import type { Engine } from "./engine.js";
 
 export const chunkBytes = 1 << 20;
 
@@ -19,24 +18,30 @@ export interface Chunk {
 }
 
 /**
- * Everything large. A blob is written a chunk to a transaction, so no writer holds the database for long,
+ * Everything large. A blob is written a chunk at a time, so no writer holds the database for long,
  * and it stays invisible until one last, small transaction makes a dataset, model or job refer to it.
  */
 export class Chunks {
-  constructor(
-    private readonly db: Database,
-    private readonly checkRoom: RoomCheck,
-  ) {}
+  constructor(private readonly engine: Engine) {}
 
-  async add(blob: string, { start, count, bytes }: Chunk): Promise<void> {
-    this.checkRoom(bytes.length);
-    const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-    await write(this.db, (tx) => tx.insertInto("chunks").values({ blob, start, count, bytes: buffer }).execute());
+  /** On behalf of a `share`, it does nothing once that has been withdrawn. */
+  async add(blob: string, { start, count, bytes }: Chunk, share?: string): Promise<void> {
+    this.engine.checkRoom(bytes.length);
+    const row = { blob, start, count, bytes: asBuffer(bytes) };
+    await this.engine.writeAlone((db) => {
+      const insert = db.insertInto("chunks").onConflict((conflict) => conflict.doNothing());
+      if (share === undefined) return insert.values(row).execute();
+      const ifWanted = db
+        .selectFrom("shares")
+        .select(({ val }) => Object.entries(row).map(([column, value]) => val(value).as(column)))
+        .where("id", "=", share);
+      return insert.columns(["blob", "start", "count", "bytes"]).expression(ifWanted).execute();
+    });
   }
 
   /** The chunk that holds an item. */
   async at(blob: Blob, position: number): Promise<Chunk> {
-    const chunk = await this.db
+    const chunk = await this.engine.db
       .selectFrom("chunks")
       .select(["start", "count", "bytes"])
       .where("blob", "=", blob.id)
@@ -74,28 +79,69 @@ export class Chunks {
     return whole;
   }
 
-  /** Erases up to `most` chunks of a blob that nothing refers to, and tells whether it is now gone. */
+  /**
+   * Erases up to `most` chunks of a blob, and tells whether there is no more to do. A blob that something refers to
+   * is left alone: a commit whose reply was lost looks like a failure to the one who made it.
+   */
   async erase(blob: string, most = Infinity): Promise<boolean> {
-    const chunks = await this.db.selectFrom("chunks").select("start").where("blob", "=", blob).execute();
+    const { engine } = this;
+    const chunks = await engine.db.selectFrom("chunks").select("start").where("blob", "=", blob).execute();
     for (const { start } of chunks.slice(0, most)) {
-      await write(this.db, async (tx) => {
+      const isInUse = await engine.write(async (tx) => {
+        if (await references(tx).where("blob", "=", blob).limit(1).executeTakeFirst()) return true;
         await tx.deleteFrom("chunks").where("blob", "=", blob).where("start", "=", start).execute();
-        await releaseFreePages(tx);
+        await engine.releasePages(tx);
+        return false;
       });
+      if (isInUse) return true;
     }
     return chunks.length <= most;
   }
 
-  /** Blobs that nothing refers to. While nothing is being written, these are what a crash left behind. */
-  async orphans(): Promise<string[]> {
-    const rows = await this.db
-      .selectFrom("chunks")
-      .select("blob")
-      .except(this.db.selectFrom("datasets").select("blob"))
-      .except(this.db.selectFrom("models").select("blob"))
-      .except(this.db.selectFrom("jobs").select("request_blob as blob"))
-      .except(this.db.selectFrom("jobs").select("result_blob as blob").$castTo<{ blob: string }>())
-      .execute();
-    return rows.map(({ blob }) => blob);
+  /** Clears what a lost share has written of its job's results, so that they can be written again. */
+  async eraseSpan(blob: string, from: number, to: number): Promise<void> {
+    await this.engine.write((tx) =>
+      tx.deleteFrom("chunks").where("blob", "=", blob).where("start", ">=", from).where("start", "<", to).execute(),
+    );
   }
+
+  strays(): Promise<Map<string, number>> {
+    return findStrays(this.engine.db);
+  }
+}
+
+/** The blobs that nothing refers to, each with its number of chunks. Some may still be being written. */
+export async function findStrays(db: Database): Promise<Map<string, number>> {
+  const rows = await db
+    .selectFrom("chunks")
+    .select(({ fn }) => ["blob", fn.countAll().as("chunks")])
+    .where("blob", "in", db.selectFrom("chunks").select("blob").except(references(db)))
+    .groupBy("blob")
+    .execute();
+  return new Map(rows.map(({ blob, chunks }) => [blob, Number(chunks)]));
+}
+
+/** An attempt's blob has the attempt's id. */
+function references(db: Database) {
+  const all = db
+    .selectFrom("datasets")
+    .select("blob")
+    .$castTo<{ blob: string | null }>()
+    .unionAll(db.selectFrom("models").select("blob"))
+    .unionAll(db.selectFrom("jobs").select("request_blob as blob"))
+    .unionAll(db.selectFrom("jobs").select("result_blob as blob"))
+    .unionAll(db.selectFrom("jobs").select("attempt as blob"))
+    .unionAll(db.selectFrom("shares").select("blob"));
+  return db.selectFrom(all.as("referred")).select("blob").$castTo<{ blob: string }>();
+}
+
+/**
+ * Belongs in the transaction that first refers to a blob. Its writer may have been paused for so long that it was
+ * taken for a stray. As erasing checks the other way, nothing that is referred to ever has a gap.
+ */
+export async function requireWhole(tx: Transaction, blob: Blob): Promise<void> {
+  const chunks = tx.selectFrom("chunks").select(["start", "count"]).where("blob", "=", blob.id).orderBy("start");
+  const end = (await chunks.execute()).reduce((end, { start, count }) => (start === end ? end + count : NaN), 0);
+  if (end !== blob.count)
+    throw new Fault("interrupted", "The server stalled, and lost what it had written. Try again.");
 }

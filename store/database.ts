@@ -1,17 +1,11 @@
 import type { Kysely, Transaction as KyselyTransaction } from "kysely";
-import { rethrowFullDisk } from "./disk.js";
+import type { Notice } from "./news.js";
 import type { Tables } from "./tables.js";
 
 export type Database = Kysely<Tables>;
-export type Transaction = KyselyTransaction<Tables>;
 
-/**
- * Every change goes through here. `change` must use the transaction alone: SQLite has one connection,
- * so a query on the database itself would wait for ever.
- */
-export function write<Result>(db: Database, change: (tx: Transaction) => Promise<Result>): Promise<Result> {
-  return db.transaction().execute(change).catch(rethrowFullDisk);
-}
+/** What is put in the `outbox` is made known if the transaction commits. */
+export type Transaction = KyselyTransaction<Tables> & { readonly outbox: Notice[] };
 
 /** Counts from 1 and never goes back, whatever is deleted. */
 export async function nextNumber(tx: Transaction, scope: string): Promise<number> {
@@ -26,4 +20,9 @@ export async function nextNumber(tx: Transaction, scope: string): Promise<number
 
 export function now(): string {
   return new Date().toISOString();
+}
+
+/** The same memory, as the drivers want it. */
+export function asBuffer({ buffer, byteOffset, byteLength }: Uint8Array): Buffer {
+  return Buffer.from(buffer, byteOffset, byteLength);
 }

@@ -2,8 +2,9 @@ import type { Column } from "../src/data/column.js";
 import type { ContentDigests } from "../src/data/ingest.js";
 import { foldColumns, type ShownColumn } from "../src/data/tensor.js";
 import { Fault } from "../src/errors.js";
-import type { Blob } from "./chunks.js";
-import { type Database, nextNumber, write } from "./database.js";
+import { type Blob, requireWhole } from "./chunks.js";
+import type { Database } from "./database.js";
+import type { Engine } from "./engine.js";
 import { privateTraining } from "./job.js";
 import {
   contentKeys,
@@ -48,7 +49,7 @@ export interface Upload {
 }
 
 export class Datasets {
-  constructor(private readonly db: Database) {}
+  constructor(private readonly engine: Engine) {}
 
   /** The only way to a dataset's rows, and so the one place that decides who may read them. */
   async get(reference: string, reader?: typeof privateTraining): Promise<Dataset> {
@@ -72,7 +73,7 @@ export class Datasets {
   /** Every version, by name and then by number. */
   async list({ limit, cursor }: PageRequest): Promise<Page<DatasetDescription>> {
     const { name = "", number = 0 } = decodeCursor(cursor) ?? {};
-    const rows = await this.db
+    const rows = await this.engine.db
       .selectFrom("datasets")
       .selectAll()
       .where(({ eb, refTuple, tuple }) => eb(refTuple("name", "version"), ">", tuple(name, number)))
@@ -85,16 +86,15 @@ export class Datasets {
 
   /** The newest version, if this upload only repeats it. Throws if its name alone would have it refused. */
   repeated(upload: Upload): Promise<DatasetDescription | undefined> {
-    return findRepeat(this.db, upload);
+    return findRepeat(this.engine.db, upload);
   }
 
   /** Adds a version, unless the same upload has arrived in the meantime. */
   add(upload: Upload, staged: StagedDataset): Promise<{ dataset: DatasetDescription; created: boolean }> {
-    return write(this.db, async (tx) => {
-      // The counter's row lock keeps uploads and charges in single file on a database with many writers too.
-      await nextNumber(tx, "charges");
+    return this.engine.write(async (tx) => {
       const repeat = await findRepeat(tx, upload);
       if (repeat) return { dataset: repeat, created: false };
+      await requireWhole(tx, staged.rows);
       const keys = await contentKeys(tx, staged.digests);
       if (upload.budget) await openLedger(tx, upload.name, keys, upload.budget);
       else await refusePrivateContent(tx, keys);
@@ -115,18 +115,18 @@ export class Datasets {
 
   /** Returns the blobs that are now free to erase. */
   delete(reference: string): Promise<string[]> {
-    return write(this.db, async (tx) => {
+    return this.engine.write(async (tx) => {
       const version = await findVersion(tx, "datasets", reference);
       return deleteVersions(tx, "datasets", "id", version?.id ?? reference);
     });
   }
 
   deleteAll(name: string): Promise<string[]> {
-    return write(this.db, (tx) => deleteVersions(tx, "datasets", "name", name));
+    return this.engine.write((tx) => deleteVersions(tx, "datasets", "name", name));
   }
 
   private async getRow(reference: string): Promise<DatasetRow> {
-    const row = await findDatasetRow(this.db, reference);
+    const row = await findDatasetRow(this.engine.db, reference);
     if (!row) throw missing("datasets", reference);
     return row;
   }

@@ -29,6 +29,6 @@ export function rethrowFullDisk(error: unknown): never {
   throw noRoom.has((error as { code?: string } | undefined)?.code) ? diskFull() : error;
 }
 
-function diskFull(): Fault {
+export function diskFull(): Fault {
   return new Fault("storage-full", "The server's disk is full. Delete datasets, models or jobs, then try again.");
 }

@@ -1,10 +1,13 @@
+import type { CurvePoint } from "../src/context.js";
 import type { OutputColumn } from "../src/data/table-writer.js";
 import type { FaultCode } from "../src/errors.js";
 import type { JsonObject } from "../src/model/model.js";
 import type { Charge } from "./charges.js";
 import type { Blob } from "./chunks.js";
+import type { Database } from "./database.js";
 import type { StagedModel } from "./models.js";
 import type { JobRow, JobStatus } from "./tables.js";
+import type { Ticket } from "./tickets.js";
 
 /** The one operation that may read a private dataset. Its jobs are charged for, and run at most once. */
 export const privateTraining = "dp-train";
@@ -52,6 +55,12 @@ export interface JobOutcome {
   readonly model?: { readonly name: string; readonly staged: StagedModel };
 }
 
+export interface Progress {
+  readonly fraction: number;
+  readonly message: string;
+  readonly curve?: readonly CurvePoint[];
+}
+
 export interface Job extends Omit<JobDraft, "charge"> {
   readonly id: string;
   readonly status: JobStatus;
@@ -61,12 +70,23 @@ export interface Job extends Omit<JobDraft, "charge"> {
   readonly result?: JsonObject;
   readonly error?: JobError;
   readonly lines?: Blob;
+  /** As a running job last recorded it, which it does only in a cluster. */
+  readonly progress?: Progress;
 }
 
 /** One try at a job. Only the attempt that holds the job can end it. */
 export interface Attempt {
   readonly id: string;
   readonly job: Job;
+}
+
+/** Selects the job's row, if the attempt still holds it. */
+export function heldBy(db: Database, { id, job }: Attempt) {
+  return db.selectFrom("jobs").where("id", "=", job.id).where("attempt", "=", id);
+}
+
+export function ticketOf({ id, created_at }: Pick<JobRow, "id" | "created_at">): Ticket {
+  return { kind: "job", id, createdAt: created_at };
 }
 
 export function toJob(row: Omit<JobRow, "result_fields">): Job {
@@ -84,5 +104,6 @@ export function toJob(row: Omit<JobRow, "result_fields">): Job {
     result: row.result === null ? undefined : JSON.parse(row.result),
     error: row.error === null ? undefined : JSON.parse(row.error),
     lines: row.result_blob === null ? undefined : { id: row.result_blob, count: row.result_count },
+    progress: row.progress === null ? undefined : JSON.parse(row.progress),
   };
 }

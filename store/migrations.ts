@@ -1,16 +1,18 @@
 import { randomBytes } from "node:crypto";
-import { type Kysely, type Migration, Migrator } from "kysely";
+import { type Kysely, type Migration, Migrator, sql } from "kysely";
 import type { Database } from "./database.js";
 
 // A released migration never changes: add another after it.
-const migrations: Record<string, Migration> = {
+const migrationsIn = (schema?: string): Record<string, Migration> => ({
   "0001-registry-and-jobs": { up: createRegistryAndJobs },
   "0002-privacy": { up: createLedgers },
   "0003-actors": { up: addActors },
   "0004-job-expiry": { up: indexJobsByEnd },
   "0005-values-key": { up: addValuesKey },
   "0006-checkpoints": { up: createCheckpoints },
-};
+  "0007-cluster": { up: createCluster },
+  "0008-postgres-columns": { up: async (db) => (schema ? tunePostgresColumns(db, schema) : undefined) },
+});
 
 const historyTable = "migrations";
 
@@ -165,21 +167,6 @@ async function indexJobsByEnd({ schema }: Kysely<unknown>): Promise<void> {
   await schema.createIndex("jobs_by_end").on("jobs").column("finished_at").execute();
 }
 
-export async function refuseNewerRelease(db: Database): Promise<void> {
-  const tables = await db.introspection.getTables();
-  if (tables.some(({ name }) => name === historyTable)) {
-    const applied = await db
-      .withTables<{ [historyTable]: { name: string } }>()
-      .selectFrom(historyTable)
-      .select("name")
-      .execute();
-    const unknown = applied.find(({ name }) => !Object.hasOwn(migrations, name));
-    if (unknown) {
-      throw new Error(`The database was written by a newer release (migration ${unknown.name}). Upgrade sumprod.`);
-    }
-  }
-}
-
 async function addValuesKey({ schema }: Kysely<unknown>): Promise<void> {
   await schema.alterTable("datasets").addColumn("values_key", "text").execute();
 }
@@ -192,11 +179,64 @@ async function createCheckpoints({ schema }: Kysely<unknown>): Promise<void> {
     .execute();
 }
 
-/** Brings the schema up to date in one transaction. */
-export async function migrate(db: Database): Promise<void> {
+async function createCluster({ schema }: Kysely<unknown>): Promise<void> {
+  for (const column of ["instance", "progress"]) await schema.alterTable("jobs").addColumn(column, "text").execute();
+  for (const column of ["request_blob", "result_blob", "attempt"]) {
+    await schema.createIndex(`jobs_by_${column}`).on("jobs").column(column).execute();
+  }
+
+  await schema
+    .createTable("instances")
+    .addColumn("id", "text", (column) => column.primaryKey())
+    .addColumn("workers", "integer", (column) => column.notNull())
+    .addColumn("takeover_ms", "integer", (column) => column.notNull())
+    .addColumn("beats", "integer", (column) => column.notNull())
+    .addColumn("started_at", "text", (column) => column.notNull())
+    .execute();
+
+  await schema
+    .createTable("shares")
+    .addColumn("id", "text", (column) => column.primaryKey())
+    .addColumn("job", "text", (column) => column.notNull())
+    .addColumn("attempt", "text", (column) => column.notNull())
+    .addColumn("task", "text", (column) => column.notNull())
+    .addColumn("status", "text", (column) => column.notNull())
+    .addColumn("holder", "text")
+    .addColumn("instance", "text")
+    .addColumn("blob", "text")
+    .addColumn("input", "bytea", (column) => column.notNull())
+    .addColumn("output", "bytea")
+    .execute();
+  await schema.createIndex("shares_by_job").on("shares").column("job").execute();
+}
+
+/** Names sort by their bytes, as in SQLite. Large values are not compressed, which would be the slowest step of a job. */
+async function tunePostgresColumns(db: Kysely<unknown>, schema: string): Promise<void> {
+  const alter = async (columns: readonly string[], change: string) => {
+    for (const [table, column] of columns.map((name) => name.split("."))) {
+      await sql`ALTER TABLE ${sql.id(schema, table)} ALTER ${sql.id(column)} ${sql.raw(change)}`.execute(db);
+    }
+  };
+  await alter(["datasets.name", "models.name", "aliases.name", "aliases.alias"], 'TYPE text COLLATE "C"');
+  await alter(["chunks.bytes", "checkpoints.bytes", "shares.output"], "SET STORAGE EXTERNAL");
+}
+
+export async function refuseNewerRelease(db: Database, schema?: string): Promise<void> {
+  const tables = await db.introspection.getTables();
+  if (!tables.some((table) => table.name === historyTable && table.schema === schema)) return;
+  const applied = db.withTables<{ [historyTable]: { name: string } }>().selectFrom(historyTable).select("name");
+  const unknown = (await applied.execute()).find(({ name }) => !Object.hasOwn(migrationsIn(schema), name));
+  if (unknown) {
+    throw new Error(`The database was written by a newer release (migration ${unknown.name}). Upgrade sumprod.`);
+  }
+}
+
+/** Brings the tables up to date in one transaction. Only PostgreSQL has them in a `schema`. */
+export async function migrate(db: Database, schema?: string): Promise<void> {
   const { error } = await new Migrator({
     db,
-    provider: { getMigrations: async () => migrations },
+    provider: { getMigrations: async () => migrationsIn(schema) },
+    migrationTableSchema: schema,
     migrationTableName: historyTable,
     migrationLockTableName: "migration_lock",
   }).migrateToLatest();

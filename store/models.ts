@@ -1,8 +1,9 @@
 import type { ShownColumn } from "../src/data/tensor.js";
 import { Fault } from "../src/errors.js";
 import type { JsonObject, ModelFacts } from "../src/model/model.js";
-import type { Blob } from "./chunks.js";
-import { type Database, type Transaction, write } from "./database.js";
+import { type Blob, requireWhole } from "./chunks.js";
+import type { Database, Transaction } from "./database.js";
+import type { Engine } from "./engine.js";
 import { decodeCursor, type Page, type PageRequest, toPage } from "./paging.js";
 import type { ModelRow } from "./tables.js";
 import { deleteVersions, findVersion, missing, newVersion, splitReference, type Version } from "./versions.js";
@@ -41,37 +42,39 @@ export interface AliasMove {
 
 export class Models {
   /** Only references that exist are kept, so the registry's size bounds it. */
-  private resolved = new Map<string, ResolvedModel>();
+  private readonly resolved = new Map<string, ResolvedModel>();
+  private changes = 0;
 
-  constructor(private readonly db: Database) {}
+  constructor(private readonly engine: Engine) {
+    engine.news.on("registry", (name) => this.forget(name)).on("missed", () => this.forget());
+  }
 
   /**
-   * Pins a reference to a version. Answers are remembered until the registry changes through this object,
-   * so call it only on the thread that makes the changes.
+   * Pins a reference to a version. Answers are remembered until there is news of a change, which only the main thread
+   * hears. While the news is late, they are trusted only for a version's own id, which can never mean another.
    */
   async resolve(reference: string): Promise<ResolvedModel> {
-    // If a change lands while we read, the stale answer goes into a map that has been dropped.
-    const { resolved } = this;
-    let model = resolved.get(reference);
-    if (!model) {
-      model = await resolveModel(this.db, reference);
-      resolved.set(reference, model);
-    }
+    const known = this.resolved.get(reference);
+    if (known && (known.id === reference || this.engine.news.isCurrent)) return known;
+    const { changes } = this;
+    const model = await resolveModel(this.engine.db, reference);
+    // A change that landed while we read may have made the answer stale.
+    if (changes === this.changes) this.resolved.set(reference, model);
     return model;
   }
 
   /** As `resolve`, for any thread. */
   async lookUp(reference: string): Promise<string> {
-    return (await resolveModel(this.db, reference)).id;
+    return (await resolveModel(this.engine.db, reference)).id;
   }
 
   async get(reference: string): Promise<ModelVersion> {
-    return describeOne(this.db, reference);
+    return describeOne(this.engine.db, reference);
   }
 
   /** For each name, the version that the bare name stands for. */
   async list({ limit, cursor }: PageRequest): Promise<Page<ModelVersion>> {
-    const names = await this.db
+    const names = await this.engine.db
       .selectFrom("models")
       .leftJoin("aliases", (join) => join.onRef("aliases.name", "=", "models.name").on("alias", "=", "default"))
       .select(({ fn }) => ["models.name", fn.max("version").as("newest"), fn.max("aliases.model").as("chosen")])
@@ -82,13 +85,13 @@ export class Models {
       .execute();
     const { items, next } = toPage(names, limit, ({ name }) => ({ name }));
     const ids = items.map(({ name, newest, chosen }) => chosen ?? `${name}@${newest}`);
-    return { items: await describe(this.db, ids), next };
+    return { items: await describe(this.engine.db, ids), next };
   }
 
   /** Oldest first. */
   async versions(name: string, { limit, cursor }: PageRequest): Promise<Page<ModelVersion>> {
-    if (!(await findVersion(this.db, "models", name))) throw missing("models", name);
-    const versions = await this.db
+    if (!(await findVersion(this.engine.db, "models", name))) throw missing("models", name);
+    const versions = await this.engine.db
       .selectFrom("models")
       .select(["id", "version"])
       .where("name", "=", name)
@@ -98,35 +101,35 @@ export class Models {
       .execute();
     const { items, next } = toPage(versions, limit, ({ version }) => ({ number: version }));
     const ids = items.map(({ id }) => id);
-    return { items: await describe(this.db, ids), next };
+    return { items: await describe(this.engine.db, ids), next };
   }
 
   async versionNumbers(name: string): Promise<number[]> {
-    const versions = this.db.selectFrom("models").select("version").where("name", "=", name).orderBy("version");
+    const versions = this.engine.db.selectFrom("models").select("version").where("name", "=", name).orderBy("version");
     return (await versions.execute()).map(({ version }) => version);
   }
 
   /** Whether the name has ever had a version, deleted or not. */
   async everHeld(name: string): Promise<boolean> {
-    const counter = this.db.selectFrom("counters").select("last").where("scope", "=", `models/${name}`);
+    const counter = this.engine.db.selectFrom("counters").select("last").where("scope", "=", `models/${name}`);
     return (await counter.executeTakeFirst()) !== undefined;
   }
 
   add(name: string, model: StagedModel): Promise<ModelVersion> {
-    return this.change(async (tx) => describeOne(tx, await insertModel(tx, name, model)));
+    return this.engine.write(async (tx) => describeOne(tx, await insertModel(tx, name, model)));
   }
 
   /** Returns the blobs that are now free to erase. */
   delete(reference: string): Promise<string[]> {
-    return this.change(async (tx) => deleteModels(tx, "id", (await resolveModel(tx, reference)).id));
+    return this.engine.write(async (tx) => deleteModels(tx, "id", (await resolveModel(tx, reference)).id));
   }
 
   deleteAll(name: string): Promise<string[]> {
-    return this.change((tx) => deleteModels(tx, "name", name));
+    return this.engine.write((tx) => deleteModels(tx, "name", name));
   }
 
   setAlias(name: string, alias: string, { version, predictor, ifVersion }: AliasMove): Promise<ResolvedModel> {
-    return this.change(async (tx) => {
+    return this.engine.write(async (tx) => {
       const { id } = await resolveModel(tx, `${name}@${version}`);
       const current = await findAlias(tx, name, alias);
       if (ifVersion !== undefined && current?.model !== `${name}@${ifVersion}`) {
@@ -140,27 +143,31 @@ export class Models {
         .values({ name, alias, ...target })
         .onConflict((conflict) => conflict.columns(["name", "alias"]).doUpdateSet(target))
         .execute();
+      tx.outbox.push(["registry", name]);
       return { id, predictor: pinned };
     });
   }
 
   deleteAlias(name: string, alias: string): Promise<void> {
-    return this.change(async (tx) => {
+    return this.engine.write(async (tx) => {
       if (!(await findAlias(tx, name, alias))) throw new Fault("not-found", `"${name}" has no alias "${alias}".`);
       await tx.deleteFrom("aliases").where("name", "=", name).where("alias", "=", alias).execute();
+      tx.outbox.push(["registry", name]);
     });
   }
 
-  /** A transaction that may change what references mean. */
-  change<Result>(change: (tx: Transaction) => Promise<Result>): Promise<Result> {
-    return write(this.db, change).finally(() => {
-      this.resolved = new Map();
-    });
+  private forget(name?: string): void {
+    this.changes++;
+    for (const reference of this.resolved.keys()) {
+      if (name === undefined || splitReference(reference).name === name) this.resolved.delete(reference);
+    }
   }
 }
 
 /** Returns the new version's id. */
 export async function insertModel(tx: Transaction, name: string, model: StagedModel): Promise<string> {
+  await requireWhole(tx, model.file);
+  tx.outbox.push(["registry", name]);
   const version = await newVersion(tx, "models", name);
   await tx
     .insertInto("models")
@@ -182,7 +189,7 @@ export async function insertModel(tx: Transaction, name: string, model: StagedMo
 
 async function resolveModel(db: Database, reference: string): Promise<ResolvedModel> {
   const { name, pointer = "default" } = splitReference(reference);
-  const alias = await findAlias(db, name, pointer);
+  const alias = /^\d+$/.test(pointer) ? undefined : await findAlias(db, name, pointer);
   if (alias) return { id: alias.model, predictor: alias.predictor ?? undefined };
   const version = await findVersion(db, "models", reference);
   if (!version) throw missing("models", reference);
@@ -204,7 +211,10 @@ async function deleteModels(tx: Transaction, by: "id" | "name", key: string): Pr
   if (holder) {
     throw new Fault("in-use", `The alias ${holder.name}@${holder.alias} holds ${key}. Move or delete the alias first.`);
   }
-  return deleteVersions(tx, "models", by, key);
+  const { name } = splitReference(key);
+  const blobs = await deleteVersions(tx, "models", by, key);
+  tx.outbox.push(["registry", name], ["deleted", name]);
+  return blobs;
 }
 
 async function describeOne(db: Database, reference: string): Promise<ModelVersion> {

@@ -10,6 +10,8 @@ export interface SpooledFile {
   readonly sha256: string;
 }
 
+const spoolIn = (dataDirectory: string) => join(dataDirectory, "spool");
+
 /** Files on their way between a socket and a worker. With these, a slow client never occupies a worker. */
 export class Spool {
   private readonly directory: string;
@@ -18,12 +20,12 @@ export class Spool {
     dataDirectory: string,
     private readonly checkRoom: RoomCheck,
   ) {
-    this.directory = join(dataDirectory, "spool");
+    this.directory = spoolIn(dataDirectory);
   }
 
-  async empty(): Promise<void> {
-    await rm(this.directory, { recursive: true, force: true });
-    await mkdir(this.directory, { mode: 0o700 });
+  static async empty(dataDirectory: string): Promise<void> {
+    await rm(spoolIn(dataDirectory), { recursive: true, force: true });
+    await mkdir(spoolIn(dataDirectory), { mode: 0o700 });
   }
 
   /** Lends a source of fresh paths, and removes their files afterwards. */

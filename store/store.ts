@@ -1,74 +1,95 @@
-import { existsSync } from "node:fs";
-import { mkdir } from "node:fs/promises";
-import { join } from "node:path";
+import type { Logger } from "pino";
 import { Charges } from "./charges.js";
 import { Checkpoints } from "./checkpoints.js";
 import { Chunks } from "./chunks.js";
-import type { Database } from "./database.js";
 import { Datasets } from "./datasets.js";
+import { ownDirectory, ownFolderIn } from "./directory.js";
 import { keepFree } from "./disk.js";
+import type { Engine } from "./engine.js";
+import { Instances } from "./instances.js";
 import { Jobs } from "./jobs.js";
 import { keyedHash } from "./ledgers.js";
-import { migrate, refuseNewerRelease } from "./migrations.js";
 import { Models } from "./models.js";
+import { Shares } from "./shares.js";
 import { Spool } from "./spool.js";
-import { connectSqlite, databaseFile, emptyLog, lockDirectory, readSqlite } from "./sqlite.js";
+import { SqliteEngine } from "./sqlite/engine.js";
 
-export interface Store {
+export interface StoreLocation {
+  /** Holds the spool, and the database unless there is a URL. */
+  readonly directory: string;
+  readonly databaseUrl?: string;
+  /** The free space on the directory's disk that large writes leave alone. */
+  readonly reserveBytes?: number;
+}
+
+export interface Store extends Pick<Engine, "news" | "isShared" | "dispense" | "freeTickets" | "shrink" | "close"> {
+  /** For this instance's workers to join. */
+  readonly location: StoreLocation;
   readonly chunks: Chunks;
   readonly datasets: Datasets;
   readonly models: Models;
   readonly jobs: Jobs;
+  readonly shares: Shares;
+  readonly instances: Instances;
   readonly checkpoints: Checkpoints;
   readonly charges: Charges;
   readonly spool: Spool;
   keyedHash(text: string): Promise<string>;
   /** Rejects if the database does not answer. */
   ping(): Promise<void>;
-  /** Gives the file system back the space that erasing has freed. */
-  shrink(): Promise<void>;
-  close(): Promise<void>;
 }
 
-/** For the server, which owns the directory: locks it, and brings its schema up to date. */
-export async function openStore(directory: string, reserveBytes = 0): Promise<Store> {
-  await mkdir(directory, { recursive: true, mode: 0o700 });
-  const unlock = lockDirectory(directory);
-  let db: Database | undefined;
+const loadPostgres = async () => (await import("./postgres/engine.js")).PostgresEngine;
+
+/** For an instance's main thread: locks its directory, and brings the schema up to date. */
+export async function openStore(location: StoreLocation, log?: Logger): Promise<Store> {
+  const { databaseUrl, reserveBytes } = location;
+  const { path: directory, unlock } = await (databaseUrl ? ownFolderIn : ownDirectory)(location.directory);
   try {
-    if (existsSync(join(directory, databaseFile))) await readSqlite(directory, refuseNewerRelease);
-    db = connectSqlite(directory);
-    const store = storeOver(db, directory, reserveBytes);
     // First, in case it was an upload that filled the disk.
-    await store.spool.empty();
-    await migrate(db);
-    return { ...store, close: () => store.close().finally(unlock) };
+    await Spool.empty(directory);
+    const engine = databaseUrl
+      ? await (await loadPostgres()).open(databaseUrl, log)
+      : await SqliteEngine.open(directory, reserveBytes);
+    return { ...storeOver(engine, { ...location, directory }), close: () => engine.close().finally(unlock) };
   } catch (error) {
-    await db?.destroy();
     unlock();
     throw error;
   }
 }
 
-/** For a worker of the server that has opened the directory. Workers read, and write nothing but chunks and checkpoints. */
-export function joinStore(directory: string, reserveBytes: number): Store {
-  return storeOver(connectSqlite(directory), directory, reserveBytes);
+/**
+ * For a worker of the instance that has opened the store. Workers read, and write only chunks, checkpoints and shares.
+ * One that `isPatient` waits for a database that is away, where another fails.
+ */
+export async function joinStore(location: StoreLocation, isPatient = false): Promise<Store> {
+  const { directory, databaseUrl, reserveBytes } = location;
+  const engine = databaseUrl
+    ? new (await loadPostgres())(databaseUrl, isPatient ? "patient" : "prompt")
+    : new SqliteEngine(directory, reserveBytes);
+  return storeOver(engine, location);
 }
 
-function storeOver(db: Database, directory: string, reserveBytes: number): Store {
-  const checkRoom = keepFree(directory, reserveBytes);
-  const models = new Models(db);
+function storeOver(engine: Engine, location: StoreLocation): Store {
+  const { db, news, isShared } = engine;
   return {
-    chunks: new Chunks(db, checkRoom),
-    datasets: new Datasets(db),
-    models,
-    jobs: new Jobs(db, models),
-    checkpoints: new Checkpoints(db, checkRoom),
+    location,
+    news,
+    isShared,
+    chunks: new Chunks(engine),
+    datasets: new Datasets(engine),
+    models: new Models(engine),
+    jobs: new Jobs(engine),
+    shares: new Shares(engine),
+    instances: new Instances(engine),
+    checkpoints: new Checkpoints(engine),
     charges: new Charges(db),
-    spool: new Spool(directory, checkRoom),
+    spool: new Spool(location.directory, keepFree(location.directory, location.reserveBytes ?? 0)),
     keyedHash: (text) => keyedHash(db, text),
     ping: async () => void (await db.selectFrom("counters").select("last").limit(1).execute()),
-    shrink: () => emptyLog(db),
-    close: () => db.destroy(),
+    dispense: (taker) => engine.dispense(taker),
+    freeTickets: (seconds) => engine.freeTickets(seconds),
+    shrink: () => engine.shrink(),
+    close: () => engine.close(),
   };
 }

@@ -14,6 +14,8 @@ export interface Tables {
   ledgers: LedgerRow;
   ledger_keys: { key: string; ledger: string };
   charges: ChargeRow;
+  instances: InstanceRow;
+  shares: ShareRow;
   secrets: { name: string; value: string };
 }
 
@@ -103,4 +105,30 @@ export interface JobRow {
   result: string | null;
   error: string | null;
   result_fields: string | null;
+  /** In a cluster: the instance that runs the attempt, and how far it had got when it last said. */
+  instance: string | null;
+  progress: string | null;
+}
+
+export interface InstanceRow {
+  id: string;
+  /** How many jobs and shares it runs at once. */
+  workers: number;
+  /** How long it may be silent before it is buried. */
+  takeover_ms: number;
+  beats: number;
+  started_at: string;
+}
+
+export interface ShareRow {
+  id: string;
+  job: string;
+  attempt: string;
+  task: string;
+  status: "open" | "taken" | "done" | "lost";
+  holder: string | null;
+  instance: string | null;
+  blob: string | null;
+  input: Uint8Array;
+  output: Uint8Array | null;
 }

@@ -1,4 +1,4 @@
-import { Fault } from "../src/errors.js";
+import { isFault } from "../src/errors.js";
 import { decodeModel, encodeModel } from "../src/model/container.js";
 import type { Checkpoints } from "../src/model/learner.js";
 import type { Attempt } from "../store/job.js";
@@ -18,7 +18,7 @@ export async function checkpointsOf(store: Store, attempt: Attempt): Promise<Che
       if (start < dueAt) return;
       await store.checkpoints.save(attempt, encodeModel(state())).catch((error) => {
         // The job can still succeed without one.
-        if (!(error instanceof Fault && error.code === "storage-full")) throw error;
+        if (!isFault(error, "storage-full")) throw error;
       });
       const end = performance.now();
       dueAt = end + Math.max(leastGapMs, (end - start) / mostShare);

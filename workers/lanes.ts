@@ -11,7 +11,6 @@ import { processes } from "./spawn-process.js";
 import { threads } from "./spawn-thread.js";
 
 export interface LaneSettings {
-  readonly dataDirectory: string;
   readonly workers: number;
   readonly limits: Limits;
 }
@@ -40,14 +39,14 @@ export class Lanes {
   private closed = false;
 
   constructor(
-    { dataDirectory, workers, limits }: LaneSettings,
+    { workers, limits }: LaneSettings,
     private readonly store: Store,
     private readonly log: Logger,
   ) {
     const backlog = { tasks: limits.waitingQueries, bytes: limits.waitingQueryBytes };
     const cacheBytes = Math.min(limits.modelCacheBytes, limits.queryMemoryBytes / 2) / workers;
     this.queries = new Pool({
-      spawn: threads({ dataDirectory, limits, cacheBytes }, limits.queryMemoryBytes),
+      spawn: threads({ store: store.location, limits, cacheBytes }, limits.queryMemoryBytes),
       size: workers,
       backlog,
       deadline: deadlineOf(limits, "querySeconds", useAJob),
@@ -57,11 +56,12 @@ export class Lanes {
       const excess = `Queries needed more than ${limits.queryMemoryBytes} bytes of memory (the limit queryMemoryBytes).`;
       this.queries.shed(new Fault("overloaded", `${excess} ${useAJob}`));
     });
+    store.news.on("deleted", (name) => this.queries.forget(name));
     const deadline = deadlineOf(limits, "jobSeconds", "Split it up, or raise the limit.");
-    const spawn = processes({ dataDirectory, limits, cacheBytes: 0 });
+    const settings = { store: store.location, limits, cacheBytes: 0 };
     const cores = Math.min(workers, availableParallelism());
     this.jobs = new Pool({
-      spawn,
+      spawn: processes({ ...settings, isPatient: true }),
       size: workers,
       threads: cores,
       deadline,
@@ -70,6 +70,7 @@ export class Lanes {
     });
     // Two at least, so that one large upload does not hold up all the small ones.
     const size = Math.max(workers, 2);
+    const spawn = processes(settings);
     this.files = new Pool({ spawn, size, backlog, deadline, idleSeconds, log: log.child({ lane: "files" }) });
   }
 
@@ -86,7 +87,7 @@ export class Lanes {
 
   /**
    * Erases blobs that nothing refers to, in the background and one at a time.
-   * What a shutdown leaves is found again at the next start.
+   * What a shutdown leaves is found again as a stray.
    */
   discard(blobs: readonly string[]): void {
     for (const blob of blobs) {

@@ -1,7 +1,8 @@
 import type { Logger } from "pino";
 import { Fault } from "../src/errors.js";
+import type { Progress } from "../store/job.js";
 import { Backlog, type BacklogLimits, type Waiter } from "./backlog.js";
-import type { CacheNews, Order, Progress, Report, Spawn, WorkerHandle } from "./protocol.js";
+import type { CacheNews, Order, Report, Spawn, WorkerHandle } from "./protocol.js";
 import type { TaskInput, TaskName, TaskOutput } from "./tasks/index.js";
 
 export interface PoolOptions {

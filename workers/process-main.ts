@@ -5,7 +5,7 @@ import { threads } from "./spawn-thread.js";
 // The main thread of a worker's process. It does no work, so it is always free to raise the cancel flag,
 // to watch the memory, and to notice that the server has gone.
 
-const settings: WorkerSettings = JSON.parse(process.argv[2]);
+const settings: WorkerSettings = JSON.parse(process.env.SUMPROD_WORKER_SETTINGS as string);
 const die = () => process.kill(process.pid, "SIGKILL");
 
 // A report can meet the broken pipe before the disconnection is announced.

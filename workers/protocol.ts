@@ -1,21 +1,18 @@
-import type { CurvePoint } from "../src/context.js";
 import type { FaultCode } from "../src/errors.js";
 import type { Limits } from "../src/limits.js";
+import type { Progress } from "../store/job.js";
+import type { StoreLocation } from "../store/store.js";
 import type { TaskName } from "./tasks/index.js";
 
 // The messages between a pool and its workers.
 
 export interface WorkerSettings {
-  readonly dataDirectory: string;
+  readonly store: StoreLocation;
+  /** Whether it waits for a database that is away. */
+  readonly isPatient?: boolean;
   readonly limits: Limits;
   /** This worker's share of the model cache. */
   readonly cacheBytes: number;
-}
-
-export interface Progress {
-  readonly fraction: number;
-  readonly message: string;
-  readonly curve?: readonly CurvePoint[];
 }
 
 /** A worker's model cache: what it holds now, and what it has done since it last said. */

@@ -12,6 +12,8 @@ export class ResultWriter {
     private readonly blob: string,
     /** The index of the next result. */
     private count = 0,
+    /** The share of another instance's job that it writes for. */
+    private readonly share?: string,
   ) {
     this.stored = count;
   }
@@ -36,7 +38,7 @@ export class ResultWriter {
   private async flush(): Promise<void> {
     if (this.length === 0) return;
     const bytes = this.buffer.subarray(0, this.length);
-    await this.chunks.add(this.blob, { start: this.stored, count: this.count - this.stored, bytes });
+    await this.chunks.add(this.blob, { start: this.stored, count: this.count - this.stored, bytes }, this.share);
     this.stored = this.count;
     this.length = 0;
   }

@@ -7,7 +7,9 @@ import type { Spawn, WorkerSettings } from "./protocol.js";
  */
 export function processes(settings: WorkerSettings): Spawn {
   return ({ report, exit }) => {
-    const child = fork(new URL("./process-main.js", import.meta.url), [JSON.stringify(settings)], {
+    const child = fork(new URL("./process-main.js", import.meta.url), {
+      // Any user can read a command line, and the settings may hold the database's password.
+      env: { ...process.env, SUMPROD_WORKER_SETTINGS: JSON.stringify(settings) },
       serialization: "advanced",
       // Under a limit as high as ours, V8 would let a long job's garbage grow to several times what it keeps.
       execArgv: ["--heap-growing-percent=30"],

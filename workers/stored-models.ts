@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { kinds } from "../openapi/features/index.js";
 import { foldColumns } from "../src/data/tensor.js";
-import { Fault } from "../src/errors.js";
+import { Fault, isFault } from "../src/errors.js";
 import { decodeModel, encodeModel } from "../src/model/container.js";
 import type { ModelFacts, ModelKind, StoredModel } from "../src/model/model.js";
 import type { StagedModel } from "../store/models.js";
@@ -35,7 +35,7 @@ export async function stageModel(
 export async function readModel(store: Store, id: string): Promise<{ stored: StoredModel; facts: ModelFacts }> {
   const version = await store.models.get(id);
   const bytes = await store.chunks.readBytes(version.file).catch((error) => {
-    if (!(error instanceof Fault)) throw error;
+    if (!isFault(error, "corrupt-data")) throw error;
   });
   // Kernels trust what was inspected, so the bytes must be exactly those.
   if (bytes && sha256(bytes) === version.sha256) return { stored: decodeModel(bytes), facts: version.facts };

@@ -1,11 +1,13 @@
 import type { Context } from "../src/context.js";
+import type { Crew } from "../src/crew.js";
 import { Fault } from "../src/errors.js";
 import type { Limits } from "../src/limits.js";
 import type { Store } from "../store/store.js";
 import type { ModelCache } from "./model-cache.js";
 
 /** What a task finds on the worker that runs it. */
-export interface TaskEnvironment extends Pick<Context, "checkCancelled" | "progress" | "crew"> {
+export interface TaskEnvironment extends Pick<Context, "checkCancelled" | "progress"> {
+  readonly crew: Crew;
   readonly store: Store;
   readonly models: ModelCache;
   readonly limits: Limits;

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { sql } from "kysely";
 import { Random } from "../../src/numeric/random.js";
-import { Chunks } from "../../store/chunks.js";
-import { readSqlite } from "../../store/sqlite.js";
+import { findStrays } from "../../store/chunks.js";
+import { readSqlite } from "../../store/sqlite/connection.js";
 import { type Benchmark, SEED } from "../kit/bench.js";
 import { Server } from "../kit/server.js";
 import { type Claim, MixedLoad, Surprise } from "./mixed-load.js";
@@ -46,7 +46,7 @@ function inspect(directory: string) {
     const jobs = await db.selectFrom("jobs").select(["attempts", "error"]).execute();
     return {
       flaws: rows.filter((row) => row.integrity_check !== "ok").length,
-      leftovers: (await new Chunks(db, () => {}).orphans()).length + readdirSync(join(directory, "spool")).length,
+      leftovers: (await findStrays(db)).size + readdirSync(join(directory, "spool")).length,
       rerun: jobs.filter(({ attempts }) => attempts > 1).length,
       interrupted: jobs.filter(({ error }) => error?.includes("interrupted")).length,
     };

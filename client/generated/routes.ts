@@ -70,8 +70,6 @@ export const routes = {
   cancelJob: { method: "POST", path: "/v1/jobs/{id}/cancel", kind: "plain" },
   watchJob: { method: "GET", path: "/v1/jobs/{id}/events", kind: "plain" },
   getJobResult: { method: "GET", path: "/v1/jobs/{id}/result", kind: "plain" },
-  live: { method: "GET", path: "/health/live", kind: "plain" },
-  ready: { method: "GET", path: "/health/ready", kind: "plain" },
   v2Server: { method: "GET", path: "/v2", kind: "plain" },
   v2Live: { method: "GET", path: "/v2/health/live", kind: "plain" },
   v2Ready: { method: "GET", path: "/v2/health/ready", kind: "plain" },
@@ -81,6 +79,8 @@ export const routes = {
   v2Version: { method: "GET", path: "/v2/models/{name}/versions/{version}", kind: "plain" },
   v2VersionReady: { method: "GET", path: "/v2/models/{name}/versions/{version}/ready", kind: "plain" },
   v2VersionInfer: { method: "POST", path: "/v2/models/{name}/versions/{version}/infer", kind: "plain" },
+  live: { method: "GET", path: "/health/live", kind: "plain" },
+  ready: { method: "GET", path: "/health/ready", kind: "plain" },
   metrics: { method: "GET", path: "/metrics", kind: "plain" },
   importModel: { method: "POST", path: "/v1/models/{name}/import", kind: "upload" },
 } as const;
@@ -119,6 +119,7 @@ export type ServerErrorCode =
   | "worker-died"
   | "shutting-down"
   | "not-ready"
+  | "database-unavailable"
   | "interrupted"
   | "storage-full"
   | "corrupt-data"

@@ -1268,40 +1268,6 @@ export interface paths {
     patch?: never;
     trace?: never;
   };
-  "/health/live": {
-    parameters: {
-      query?: never;
-      header?: never;
-      path?: never;
-      cookie?: never;
-    };
-    /** Whether the process is answering */
-    get: operations["live"];
-    put?: never;
-    post?: never;
-    delete?: never;
-    options?: never;
-    head?: never;
-    patch?: never;
-    trace?: never;
-  };
-  "/health/ready": {
-    parameters: {
-      query?: never;
-      header?: never;
-      path?: never;
-      cookie?: never;
-    };
-    /** Whether it can take work */
-    get: operations["ready"];
-    put?: never;
-    post?: never;
-    delete?: never;
-    options?: never;
-    head?: never;
-    patch?: never;
-    trace?: never;
-  };
   "/v2": {
     parameters: {
       query?: never;
@@ -1455,6 +1421,40 @@ export interface paths {
     patch?: never;
     trace?: never;
   };
+  "/health/live": {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /** Whether the process is answering */
+    get: operations["live"];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  "/health/ready": {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /** Whether it can take work */
+    get: operations["ready"];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
   "/metrics": {
     parameters: {
       query?: never;
@@ -1536,7 +1536,7 @@ export interface components {
       type: string;
       title: string;
       status: number;
-      /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+      /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
       code: string;
       /** @description What to change */
       detail: string;
@@ -1679,7 +1679,7 @@ export interface components {
         warnings?: string[];
       };
       error?: {
-        /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+        /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
         code: string;
         message: string;
       };
@@ -1687,7 +1687,7 @@ export interface components {
     /** RowFailure */
     RowFailure: {
       error: {
-        /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+        /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
         code: string;
         column?: string;
         message: string;
@@ -9296,88 +9296,6 @@ export interface operations {
       };
     };
   };
-  live: {
-    parameters: {
-      query?: never;
-      header?: never;
-      path?: never;
-      cookie?: never;
-    };
-    requestBody?: never;
-    responses: {
-      /** @description It is */
-      200: {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          "application/json": {
-            /** @enum {string} */
-            status: "ok";
-          };
-        };
-      };
-      /** @description A mistake in the request */
-      "4XX": {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          "application/problem+json": components["schemas"]["Problem"];
-        };
-      };
-      /** @description The server cannot answer now */
-      "5XX": {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          "application/problem+json": components["schemas"]["Problem"];
-        };
-      };
-    };
-  };
-  ready: {
-    parameters: {
-      query?: never;
-      header?: never;
-      path?: never;
-      cookie?: never;
-    };
-    requestBody?: never;
-    responses: {
-      /** @description It is */
-      200: {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          "application/json": {
-            /** @enum {string} */
-            status: "ok";
-          };
-        };
-      };
-      /** @description A mistake in the request */
-      "4XX": {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          "application/problem+json": components["schemas"]["Problem"];
-        };
-      };
-      /** @description The server cannot answer now */
-      "5XX": {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          "application/problem+json": components["schemas"]["Problem"];
-        };
-      };
-    };
-  };
   v2Server: {
     parameters: {
       query?: never;
@@ -9408,7 +9326,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9422,7 +9340,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9458,7 +9376,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9472,7 +9390,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9509,7 +9427,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9523,7 +9441,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9582,7 +9500,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9596,7 +9514,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9639,7 +9557,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9653,7 +9571,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9761,7 +9679,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9775,7 +9693,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9839,7 +9757,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9853,7 +9771,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9901,7 +9819,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -9915,7 +9833,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -10028,7 +9946,7 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
@@ -10042,10 +9960,92 @@ export interface operations {
         content: {
           "application/json": {
             error: string;
-            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, interrupted, storage-full, corrupt-data, internal */
+            /** @description Stable, and more may be added: malformed-request, malformed-file, unauthorized, forbidden, forbidden-host, forbidden-origin, private-dataset, not-found, limit-exceeded, invalid-request, invalid-dataset, invalid-model, unknown-column, unknown-category, invalid-value, impossible-evidence, unsupported-operation, unbound-feature, domain-not-found, idempotency-key-reused, already-exists, in-use, alias-moved, no-result, private-content, budget-exhausted, cancelled, rate-limited, overloaded, timed-out, worker-died, shutting-down, not-ready, database-unavailable, interrupted, storage-full, corrupt-data, internal */
             code: string;
             requestId: string;
           };
+        };
+      };
+    };
+  };
+  live: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description It is */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          "application/json": {
+            /** @enum {string} */
+            status: "ok";
+          };
+        };
+      };
+      /** @description A mistake in the request */
+      "4XX": {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+      /** @description The server cannot answer now */
+      "5XX": {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  ready: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description It is */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          "application/json": {
+            /** @enum {string} */
+            status: "ok";
+          };
+        };
+      };
+      /** @description A mistake in the request */
+      "4XX": {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+      /** @description The server cannot answer now */
+      "5XX": {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
         };
       };
     };

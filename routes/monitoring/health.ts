@@ -24,14 +24,16 @@ export function healthRoutes(app: Api, requireReady: RequireReady): void {
   });
 }
 
+const lanesOf = { api: ["queries", "files"], worker: ["jobs"], both: ["queries", "jobs", "files"] } as const;
+
 export type RequireReady = (request: FastifyRequest) => Promise<void>;
 
 /**
  * Throws the reason why work would fail now. A server that is only busy is ready: taking it out of service would
  * pass its load to the others. Anyone may ask, so the causes stay in the log.
  */
-export function readiness({ store, lanes, stopping }: Service): RequireReady {
-  const checks = (["queries", "jobs", "files"] as const).map((lane) => laneCheck(lane, lanes[lane]));
+export function readiness({ store, lanes, stopping, role }: Service): RequireReady {
+  const checks = lanesOf[role].map((lane) => laneCheck(lane, lanes[lane]));
   return async ({ log, id }) => {
     if (stopping.aborted) throw shuttingDown();
     await store.ping().catch((err) => {

@@ -13,6 +13,7 @@ export const tasks = {
   job: async () => (await import("./job.js")).runJob,
   jobPart: async () => (await import("./job-results.js")).runPart,
   finishJob: async () => (await import("./job-results.js")).finishJob,
+  share: async () => (await import("./share.js")).runShare,
 
   ingestDataset: async () => (await import("./datasets.js")).ingestDataset,
   importModel: async () => (await import("./model-files.js")).importModel,

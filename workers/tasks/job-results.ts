@@ -7,7 +7,7 @@ import {
   prepareOperation,
   type Span,
 } from "../dispatcher.js";
-import type { Part } from "../parts.js";
+import type { Part } from "../jobs/parts.js";
 import { ResultFields } from "../result-fields.js";
 import { ResultWriter } from "../result-writer.js";
 import type { TaskEnvironment } from "../task.js";
@@ -29,11 +29,11 @@ const fieldsOf = ({ parsed, prepared }: OpenJob) =>
   new ResultFields(parsed.definition, foldColumns(prepared.model.columns), parsed.request.keep);
 
 /** Runs the operation, or only a span of one that is divisible, and stores its results. */
-export async function writePart(blob: string, open: OpenJob, { store }: TaskEnvironment, span?: Span) {
+export async function writePart(blob: string, open: OpenJob, { store }: TaskEnvironment, span?: Span, share?: string) {
   const startedAt = performance.now();
   const from = span?.from ?? 0;
   const fields = fieldsOf(open);
-  const writer = new ResultWriter(store.chunks, blob, from);
+  const writer = new ResultWriter(store.chunks, blob, from, share);
   let failedRows = 0;
   const take = (results: readonly object[]) => {
     for (const result of results) {
@@ -69,10 +69,10 @@ export function outcomeOf(blob: string, open: OpenJob, whole: Part, summary?: ob
 }
 
 export async function runPart(
-  { attempt, span }: { readonly attempt: Attempt; readonly span: Span },
+  { attempt, span, share }: { readonly attempt: Attempt; readonly span: Span; readonly share?: string },
   environment: TaskEnvironment,
 ): Promise<Part> {
-  return (await writePart(attempt.id, await openJob(attempt, environment), environment, span)).part;
+  return (await writePart(attempt.id, await openJob(attempt, environment), environment, span, share)).part;
 }
 
 export async function finishJob(

@@ -1,5 +1,7 @@
 import { type Attempt, type JobOutcome, privateTraining } from "../../store/job.js";
-import type { Part } from "../parts.js";
+import type { Maker } from "../../store/tickets.js";
+import { withPartners } from "../cluster/envoy.js";
+import type { Part } from "../jobs/parts.js";
 import type { TaskEnvironment } from "../task.js";
 import { openJob, outcomeOf, writePart } from "./job-results.js";
 import { makeModel } from "./model-operation.js";
@@ -9,17 +11,27 @@ import { runTraining } from "./training.js";
 /** A job that takes no longer than this is not worth starting other workers for. */
 const openingSeconds = 0.25;
 
-/**
- * One attempt at a job, from the request as it was sent. It writes to one blob, which has the attempt's id.
- * If it `mayDivide`, it can stop after a first part and leave the rest to be shared out.
- */
+interface JobCall {
+  readonly attempt: Attempt;
+  /** Whether it can stop after a first part, and leave the rest to be shared out. */
+  readonly mayDivide: boolean;
+  /** This instance, if there are others that could help a learner. */
+  readonly offerAs?: Maker;
+}
+
+/** One attempt at a job, from the request as it was sent. It writes to one blob, which has the attempt's id. */
 export async function runJob(
-  { attempt, mayDivide }: { readonly attempt: Attempt; readonly mayDivide: boolean },
+  { attempt, mayDivide, offerAs }: JobCall,
   environment: TaskEnvironment,
 ): Promise<JobOutcome | { first: Part; total: number }> {
   const { operation, request } = attempt.job;
-  const train = operation === privateTraining ? runPrivateTraining : operation === "train" ? runTraining : undefined;
-  if (train) return train(attempt, await environment.store.chunks.readBytes(request), environment);
+  const { store } = environment;
+  if (operation === privateTraining)
+    return runPrivateTraining(attempt, await store.chunks.readBytes(request), environment);
+  if (operation === "train") {
+    const crew = offerAs ? withPartners(environment.crew, store.location, attempt, offerAs) : environment.crew;
+    return runTraining(attempt, await store.chunks.readBytes(request), { ...environment, crew });
+  }
 
   const open = await openJob(attempt, environment);
   if (open.parsed.definition.output === "model") return makeModel(attempt, open, environment);

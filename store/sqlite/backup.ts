@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, open, rename, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { write } from "./database.js";
-import { privateTraining } from "./job.js";
-import { refuseNewerRelease } from "./migrations.js";
-import { connectSqlite, copySqlite, databaseFile, readSqlite } from "./sqlite.js";
+import { privateTraining } from "../job.js";
+import { refuseNewerRelease } from "../migrations.js";
+import { copySqlite, databaseFile, readSqlite } from "./connection.js";
+import { SqliteEngine } from "./engine.js";
 
 /** Makes `destination` a data directory that holds what `directory` holds now. It appears whole or not at all. */
 export async function backUp(directory: string, destination: string): Promise<void> {
@@ -19,7 +19,8 @@ export async function backUp(directory: string, destination: string): Promise<vo
       await refuseNewerRelease(db);
       await copySqlite(db, partial);
     });
-    await forbidPrivateReruns(partial);
+    const copy = new SqliteEngine(partial);
+    await forbidPrivateReruns(copy).finally(() => copy.close());
     for (const path of [join(partial, databaseFile), partial]) await flush(path);
     await rename(partial, destination);
     await flush(dirname(destination));
@@ -29,19 +30,18 @@ export async function backUp(directory: string, destination: string): Promise<vo
 }
 
 /**
- * A private job that is queued in the copy will run in the original. A run after a restore would draw fresh noise
- * for the same charge, so the copy records it as started, and it fails as `interrupted`.
+ * For the one of two copies that is laid aside. A private job that is queued will run in the other, and a second run
+ * would draw fresh noise for the same charge. So this one records it as started, and it fails as `interrupted`.
  */
-async function forbidPrivateReruns(directory: string): Promise<void> {
-  const db = connectSqlite(directory);
-  await write(db, (tx) =>
+export async function forbidPrivateReruns(engine: SqliteEngine): Promise<void> {
+  await engine.write((tx) =>
     tx
       .updateTable("jobs")
       .set((eb) => ({ status: "running", attempt: eb.ref("id") }))
       .where("operation", "=", privateTraining)
       .where("status", "=", "queued")
       .execute(),
-  ).finally(() => db.destroy());
+  );
 }
 
 async function flush(path: string): Promise<void> {

@@ -2,8 +2,8 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import Sqlite from "better-sqlite3";
 import { Kysely, SqliteAdapter, SqliteDialect, SqliteDriver, sql } from "kysely";
-import { Fault } from "../src/errors.js";
-import type { Database } from "./database.js";
+import { Fault } from "../../src/errors.js";
+import type { Database } from "../database.js";
 
 const readWaitMs = 5000;
 const writeWaitMs = 30_000;
@@ -109,15 +109,15 @@ export function emptyLog(db: Database): Promise<void> {
   });
 }
 
-/** Returns the function that unlocks. The lock is the operating system's, so it ends with the process. */
-export function lockDirectory(directory: string): () => void {
-  const lock = new Sqlite(join(directory, "lock"), { timeout: 0 });
+/** Returns the function that unlocks, if the file was free. The lock is the system's, so it ends with the process. */
+export function tryToLock(file: string): (() => void) | undefined {
+  const lock = new Sqlite(file, { timeout: 0 });
   try {
     lock.exec("PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE");
   } catch (error) {
     lock.close();
-    if (!isBusy(error)) throw error;
-    throw new Error(`Another sumprod is using ${directory}. Stop it, or choose another data directory.`);
+    if (isBusy(error)) return undefined;
+    throw error;
   }
   return () => lock.close();
 }

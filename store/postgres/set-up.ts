@@ -1,0 +1,43 @@
+import pg from "pg";
+import { migrate, refuseNewerRelease } from "../migrations.js";
+import { addressOf } from "./address.js";
+import { briefly, clientSettings, connectPostgres, locks, poolOf, reasonOf, schema } from "./connection.js";
+import { queueSchema } from "./queue.js";
+
+/** Brings our schema and the queue's up to date. Instances that start at once take turns. */
+export async function setUpPostgres(url: string): Promise<void> {
+  const address = addressOf(url);
+  let client: pg.Client | undefined;
+  try {
+    client = new pg.Client(clientSettings(url, "unhurried")).on("error", () => {});
+    await client.connect();
+    const { rows } = await client.query(
+      `SELECT current_setting('server_encoding') AS encoding, pg_advisory_lock(${locks.setUp})`,
+    );
+    if (!["UTF8", "SQL_ASCII"].includes(rows[0].encoding)) {
+      throw new Error(`its encoding is ${rows[0].encoding}, and must be UTF8`);
+    }
+    await migrateOurs(url);
+    await migrateQueue(url);
+  } catch (error) {
+    throw new Error(`SUMPROD_DATABASE_URL leads to ${address}, which cannot be used: ${reasonOf(error)}`);
+  } finally {
+    if (client) await briefly(client.end());
+  }
+}
+
+async function migrateOurs(url: string): Promise<void> {
+  const db = connectPostgres(url, "unhurried");
+  try {
+    await refuseNewerRelease(db, schema);
+    await migrate(db, schema);
+  } finally {
+    await db.destroy();
+  }
+}
+
+async function migrateQueue(url: string): Promise<void> {
+  const [{ runMigrations }, { quiet }] = await Promise.all([import("graphile-worker"), import("./dispenser.js")]);
+  const pgPool = poolOf(clientSettings(url, "unhurried"), 1);
+  await runMigrations({ pgPool, schema: queueSchema, logger: quiet }).finally(() => briefly(pgPool.end()));
+}
