@@ -1,4 +1,8 @@
 import { classification } from "./classification.js";
+import { clusterFaults } from "./cluster/faults.js";
+import { clusterLatency } from "./cluster/latency.js";
+import { clusterLoad } from "./cluster/load.js";
+import { clusterScaling } from "./cluster/scaling.js";
 import { compress } from "./compress.js";
 import { explore } from "./explore.js";
 import { algebraBenchmarks } from "./families/algebra.js";
@@ -131,4 +135,8 @@ export const benchmarks: readonly Benchmark[] = [
   scaling,
   limits,
   fuzz,
+  clusterFaults,
+  clusterScaling,
+  clusterLatency,
+  clusterLoad,
 ];

@@ -78,9 +78,16 @@ export class Client {
     return this.runJob(`/v1/models/${model}/${operation}`, request);
   }
 
-  async resultsOf<Result>({ id }: Job): Promise<Result[]> {
+  /** All of a job's results, as lines of JSON. */
+  async resultBytes({ id }: Job): Promise<Buffer> {
     const response = await this.request(`/v1/jobs/${id}/result`, { headers: { accept: "application/x-ndjson" } });
-    return (await response.text()).split("\n").flatMap((line) => (line ? JSON.parse(line) : []));
+    return Buffer.from(await response.arrayBuffer());
+  }
+
+  async resultsOf<Result>(job: Job): Promise<Result[]> {
+    return String(await this.resultBytes(job))
+      .split("\n")
+      .flatMap((line) => (line ? JSON.parse(line) : []));
   }
 
   /** Runs an operation as a job, and returns a result for each row. */

@@ -11,6 +11,11 @@ const command = fileURLToPath(new URL("../../bin/sumprod.js", import.meta.url));
 export interface ServerOptions {
   readonly workers?: number;
   readonly limits?: Partial<Limits>;
+  /** Makes it an instance of a cluster. */
+  readonly databaseUrl?: string;
+  readonly role?: "api" | "worker" | "both";
+  /** Is handed each line of the log, from `info` up, in place of stderr. */
+  readonly onLog?: (line: string) => void;
 }
 
 /** The built `sumprod serve`, in a process of its own, on a temporary directory and a free loopback port. */
@@ -41,6 +46,10 @@ export class Server {
     return this.child?.pid as number;
   }
 
+  get port(): number {
+    return Number(new URL(this.url).port);
+  }
+
   /** A fresh process on the same directory. */
   async restart(signal?: NodeJS.Signals): Promise<void> {
     await this.halt(signal);
@@ -54,15 +63,18 @@ export class Server {
   }
 
   private async launch(): Promise<void> {
-    const args = [command, "serve", "--port", "0", "--data-dir", this.directory, "--log-level", "warn"];
-    const { workers, limits = {} } = this.options;
+    const { workers, limits = {}, databaseUrl, role, onLog } = this.options;
+    const args = [command, "serve", "--port", "0", "--data-dir", this.directory];
+    args.push("--log-level", onLog ? "info" : "warn");
+    if (role) args.push("--role", role);
     if (workers) args.push("--workers", String(workers));
     for (const [name, value] of Object.entries(limits)) args.push("--limit", `${name}=${value}`);
     // An inherited HOST or SUMPROD_* variable would change what is measured, and where it listens.
     const child = spawn(process.execPath, args, {
-      env: { PATH: process.env.PATH },
-      stdio: ["ignore", "pipe", "inherit"],
+      env: { PATH: process.env.PATH, SUMPROD_DATABASE_URL: databaseUrl },
+      stdio: ["ignore", "pipe", "pipe"],
     });
+    createInterface(child.stderr).on("line", onLog ?? console.error);
     this.child = child;
     this.closed = new Promise((resolve) => child.on("close", resolve));
     this.url = await new Promise((resolve, reject) => {

@@ -7,7 +7,8 @@ import { findStrays } from "../../store/chunks.js";
 import { readSqlite } from "../../store/sqlite/connection.js";
 import { type Benchmark, SEED } from "../kit/bench.js";
 import { Server } from "../kit/server.js";
-import { type Claim, MixedLoad, Surprise } from "./mixed-load.js";
+import { type Deliver, MixedLoad, Surprise } from "./mixed-load.js";
+import { send } from "./wire.js";
 
 const ROUNDS_A_RUN = 40;
 const MOST_WRITES_A_ROUND = 40;
@@ -61,7 +62,8 @@ export const crashes: Benchmark = {
     // A job may be hit any number of times, and must still end well.
     Server.lend({ workers: 1, limits: { jobAttempts: 1000 } }, async (server) => {
       const random = new Random(SEED);
-      const load = new MixedLoad(server, new Random(SEED, 1));
+      const deliver: Deliver = (method, path, body, headers) => send(method, server.url + path, body, headers);
+      const load = new MixedLoad(deliver, new Random(SEED, 1));
       await load.prepare();
       const rounds = ROUNDS_A_RUN * runs;
       for (let round = 1; round <= rounds; round++) {
@@ -69,24 +71,16 @@ export const crashes: Benchmark = {
         if (round % 20 === 0) console.error(`Round ${round}: ${load.acknowledged} writes acknowledged`);
       }
 
-      const broken: Claim[] = [];
       const { acknowledged } = load;
-      for (const claim of load.claims) if (!(await claim.holds().catch(console.error))) broken.push(claim);
-      for (const { breach, about } of broken) console.error(`${about} is ${breach}.`);
+      const verdicts = await load.verdicts();
       await server.halt();
       const { flaws, leftovers, rerun, interrupted } = await inspect(server.directory);
 
       const none = { atMost: 0 };
-      const figure = (name: string, breach: Claim["breach"]) => {
-        const among = (claims: readonly Claim[]) => claims.filter((claim) => claim.breach === breach).length;
-        return { name, measured: among(broken), target: none, beside: { "Out of": among(load.claims) } };
-      };
       return [
         { name: "Rounds of kill -9", measured: rounds },
         { name: "Writes acknowledged", measured: acknowledged, target: { atLeast: rounds } },
-        figure("Acknowledged writes lost", "lost"),
-        figure("Half-written versions", "half-written"),
-        figure("Budgets overspent, or out of step with their jobs and models", "overspent"),
+        ...verdicts,
         { name: "Flaws found by SQLite's integrity check", measured: flaws, target: none },
         { name: "Orphaned blobs and spool files", measured: leftovers, target: none },
         { name: "Jobs that were cut short and ran again", measured: rerun },

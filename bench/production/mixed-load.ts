@@ -1,19 +1,30 @@
 import type { Random } from "../../src/numeric/random.js";
 import { encodeCursor } from "../../store/paging.js";
-import type { Server } from "../kit/server.js";
-import { coin, send } from "./wire.js";
+import type { Figure } from "../kit/figures.js";
+import { type Answer, coin } from "./wire.js";
 
 /** Something that must be true once the crashes are over. */
-export interface Claim {
+interface Claim {
   /** What it would mean for the claim to be false. */
   readonly breach: "lost" | "half-written" | "overspent";
   readonly about: string;
   holds(): Promise<boolean>;
 }
 
+/** Gets a request to the service. It is `repeated` if an earlier try may have taken effect. */
+export type Deliver = (
+  method: string,
+  path: string,
+  body: string | undefined,
+  headers: Record<string, string>,
+) => Promise<Answer & { readonly repeated?: boolean }>;
+
+/** What a write answers when an earlier try has already made its change. */
+const whenRepeated: Record<number, number> = { 201: 200, 204: 404 };
+
 const BUDGET = 1;
 const CHARGE = 0.1;
-const WAIT = { prefer: "wait=120" };
+export const WAIT = { prefer: "wait=120" };
 const pairs = (tag: string, rows: number) =>
   `id,A\n${Array.from({ length: rows }, (_, row) => `${tag}-${row},${"xy"[row % 2]}\n`).join("")}`;
 
@@ -22,16 +33,16 @@ export class Surprise extends Error {}
 
 /** Clients that write in every way there is, and note what the server has promised them. */
 export class MixedLoad {
-  readonly claims: Claim[] = [];
+  private readonly claims: Claim[] = [];
   /** Each is called over and over, until the server dies. */
   readonly clients = [this.uploadTable, this.addModel, this.runJob, this.spendPrivacy].map((act) => act.bind(this));
   acknowledged = 0;
-  private serial = 0;
+  protected serial = 0;
   private secret?: string;
 
   constructor(
-    private readonly server: Server,
-    private readonly random: Random,
+    protected readonly deliver: Deliver,
+    protected readonly random: Random,
   ) {}
 
   async prepare(): Promise<void> {
@@ -39,16 +50,33 @@ export class MixedLoad {
     await this.ask([201], "POST", "models/coin/import", coin(0.5));
   }
 
+  /** Checks every claim, once the faults are over. */
+  async verdicts(): Promise<Figure[]> {
+    const broken: Claim[] = [];
+    for (const claim of this.claims) if (!(await claim.holds().catch(console.error))) broken.push(claim);
+    for (const { breach, about } of broken) console.error(`${about} is ${breach}.`);
+    const figure = (name: string, breach: Claim["breach"]) => {
+      const among = (claims: readonly Claim[]) => claims.filter((claim) => claim.breach === breach).length;
+      return { name, measured: among(broken), target: { atMost: 0 }, beside: { "Out of": among(this.claims) } };
+    };
+    return [
+      figure("Acknowledged writes lost", "lost"),
+      figure("Half-written versions", "half-written"),
+      figure("Budgets overspent, or out of step with their jobs and models", "overspent"),
+    ];
+  }
+
   /** Returns the reply's body, with its status as `answered`. */
-  private async ask(expected: number[], method: string, path: string, body?: string | object, headers = {}) {
+  protected async ask(expected: number[], method: string, path: string, body?: string | object, headers = {}) {
     const sent = typeof body === "object" ? JSON.stringify(body) : body;
-    const { status, text } = await send(method, `${this.server.url}/v1/${path}`, sent, headers);
-    if (!expected.includes(status)) throw new Surprise(`${method} ${path} gave ${status}: ${text}`);
+    const { status, text, repeated } = await this.deliver(method, `/v1/${path}`, sent, headers);
+    const fits = (each: number) => status === each || (repeated && status === whenRepeated[each]);
+    if (!expected.some(fits)) throw new Surprise(`${method} ${path} gave ${status}: ${text}`);
     if (method !== "GET" && status < 300) this.acknowledged++;
     return { ...JSON.parse(text || "{}"), answered: status };
   }
 
-  private claim(breach: Claim["breach"], about: string, holds: Claim["holds"]): void {
+  protected claim(breach: Claim["breach"], about: string, holds: Claim["holds"]): void {
     this.claims.push({ breach, about, holds });
   }
 
@@ -111,7 +139,8 @@ export class MixedLoad {
     const dataset = this.secret;
     const request = { dataset, epsilon: CHARGE, columns: [{ name: "A", type: "categorical", categories: ["x", "y"] }] };
     const charge = async () => {
-      const { id, code } = await this.ask([202, 409], "POST", `models/${dataset}/dp-train`, request);
+      const key = { "idempotency-key": `charge-${this.serial++}` };
+      const { id, code } = await this.ask([202, 409], "POST", `models/${dataset}/dp-train`, request, key);
       if (code === "budget-exhausted") this.secret = undefined;
       if (!id) return;
       this.claim("lost", `the charge of ${id}`, async () => {
