@@ -1,4 +1,6 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
+import { locks } from "../../store/postgres/connection.js";
 import { unthreadedCpuSeconds } from "../kit/process-tree.js";
 import type { Cluster } from "./cluster.js";
 
@@ -8,7 +10,8 @@ export type Usage = Record<(typeof measures)[number] | "seconds", number>;
 
 export const meterSettings = { shared_preload_libraries: "pg_stat_statements" };
 
-const LOCK_HELD = `select exists (select from pg_locks where locktype = 'advisory' and granted and mode = 'ExclusiveLock') as held`;
+const LOCK_HELD = `select exists (
+  select from pg_locks where locktype = 'advisory' and (classid, objid) = (${locks.write}) and granted) as held`;
 
 /** Measures what a cluster asks of its database. It connects to another database, so that it can leave itself out. */
 export class Meter {
@@ -60,7 +63,7 @@ export class Meter {
   private async watchLock(goOn: () => boolean): Promise<number> {
     let [held, samples] = [0, 0];
     do {
-      await new Promise((resolve) => setTimeout(resolve, 2));
+      await sleep(2);
       if ((await this.connection.query({ name: "lock", text: LOCK_HELD })).rows[0].held) held++;
       samples++;
     } while (goOn());
