@@ -26,7 +26,7 @@ const progressAtRest: Record<Job["status"], Progress> = {
 
 /** Jobs as the routes see them. The store has the truth, so it does not matter which instance runs one. */
 export class JobQueue {
-  /** Emits each job's id when it may have changed, and `stop`. */
+  /** Emits each job's id when it may have changed, and `stop`. Watchers also listen for `error`. */
   private readonly changes = new EventEmitter().setMaxListeners(0);
   private readonly endings: Endings;
   private readonly membership?: Membership;
@@ -50,7 +50,7 @@ export class JobQueue {
     if (runsJobs) this.runner = new JobRunner(settings, store, lanes, this.endings, changed, log, membership);
     this.housekeeping = new Housekeeping(store, lanes, limits, log, () => membership?.isEldest ?? true);
     store.news.on("job", changed).on("missed", () => {
-      for (const id of this.changes.eventNames()) if (id !== "stop") changed(String(id));
+      for (const id of this.changes.eventNames()) if (id !== "stop" && id !== "error") changed(String(id));
     });
   }
 
