@@ -1,5 +1,5 @@
 import { Type } from "typebox";
-import type { Learner } from "../../src/model/learner.js";
+import type { ResumableLearner } from "../../src/model/learner.js";
 import {
   defineLearner,
   type Family,
@@ -27,10 +27,10 @@ export function autoWith(families: readonly Family[]): LearnerDefinition {
     name: "auto",
     summary: "A weighted ensemble built on hidden Chow-Liu trees, sized to the table and the time. It has no settings.",
     options: Type.Object({}),
-    async load(): Promise<Learner<object>> {
+    async load(): Promise<ResumableLearner<object>> {
       const auto = (await import("../../src/learn/auto.js")).auto;
       const invitations = await Promise.all(families.flatMap((family) => family.guest?.() ?? []));
-      return (data, _options, limit, context) => auto(data, invitations, limit, context);
+      return (data, _options, limit, context, checkpoints) => auto(data, invitations, limit, context, checkpoints);
     },
   });
 }

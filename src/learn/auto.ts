@@ -5,11 +5,12 @@ import { storeFolds } from "../circuit/folds.js";
 import { storeCircuit } from "../circuit/stored-circuit.js";
 import type { Context } from "../context.js";
 import type { Table } from "../data/table.js";
-import type { Learned, TimeLimit, TrainingData } from "../model/learner.js";
+import type { Checkpoints, Learned, TimeLimit, TrainingData } from "../model/learner.js";
 import { normalise, sum } from "../numeric/arrays.js";
 import { Random } from "../numeric/random.js";
 import { logMarginalsOf } from "../train/circuit-optimiser.js";
 import { thinCurve } from "../train/training-loop.js";
+import { Archive } from "./ensemble/archive.js";
 import { type Groundwork, layGroundwork, splitAt } from "./ensemble/groundwork.js";
 import { type Guest, type Invitation, learnGuests } from "./ensemble/guests.js";
 import { planEnsemble } from "./ensemble/plan.js";
@@ -67,16 +68,17 @@ function validationScore(
   return scores.length > 0 ? sum(scores) / scores.length : undefined;
 }
 
-export function auto(
+export async function auto(
   data: TrainingData,
   invitations: readonly Invitation[],
   limit: TimeLimit,
   context: Context,
-): Learned {
+  checkpoints?: Checkpoints,
+): Promise<Learned> {
   const work = layGroundwork(data, limit, context);
   const { rows } = data.table;
   const plan = planEnsemble(work.emissions, rows, limit.seconds);
-  const { trees, wide, mu } = trainTeam(work, plan, limit, context);
+  const { trees, wide, mu } = await trainTeam(work, plan, limit, context, new Archive(checkpoints));
   const guests: Guest[] = wide ? [{ learner: "hclt", states: wide.states, circuit: wide.best }] : [];
   guests.push(...learnGuests(work, invitations, limit, context));
 

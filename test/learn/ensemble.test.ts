@@ -7,6 +7,7 @@ import { narrowed, spreadFactor } from "../../src/learn/ensemble/narrow.js";
 import { planEnsemble } from "../../src/learn/ensemble/plan.js";
 import { isClearlyBetter, stackingWeights } from "../../src/learn/ensemble/weigh.js";
 import { secondsPerRow } from "../../src/learn/hidden-trees/size.js";
+import { decodeModel, encodeModel } from "../../src/model/container.js";
 import { Random } from "../../src/numeric/random.js";
 import { marginal } from "../../src/query/marginal.js";
 import { ask, category, openStored, testContext } from "../support/circuits.js";
@@ -14,10 +15,10 @@ import { rowsOf } from "../support/tables.js";
 
 const codes = (name, count) => category(name, ...Array.from({ length: count }, (_, i) => `v${i}`));
 
-function learn(columns, count, rowFrom, more = {}) {
+async function learn(columns, count, rowFrom, more = {}) {
   const table = { columns, rows: count, values: Float64Array.from(rowsOf(count, rowFrom).flat()) };
   const limit = { seconds: 4, secondsLeft: () => 4 };
-  const { model, metrics } = auto({ table, leftOut: [], bounds: new Map(), ...more }, [], limit, testContext());
+  const { model, metrics } = await auto({ table, leftOut: [], bounds: new Map(), ...more }, [], limit, testContext());
   return { model: openStored(model), metrics };
 }
 
@@ -68,9 +69,9 @@ it("narrows a team's learned Gaussians, but not its background, nor below what a
 });
 
 describe("auto", () => {
-  it("gives its weight to models that can carry what 32 states cannot", () => {
+  it("gives its weight to models that can carry what 32 states cannot", async () => {
     const copied = (random) => new Array(2).fill(random.below(60));
-    const { model, metrics } = learn([codes("a", 60), codes("b", 60)], 3000, copied);
+    const { model, metrics } = await learn([codes("a", 60), codes("b", 60)], 3000, copied);
     expect(metrics.states).toBe(32);
     expect(metrics.guests[0]).toMatchObject({ learner: "hclt", states: 64 });
     expect(metrics.guests.reduce((total, { weight }) => total + weight, 0)).toBeGreaterThan(0.7);
@@ -80,19 +81,42 @@ describe("auto", () => {
     expect(ask(marginal, model, { rows: [{}] })[0].probability).toBeCloseTo(1, 9);
   });
 
-  it("flattens a small table of noise, and not one of sharp rules", () => {
+  it("flattens a small table of noise, and not one of sharp rules", async () => {
     const columns = Array.from({ length: 8 }, (_, i) => codes(`c${i}`, 8));
-    expect(learn(columns, 200, (random) => columns.map(() => random.below(8))).metrics.mu).toBe(0.1);
-    expect(learn(columns, 200, (random) => new Array(8).fill(random.below(8))).metrics.mu).toBe(0);
+    expect((await learn(columns, 200, (random) => columns.map(() => random.below(8)))).metrics.mu).toBe(0.1);
+    expect((await learn(columns, 200, (random) => new Array(8).fill(random.below(8)))).metrics.mu).toBe(0);
   });
 
-  it("keeps a refined model normalised and calibrated on its target", () => {
+  it.each([
+    ["a wide tree", 3000],
+    ["trials of sharpness", 200],
+  ])("resumes from any checkpoint with less to do, and ends with the same file: %s", async (_, rows) => {
+    const values = Float64Array.from(rowsOf(rows, (random) => [random.below(5), random.below(3)]).flat());
+    const data = { table: { columns: [codes("a", 5), codes("b", 3)], rows, values }, leftOut: [], bounds: new Map() };
+    async function learnFrom(last) {
+      const saved = [];
+      let batches = 0;
+      const checkpoints = { last: last && decodeModel(last), offer: (state) => saved.push(encodeModel(state())) };
+      const context = { ...testContext(), progress: () => batches++ };
+      const { model, metrics } = await auto(data, [], { seconds: 2, secondsLeft: () => 1000 }, context, checkpoints);
+      return { saved, batches, outcome: JSON.stringify([Buffer.from(encodeModel(model)).toString("hex"), metrics]) };
+    }
+    const whole = await learnFrom(undefined);
+    let before = whole.batches;
+    for (const last of [whole.saved[1], whole.saved.at(-1)]) {
+      const { batches, outcome } = await learnFrom(last);
+      expect([outcome === whole.outcome, batches < before]).toEqual([true, true]);
+      before = batches;
+    }
+  });
+
+  it("keeps a refined model normalised and calibrated on its target", async () => {
     const columns = [codes("x", 2), codes("z", 3), codes("y", 2)];
     const rowFrom = (random) => {
       const x = random.below(2);
       return [x, random.below(3), random.next() < 0.1 ? Number.NaN : Number(random.next() < (x ? 0.9 : 0.3))];
     };
-    const { model } = learn(columns, 2500, rowFrom, { target: 2 });
+    const { model } = await learn(columns, 2500, rowFrom, { target: 2 });
     const [all, given, both] = ask(marginal, model, { rows: [{}, { x: "v1" }, { x: "v1", y: "v1" }] });
     expect(all.probability).toBeCloseTo(1, 9);
     expect(Math.abs(both.probability / given.probability - 0.9)).toBeLessThan(0.03);

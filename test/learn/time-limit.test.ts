@@ -12,11 +12,11 @@ const columns = [category("a", "x", "y"), category("b", "x", "y")];
 const values = Float64Array.from(rowsOf(20_000, (random) => new Array(2).fill(random.below(2))).flat());
 const data = { table: { columns, rows: 20_000, values }, leftOut: [], bounds: new Map() };
 
-it("stops when the clock runs out, with its best model so far, rising progress and a warning", () => {
+it("stops when the clock runs out, with its best model so far, rising progress and a warning", async () => {
   const fractions = [];
   const context = { ...testContext(), progress: (fraction) => fractions.push(fraction) };
   // A clock on which each report of progress takes a second.
-  const { model, metrics } = auto(data, [], { seconds: 60, secondsLeft: () => 60 - fractions.length }, context);
+  const { model, metrics } = await auto(data, [], { seconds: 60, secondsLeft: () => 60 - fractions.length }, context);
   expect(fractions.length).toBeLessThanOrEqual(60);
   expect(fractions).toEqual(fractions.toSorted((a, b) => a - b));
   expect(metrics.members).toBe(1);
@@ -24,27 +24,27 @@ it("stops when the clock runs out, with its best model so far, rising progress a
   expect(ask(marginal, openStored(model), { rows: [{ a: "x", b: "x" }] })[0].probability).toBeCloseTo(0.5, 1);
 });
 
-it("gives up the wide tree, and not the team, on a machine too slow for both", () => {
+it("gives up the wide tree, and not the team, on a machine too slow for both", async () => {
   const table = { columns, rows: 3000, values: values.subarray(0, 6000) };
-  const metricsAt = (secondsPerBatch) => {
+  const metricsAt = async (secondsPerBatch) => {
     let batches = 0;
     const context = { ...testContext(), progress: () => batches++ };
     const limit = { seconds: 2, secondsLeft: () => 2 - secondsPerBatch * batches };
-    return auto({ ...data, table }, [], limit, context).metrics;
+    return (await auto({ ...data, table }, [], limit, context)).metrics;
   };
-  const [fast, slow] = [0, 0.005].map(metricsAt);
+  const [fast, slow] = [await metricsAt(0), await metricsAt(0.005)];
   expect(fast.guests[0]).toMatchObject({ learner: "hclt", states: 64 });
   expect(slow.guests.map(({ learner }) => learner)).not.toContain("hclt");
   expect(slow.members).toBeGreaterThan(1);
 });
 
-it("stops within a batch of being cancelled", () => {
+it("stops within a batch of being cancelled", async () => {
   let reports = 0;
   const checkCancelled = () => {
     if (reports >= 10) throw new Error("cancelled");
   };
   const context = { ...testContext(), checkCancelled, progress: () => reports++ };
-  expect(() => auto(data, [], { seconds: 60, secondsLeft: () => 60 }, context)).toThrow("cancelled");
+  await expect(auto(data, [], { seconds: 60, secondsLeft: () => 60 }, context)).rejects.toThrow("cancelled");
   expect(reports).toBe(10);
 });
 

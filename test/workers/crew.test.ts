@@ -56,10 +56,10 @@ describe("a crew", () => {
     const learnWith = (crew) => auto({ table, leftOut: [], bounds: new Map() }, [], limit, { ...testContext(), crew });
     const crew = crewOf(() => 1, defaultLimits);
     const replies = vi.spyOn(crew, "replies");
-    const alone = learnWith(undefined);
+    const alone = await learnWith(undefined);
     // On a busy machine, the first run may end before the crew has started.
     while (!replies.mock.results.some(({ value }) => value.length > 0)) {
-      expect(learnWith(crew)).toEqual(alone);
+      expect(await learnWith(crew)).toEqual(alone);
       await new Promise(setImmediate);
     }
   });

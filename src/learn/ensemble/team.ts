@@ -5,6 +5,7 @@ import type { TimeLimit } from "../../model/learner.js";
 import { concatenate } from "../../numeric/arrays.js";
 import { secondsPerRow } from "../hidden-trees/size.js";
 import { hasTime, paceOf, type Report, warnCutShort } from "../pace.js";
+import type { Archive } from "./archive.js";
 import { type Groundwork, splitAt } from "./groundwork.js";
 import { type Plan, planWideTree, type TreePlan } from "./plan.js";
 import { type Recipe, type Tree, trainTree } from "./tree.js";
@@ -36,7 +37,13 @@ function heldOutLogs(work: Groundwork, trees: readonly Tree[]): Float64Array {
   );
 }
 
-export function trainTeam(work: Groundwork, plan: Plan, limit: TimeLimit, context: Context): Team {
+export async function trainTeam(
+  work: Groundwork,
+  plan: Plan,
+  limit: TimeLimit,
+  context: Context,
+  archive: Archive,
+): Promise<Team> {
   const canCompare = splitAt(work, 0).validation !== undefined;
   const trials = !(plan.isSmall && canCompare) ? 0 : work.data.validation ? 1 : TRIAL_FOLDS;
   const runs = plan.trees + trials + (plan.wide ? 1 : 0);
@@ -49,7 +56,7 @@ export function trainTeam(work: Groundwork, plan: Plan, limit: TimeLimit, contex
     const report: Report = (fraction, curve) => {
       onBatch?.();
       const done = Math.min(index + (shop?.doneElsewhere ?? 0), runs - 1);
-      const message = `Training tree ${done + 1} of ${runs}`;
+      const message = `Training tree ${done + 1} of ${runs}${archive.isResumed ? ", from a checkpoint" : ""}`;
       context.progress(0.1 + (0.85 * (done + fraction)) / runs, message, index === 0 ? curve : undefined);
     };
     if (index > 0 && !hasTime(limit)) return undefined;
@@ -64,17 +71,20 @@ export function trainTeam(work: Groundwork, plan: Plan, limit: TimeLimit, contex
   }
 
   /** Adds the trees of the next folds, up to `count`. `afterFirst` runs once the first of them is there. */
-  function grow(trees: Tree[], count: number, mu: number, afterFirst?: (shop: Workshop) => void): Tree[] {
+  async function grow(trees: Tree[], count: number, mu: number, afterFirst?: (shop: Workshop) => Promise<void>) {
     const folds = Array.from({ length: Math.max(count - trees.length, 0) }, (_, i) => trees.length + i);
     const recipes = folds.map((fold): Recipe => ({ ...plan.tree, fold, mu }));
-    shop = new Workshop(recipes, work, limit, context, trainHere);
+    const wanted = recipes.filter((recipe) => !archive.find(recipe));
+    begun += recipes.length - wanted.length;
+    shop = new Workshop(wanted, work, limit, context, trainHere);
     try {
-      for (const index of recipes.keys()) {
-        const tree = shop.take(index);
+      for (const [index, recipe] of recipes.entries()) {
+        const tree = archive.find(recipe) ?? shop.take(wanted.indexOf(recipe));
+        await archive.keep(recipe, tree);
         const kept = judged(tree, plan.tree) ?? (index === 0 && afterFirst ? tree : undefined);
         if (!kept) break;
         trees.push(kept);
-        if (index === 0) afterFirst?.(shop);
+        if (index === 0) await afterFirst?.(shop);
       }
     } finally {
       begun += shop.doneElsewhere;
@@ -83,28 +93,31 @@ export function trainTeam(work: Groundwork, plan: Plan, limit: TimeLimit, contex
     return trees;
   }
 
-  function growWide(shop: Workshop, first: Tree, secondsTaken: number): Team["wide"] {
+  async function growWide(shop: Workshop, first: Tree, secondsTaken: number): Promise<Team["wide"]> {
     const { emissions, data } = work;
     const speed = (first.rowsSeen * secondsPerRow(emissions, plan.tree.states)) / secondsTaken;
     const affordable = MOST_WIDE_SHARE * speed * limit.secondsLeft();
     const isTooSlow = plan.wide && plan.wide.budget * secondsPerRow(emissions, plan.wide.states) > affordable;
     if (isTooSlow) warnCutShort(context);
     const wide = isTooSlow ? planWideTree(emissions, data.table.rows, affordable) : plan.wide;
-    const tree = wide && judged(shop.train({ ...wide, fold: 0 }), wide);
+    if (!wide) return undefined;
+    const recipe = { ...wide, fold: 0 };
+    const tree = judged(archive.find(recipe) ?? shop.train(recipe), wide);
+    await archive.keep(recipe, tree);
     return tree && { ...tree, states: wide.states };
   }
 
   const secondsAtStart = limit.secondsLeft();
   const plain: Tree[] = [];
   let wide: Team["wide"];
-  grow(plain, trials || plan.trees, 0, (shop) => {
-    wide = growWide(shop, plain[0], secondsAtStart - limit.secondsLeft());
+  await grow(plain, trials || plan.trees, 0, async (shop) => {
+    wide = await growWide(shop, plain[0], secondsAtStart - limit.secondsLeft());
   });
   if (trials === 0) return { trees: plain, wide, mu: 0 };
 
-  const flat = grow([], trials, MU);
+  const flat = await grow([], trials, MU);
   const isFlatBetter =
     flat.length === plain.length && isClearlyBetter(heldOutLogs(work, flat), heldOutLogs(work, plain));
   const mu = isFlatBetter ? MU : 0;
-  return { trees: grow(isFlatBetter ? flat : plain, plan.trees, mu), wide, mu };
+  return { trees: await grow(isFlatBetter ? flat : plain, plan.trees, mu), wide, mu };
 }

@@ -1,12 +1,12 @@
 // Trains an ensemble's trees on as many threads and machines as there are. A tree depends on the groundwork and its
 // recipe alone.
-import { restoreCircuit, storeCircuit } from "../../circuit/stored-circuit.js";
 import type { Context } from "../../context.js";
 import { type Crew, claimTask, type Errand, endTask, type Helper, type TaskList, TaskState } from "../../crew.js";
 import { Fault } from "../../errors.js";
 import type { TimeLimit } from "../../model/learner.js";
 import type { StoredModel } from "../../model/model.js";
 import { hasTime, paceOf } from "../pace.js";
+import { restoreTree, storeTree } from "./archive.js";
 import { emissionsOf, type Groundwork } from "./groundwork.js";
 import { type Recipe, type Tree, trainTree } from "./tree.js";
 
@@ -21,7 +21,7 @@ interface Setup {
   readonly deadline: number;
 }
 
-type Reply = Omit<Tree, "best" | "final"> & { index: number; best: StoredModel; final: StoredModel };
+type Reply = { index: number; tree: StoredModel };
 
 /** In seconds, on a clock that all threads share, and that machines nearly do. */
 const now = () => (performance.timeOrigin + performance.now()) / 1000;
@@ -33,7 +33,7 @@ export function treeMaker(setup: Setup): (index: number, checkCancelled: () => v
   return (index, checkCancelled) => {
     const context = { seed: work.seed, checkCancelled, progress() {}, warn() {} };
     const tree = trainTree(work, setup.recipes[index], paceOf(limitOf(setup), context, context.progress), context);
-    return { ...tree, index, best: storeCircuit(tree.best), final: storeCircuit(tree.final) };
+    return { index, tree: storeTree(tree) };
   };
 }
 
@@ -101,8 +101,8 @@ export class Workshop {
     }
     this.waitFor(index);
     const replies = (this.errand && this.context.crew?.replies(this.errand)) ?? [];
-    for (const { index, best, final, ...tree } of [...replies, ...(this.offered?.() ?? [])] as Reply[]) {
-      trees.set(index, { ...tree, best: restoreCircuit(best), final: restoreCircuit(final) });
+    for (const { index, tree } of [...replies, ...(this.offered?.() ?? [])] as Reply[]) {
+      trees.set(index, restoreTree(tree));
     }
     return trees.has(index) ? trees.get(index) : this.train(recipes[index]);
   }
