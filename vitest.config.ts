@@ -1,22 +1,42 @@
 import { availableParallelism } from "node:os";
-import { defineConfig } from "vitest/config";
+import { configDefaults, defineConfig } from "vitest/config";
+import { findPostgres } from "./bench/kit/postgres.js";
 import { SlowestFirst } from "./test/support/slowest-first.js";
+
+const common = {
+  // Workers spend much of their time waiting for servers, so there is one more of them than cores.
+  maxWorkers: availableParallelism() + 1,
+  // Files share a worker's modules, so a test must put back whatever it changes: timers, limits, spies.
+  isolate: false,
+  restoreMocks: true,
+  // The bundled copy is plain JavaScript, for Node to load.
+  server: { deps: { external: [/\.cache\/test-/] } },
+  // Many tests start real servers, and CI machines are small.
+  testTimeout: 60_000,
+  hookTimeout: 60_000,
+  expect: { poll: { timeout: 20_000, interval: 25 } },
+};
+
+const ofClusters = "test/cluster/*.test.ts";
+const onBothDatabases = [
+  "test/store/{store,checkpoints}.test.ts",
+  "test/routes/{datasets,models,jobs,private-budget,private-datasets}.test.ts",
+  "test/workers/{faults,sharing}.test.ts",
+  "test/families/bayesian-spn/service.test.ts",
+];
+
+const sqlite = { name: "sqlite", include: ["test/**/*.test.ts"], exclude: [...configDefaults.exclude, ofClusters] };
+const postgres = {
+  name: "postgres",
+  include: [ofClusters, ...onBothDatabases],
+  globalSetup: "test/support/postgres.ts",
+};
 
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
+    ...common,
     globalSetup: ["test/support/transpile.ts", "test/support/announce-skips.ts"],
-    // Workers spend much of their time waiting for servers, so there is one more of them than cores.
-    maxWorkers: availableParallelism() + 1,
-    // Files share a worker's modules, so a test must put back whatever it changes: timers, limits, spies.
-    isolate: false,
-    restoreMocks: true,
-    // The bundled copy is plain JavaScript, for Node to load.
-    server: { deps: { external: [/\.cache\/test-/] } },
     sequence: { sequencer: SlowestFirst },
-    // Many tests start real servers, and CI machines are small.
-    testTimeout: 60_000,
-    hookTimeout: 60_000,
-    expect: { poll: { timeout: 20_000, interval: 25 } },
+    projects: (findPostgres() ? [sqlite, postgres] : [sqlite]).map((own) => ({ test: { ...common, ...own } })),
   },
 });

@@ -71,14 +71,14 @@ test("the same upload is a 200, and anything else needs replace=true", async () 
 });
 
 test("racing copies of one upload make one version", async () => {
-  const before = storedBlobs(server);
+  const before = await storedBlobs(server);
   const replies = await Promise.all([1, 2, 3].map(() => server.upload("raced", people, { replace: true })));
   expect(replies.map(({ status }) => status).sort()).toEqual([200, 200, 201]);
   await expect.poll(() => storedBlobs(server)).toBe(before + 1);
 });
 
 test("deleting frees the rows but not the version's number", async () => {
-  const before = storedBlobs(server);
+  const before = await storedBlobs(server);
   await server.upload("gone", people);
   await server.upload("gone", pairsCsv(70_000), { replace: true });
   expect((await server.delete("/v1/datasets/gone")).status).toBe(204);
@@ -106,7 +106,7 @@ test("the list comes in pages", async () => {
 });
 
 test("a file that fails near its end leaves nothing behind", async () => {
-  const before = storedBlobs(server);
+  const before = await storedBlobs(server);
   const reply = await server.upload("broken", `${pairsCsv(100_000)}"unclosed,x,u\n`);
   expect(reply).toMatchObject(problem(400, "malformed-file", /100002/));
   expect((await server.get("/v1/datasets/broken")).status).toBe(404);

@@ -1,7 +1,8 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { runSql } from "../support/databases.js";
 import { budgetOf, freshTable, pairColumns, spend, uploadPrivate } from "../support/private-fixtures.js";
 import { startServer } from "../support/server.js";
-import { problem, withDatabase, workerPids } from "../support/service-fixtures.js";
+import { problem, workerPids } from "../support/service-fixtures.js";
 
 let server: Awaited<ReturnType<typeof startServer>>;
 beforeAll(async () => {
@@ -153,8 +154,8 @@ describe("a job that does not finish", () => {
 
   test("does not say what went wrong inside it, in its reply or in the log", async () => {
     await uploadPrivate(server, "damaged", 1);
-    const damage = "UPDATE chunks SET bytes = x'00' WHERE blob = (SELECT blob FROM datasets WHERE name = 'damaged')";
-    withDatabase(server, (database) => database.exec(damage));
+    const damage = "UPDATE chunks SET bytes = ? WHERE blob = (SELECT blob FROM datasets WHERE name = 'damaged')";
+    await runSql(server, damage, Buffer.of(0));
     const { error } = (await spend(server, "damaged", 1, {}, wait)).body;
     expect(error).toEqual({ code: "internal", message: expect.stringMatching(/not recorded/) });
     expect(server.command.stderr.join()).not.toMatch(/stored chunk|stack/);

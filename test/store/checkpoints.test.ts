@@ -1,25 +1,24 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { afterEach, beforeEach, expect, test } from "vitest";
 import { openStore } from "../../store/store.js";
+import { newPlace } from "../support/databases.js";
 
 const died = { code: "worker-died", message: "" };
-let directory;
+let place;
 let store;
 let attempt;
 
 beforeEach(async () => {
-  directory = mkdtempSync(join(tmpdir(), "sumprod-test-"));
-  store = await openStore(directory);
+  place = await newPlace();
+  store = await openStore(place);
   const pinned = { seed: 1, models: {}, datasets: {} };
-  await store.jobs.add({ operation: "train", model: "m", pinned, request: { id: "request", count: 1 } }, 10);
+  const request = await store.chunks.writeBytes("request", Uint8Array.of(1));
+  await store.jobs.add({ operation: "train", model: "m", pinned, request }, 10);
   attempt = await store.jobs.claim();
   await store.checkpoints.save(attempt, Uint8Array.of(1));
 });
 afterEach(async () => {
   await store.close();
-  rmSync(directory, { recursive: true });
+  await place.remove();
 });
 
 const saved = async () => (await store.checkpoints.read(attempt.job.id))?.join();

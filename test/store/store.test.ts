@@ -1,28 +1,30 @@
 import { randomBytes } from "node:crypto";
-import { mkdtempSync, readFileSync, rmSync, statSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import fc from "fast-check";
 import { sql } from "kysely";
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
+import { Fault } from "../../src/errors.js";
 import { backUp } from "../../store/backup.js";
 import { Chunks, chunkBytes } from "../../store/chunks.js";
 import { connectSqlite } from "../../store/sqlite.js";
 import { openStore, type Store } from "../../store/store.js";
-import { withDatabase } from "../support/service-fixtures.js";
+import { newPlace, onPostgres, withDatabase } from "../support/databases.js";
 
+let place;
 let directory: string;
 let file: string;
 let store: Store;
 beforeEach(async () => {
-  directory = mkdtempSync(join(tmpdir(), "sumprod-test-"));
+  place = await newPlace();
+  directory = place.directory;
   file = join(directory, "sumprod.db");
-  store = await openStore(directory);
+  store = await openStore(place);
 });
 afterEach(async () => {
   await store.close();
-  rmSync(directory, { recursive: true });
+  await place.remove();
 });
 
 const facts = { capabilities: [], properties: {}, size: {} };
@@ -42,13 +44,20 @@ const draft = (datasets = {}) => ({
   request: { id: "request", count: 1 },
 });
 const trained = (blob) => ({ result: {}, model: { name: "m", staged: staged(blob) } });
+const write = (...blobs) => Promise.all(blobs.map((blob) => store.chunks.writeBytes(blob, Uint8Array.of(1))));
+const table = (blob) => ({
+  rows: { id: blob, count: 1 },
+  columns: [],
+  warnings: [],
+  digests: { bytes: "", rows: "", values: "" },
+});
 const died = { code: "worker-died", message: "" };
 
-describe("the database", () => {
+describe.skipIf(onPostgres)("SQLite's file", () => {
   test("one server at a time has the directory", async () => {
-    await expect(openStore(directory)).rejects.toThrow(/Another sumprod/);
+    await expect(openStore(place)).rejects.toThrow(/Another sumprod/);
     await store.close();
-    store = await openStore(directory);
+    store = await openStore(place);
   });
 
   test.each(["WAL", "DELETE"])("one from a newer release is refused, untouched, in journal mode %s", async (mode) => {
@@ -56,12 +65,13 @@ describe("the database", () => {
     const upgrade = `PRAGMA journal_mode = ${mode}; INSERT INTO migrations VALUES ('9999-future', '')`;
     withDatabase({ directory }, (database) => database.exec(upgrade));
     const before = readFileSync(file);
-    await expect(openStore(directory)).rejects.toThrow(/newer release/);
+    await expect(openStore(place)).rejects.toThrow(/newer release/);
     await expect(backUp(directory, join(directory, "copy"))).rejects.toThrow(/newer release/);
     expect(readFileSync(file).equals(before)).toBe(true);
   });
 
   test("waiting for another writer does not block the thread", async () => {
+    await write("blob");
     const other = new Sqlite(file).exec("BEGIN IMMEDIATE");
     setTimeout(() => other.exec("COMMIT").close(), 50);
     expect((await store.models.add("m", staged("blob"))).id).toBe("m@1");
@@ -103,7 +113,7 @@ describe("chunks", () => {
     await expect(store.chunks.readBytes({ id: "blob", count: 2 })).rejects.toMatchObject({ code: "corrupt-data" });
   });
 
-  test("erasing leaves no trace in the file, and gives the space back", async () => {
+  test.skipIf(onPostgres)("erasing leaves no trace in the file, and gives the space back", async () => {
     const bytes = Buffer.alloc(4.5 * chunkBytes, "a secret ");
     const blob = await store.chunks.writeBytes("secret", bytes);
     await store.chunks.writeBytes("after", Buffer.from("other"));
@@ -116,13 +126,9 @@ describe("chunks", () => {
   });
 
   test("orphans are the blobs that nothing refers to", async () => {
-    for (const blob of ["model", "rows", "request", "lines", "orphan"])
-      await store.chunks.writeBytes(blob, Uint8Array.of(1));
+    await write("model", "rows", "request", "lines", "orphan");
     await store.models.add("m", staged("model"));
-    await store.datasets.add(
-      { name: "d", fingerprint: "" },
-      { rows: { id: "rows", count: 1 }, columns: [], warnings: [], digests: { bytes: "", rows: "", values: "" } },
-    );
+    await store.datasets.add({ name: "d", fingerprint: "" }, table("rows"));
     await store.jobs.add(draft(), 9);
     await store.jobs.succeed(await store.jobs.claim(), {
       result: {},
@@ -131,9 +137,39 @@ describe("chunks", () => {
     await store.jobs.add(draft(), 9);
     expect(await store.chunks.orphans()).toEqual(["orphan"]);
   });
+
+  test("a blob that something refers to is not erased", async () => {
+    const blobs = await write("model", "rows", "request");
+    await store.models.add("m", staged("model"));
+    await store.datasets.add({ name: "d", fingerprint: "" }, table("rows"));
+    await store.jobs.add(draft(), 9);
+    for (const blob of blobs) {
+      await store.chunks.erase(blob.id);
+      expect(await store.chunks.readBytes(blob)).toEqual(Uint8Array.of(1));
+    }
+  });
+
+  test("nothing comes to refer to a blob that is not whole", async () => {
+    await write("request");
+    await store.jobs.add(draft(), 9);
+    const attempt = await store.jobs.claim();
+    const holed = { id: "holed", count: 3 };
+    for (const start of [0, 2]) await store.chunks.add(holed.id, { start, count: 1, bytes: Uint8Array.of(1) });
+    const commits = [
+      () => store.models.add("m", { ...staged(), file: holed }),
+      () => store.datasets.add({ name: "d", fingerprint: "" }, { ...table(), rows: holed }),
+      () => store.jobs.add({ ...draft(), request: holed }, 9),
+      () => store.jobs.succeed(attempt, { result: {}, results: { lines: holed, fields: [] } }),
+    ];
+    for (const commit of commits) await expect(commit()).rejects.toThrow(Fault);
+    await store.chunks.add(holed.id, { start: 1, count: 1, bytes: Uint8Array.of(1) });
+    for (const commit of commits) await commit();
+  });
 });
 
 describe("jobs", () => {
+  beforeEach(() => write("request", "stale", "current", "twice", "late", "blob"));
+
   test("they are claimed once each, oldest first", async () => {
     const ids = [(await store.jobs.add(draft(), 9)).job.id, (await store.jobs.add(draft(), 9)).job.id];
     const claims = await Promise.all([1, 2, 3].map(() => store.jobs.claim()));

@@ -1,10 +1,9 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { inject } from "vitest";
+import { newPlace } from "./databases.js";
 
 /** Runs the `sumprod` command, with none of our settings inherited from the environment. `through` is a command that runs it. */
 export function runCommand(args, env = {}, through = []) {
@@ -26,19 +25,31 @@ export function bearer(secret) {
 
 /**
  * A real server in a process of its own, on a free port and a temporary directory.
+ * Where tests run on PostgreSQL it has a database of its own, unless `databaseUrl` names one, or is null for SQLite.
  * With `keys`, as in SUMPROD_API_KEYS, requests carry the first one unless they set `authorization`.
  * Replies are `{status, headers, body}`: the body is parsed if it is JSON, a string if it is text, else a Buffer.
  */
-export async function startServer({ workers = 1, limits = {}, example = false, keys = "", flags = [], through } = {}) {
-  const directory = mkdtempSync(join(tmpdir(), "sumprod-test-"));
+export async function startServer({
+  workers = 1,
+  limits = {},
+  example = false,
+  keys = "",
+  flags = [],
+  through,
+  databaseUrl,
+} = {}) {
+  const place = await newPlace(databaseUrl);
+  const { directory } = place;
+  // After a crash, a server on a database of its own must wait this long for the jobs that it had.
+  const presets = place.databaseUrl && !databaseUrl ? { takeoverSeconds: 1 } : {};
   const firstKey = keys ? bearer(keys.split(",")[0].replace(/^\w+:/, "")) : {};
 
   async function launch() {
     const args = ["serve", "--port", "0", "--data-dir", directory, "--workers", String(workers), ...flags];
-    for (const [name, value] of Object.entries(limits)) args.push("--limit", `${name}=${value}`);
+    for (const [name, value] of Object.entries({ ...presets, ...limits })) args.push("--limit", `${name}=${value}`);
     const command = runCommand(
       example ? [...args, "--example"] : args,
-      { SUMPROD_API_KEYS: keys },
+      { SUMPROD_API_KEYS: keys, SUMPROD_DATABASE_URL: place.databaseUrl },
       through?.(directory),
     );
     server.command = command;
@@ -78,6 +89,7 @@ export async function startServer({ workers = 1, limits = {}, example = false, k
 
   const server = {
     directory,
+    databaseUrl: place.databaseUrl,
     url: "",
     command: undefined,
     request,
@@ -104,7 +116,7 @@ export async function startServer({ workers = 1, limits = {}, example = false, k
     },
     async stop() {
       await halt("SIGKILL");
-      rmSync(directory, { recursive: true, force: true });
+      await place.remove();
     },
   };
   await launch();

@@ -1,7 +1,8 @@
-import { join } from "node:path";
-import Sqlite from "better-sqlite3";
 import { expect, onTestFinished } from "vitest";
+import { countOf } from "./databases.js";
 import { startServer } from "./server.js";
+
+export { withDatabase } from "./databases.js";
 
 const columns = [
   { name: "A", type: "categorical", categories: ["x", "y"] },
@@ -75,19 +76,7 @@ export function workerPids(server, lane) {
   return server.logs().flatMap((line) => (line.lane === lane && line.msg === "worker started" ? [line.workerPid] : []));
 }
 
-/** Looks into a data directory's database, behind the server's back. */
-export function withDatabase({ directory }, use) {
-  const database = new Sqlite(join(directory, "sumprod.db"));
-  try {
-    return use(database);
-  } finally {
-    database.close();
-  }
-}
-
-export function storedBlobs(server) {
-  return withDatabase(server, (database) => database.prepare("SELECT count(DISTINCT blob) FROM chunks").pluck().get());
-}
+export const storedBlobs = (server) => countOf(server, "chunks", "DISTINCT blob");
 
 export function problem(status, code, detail = /./) {
   return {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { BaseSequencer } from "vitest/node";
 
-const signsOfSlowness = [/describeDashboard/, /ownServer|runCommand/, /startServer/];
+const signsOfSlowness = [/describeDashboard|support\/cluster/, /ownServer|runCommand/, /startServer/];
 
 /** Files that start browsers and servers go first, so that the run does not end with one of them alone. */
 export class SlowestFirst extends BaseSequencer {

@@ -4,6 +4,7 @@ import { connect } from "node:net";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { expect, test } from "vitest";
+import { onPostgres, runSql } from "../support/databases.js";
 import {
   asJob,
   coin,
@@ -15,7 +16,6 @@ import {
   startSampling,
   storedBlobs,
   untilUnderWay,
-  withDatabase,
   workerPids,
 } from "../support/service-fixtures.js";
 
@@ -91,7 +91,7 @@ test("work that outgrows the memory limit fails with the limit's name", async ()
 });
 
 test("after kill -9 all that was acknowledged is there, and the job that was running finishes", async () => {
-  const server = await serverWithMix();
+  const server = await serverWithMix({ limits: onPostgres ? { strayDataSeconds: 3 } : {} });
   await server.upload("pairs", pairsCsv(100));
   await server.put("/v1/models/mix/aliases/live", { version: 1 });
   const finished = (await server.runJob("/v1/models/mix/marginal", { dataset: "pairs" })).body;
@@ -164,16 +164,14 @@ test("an upload whose worker dies is a 503 that leaves nothing behind, and can b
 test("a corrupt model answers with a reason, and the others work", async () => {
   const server = await serverWithMix();
   for (const name of ["flipped", "truncated", "garbled"]) await server.importModel(name, coin(0.25));
-  await server.restart("SIGTERM", () =>
-    withDatabase(server, (database) => {
-      const blobOf = (name) => database.prepare("SELECT blob FROM models WHERE name = ?").pluck().get(name);
-      const bytes = database.prepare("SELECT bytes FROM chunks WHERE blob = ?").pluck().get(blobOf("flipped"));
-      bytes[bytes.length - 1] ^= 1;
-      database.prepare("UPDATE chunks SET bytes = ? WHERE blob = ?").run(bytes, blobOf("flipped"));
-      database.prepare("DELETE FROM chunks WHERE blob = ?").run(blobOf("truncated"));
-      database.exec("UPDATE models SET facts = '{' WHERE name = 'garbled'");
-    }),
-  );
+  await server.restart("SIGTERM", async () => {
+    const ofModel = "WHERE blob = (SELECT blob FROM models WHERE name = ?)";
+    const [{ bytes }] = await runSql(server, `SELECT bytes FROM chunks ${ofModel}`, "flipped");
+    bytes[bytes.length - 1] ^= 1;
+    await runSql(server, `UPDATE chunks SET bytes = ? ${ofModel}`, bytes, "flipped");
+    await runSql(server, `DELETE FROM chunks ${ofModel}`, "truncated");
+    await runSql(server, "UPDATE models SET facts = '{' WHERE name = 'garbled'");
+  });
   for (const name of ["flipped", "truncated", "garbled"]) {
     const damaged = problem(500, "corrupt-data", `${name}@1`);
     expect(await server.post(`/v1/models/${name}/marginal`, { rows: [{}] })).toMatchObject(damaged);
@@ -210,20 +208,24 @@ test("a query whose client has left gives up its worker", async () => {
   expect(await probabilityOfX(server, "mix")).toBeCloseTo(0.34);
 });
 
-test("with the disk down to its reserve, writes are refused while queries and deletions work", async () => {
-  const limits = { diskReserveBytes: 1 };
-  const server = await serverWithMix({ limits });
-  const id = await startSampling(server, "mix");
-  limits.diskReserveBytes = Number.MAX_SAFE_INTEGER;
-  await server.restart();
+// PostgreSQL's disk is not the server's to watch.
+test.skipIf(onPostgres)(
+  "with the disk down to its reserve, writes are refused while queries and deletions work",
+  async () => {
+    const limits = { diskReserveBytes: 1 };
+    const server = await serverWithMix({ limits });
+    const id = await startSampling(server, "mix");
+    limits.diskReserveBytes = Number.MAX_SAFE_INTEGER;
+    await server.restart();
 
-  expect(await server.waitForJob(id)).toMatchObject({ status: "failed", error: { code: "storage-full" } });
-  expect(await server.upload("pairs", pairsCsv(4))).toMatchObject(problem(507, "storage-full"));
-  expect(await probabilityOfX(server, "mix")).toBeCloseTo(0.34);
-  await server.delete("/v1/models/mix@1");
-  await server.delete(`/v1/jobs/${id}`);
-  await expect.poll(() => storedBlobs(server)).toBe(0);
-});
+    expect(await server.waitForJob(id)).toMatchObject({ status: "failed", error: { code: "storage-full" } });
+    expect(await server.upload("pairs", pairsCsv(4))).toMatchObject(problem(507, "storage-full"));
+    expect(await probabilityOfX(server, "mix")).toBeCloseTo(0.34);
+    await server.delete("/v1/models/mix@1");
+    await server.delete(`/v1/jobs/${id}`);
+    await expect.poll(() => storedBlobs(server)).toBe(0);
+  },
+);
 
 test("finished jobs expire with their keys and results", async () => {
   const server = await serverWithMix();
@@ -233,13 +235,17 @@ test("finished jobs expire with their keys and results", async () => {
     await server.waitForJob((await submit("old")).id),
     await server.waitForJob((await submit("recent")).id),
   ];
-  await server.restart("SIGTERM", () =>
-    withDatabase(server, (database) => {
-      const backdate = database.prepare("UPDATE jobs SET finished_at = ? WHERE id = ?");
-      backdate.run(new Date(Date.now() - 7.1 * 86_400_000).toISOString(), old.id);
-      backdate.run(new Date(Date.now() - 6.9 * 86_400_000).toISOString(), recent.id);
-    }),
-  );
+  await server.restart("SIGTERM", async () => {
+    const backdate = ({ id }, days) =>
+      runSql(
+        server,
+        "UPDATE jobs SET finished_at = ? WHERE id = ?",
+        new Date(Date.now() - days * 86_400_000).toISOString(),
+        id,
+      );
+    await backdate(old, 7.1);
+    await backdate(recent, 6.9);
+  });
   expect((await server.get("/v1/jobs")).body.items).toMatchObject([{ id: recent.id }]);
   await expect.poll(() => storedBlobs(server)).toBe(3);
   expect((await submit("old")).id).not.toBe(old.id);

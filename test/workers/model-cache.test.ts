@@ -13,7 +13,7 @@ const directory = mkdtempSync(join(tmpdir(), "sumprod-test-"));
 let store: Store;
 
 beforeAll(async () => {
-  store = await openStore(directory);
+  store = await openStore({ directory });
   const format = await entryNamed(formats, "circuit-json").load();
   for (const name of ["a", "b", "c"]) {
     const model = format.read({ files: [{ bytes: Buffer.from(JSON.stringify(coin(0.5))) }], metadata: {}, warn() {} });

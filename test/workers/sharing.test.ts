@@ -82,7 +82,7 @@ describe("a job that is divided among workers", () => {
   });
 
   it("lets a small job through, and leaves nothing behind when it is cancelled", async () => {
-    const before = storedBlobs(two);
+    const before = await storedBlobs(two);
     const { body: large } = await two.post("/v1/models/m/sample", { count: 10_000_000 }, asJob);
     await untilUnderWay(two, large.id);
     const { body: small } = await two.runJob("/v1/models/m/marginal", { rows: [{}] });

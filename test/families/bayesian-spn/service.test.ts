@@ -1,7 +1,8 @@
 import { setTimeout } from "node:timers/promises";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { countOf } from "../../support/databases.js";
 import { startServer } from "../../support/server.js";
-import { asJob, problem, withDatabase, workerPids } from "../../support/service-fixtures.js";
+import { asJob, problem, workerPids } from "../../support/service-fixtures.js";
 import { csvOf } from "../../support/tables.js";
 
 const learner = "bayesian-spn";
@@ -26,8 +27,7 @@ beforeAll(async () => {
 afterAll(() => server.stop());
 
 const query = async (model, operation, body) => (await server.post(`/v1/models/${model}/${operation}`, body)).body;
-const checkpoints = () =>
-  withDatabase(server, (database) => database.prepare("SELECT count(*) FROM checkpoints").pluck().get());
+const checkpoints = () => countOf(server, "checkpoints");
 
 test("training reports its trace and what it found", () => {
   expect(trained.result.metrics).toMatchObject({ rows: 150, samples: 20, sweeps: 60, clusters: 1 });
@@ -107,12 +107,12 @@ const lasting = (burnIn) => ({
 test("a job resumes after the server is killed, and ends with the bytes of an unbroken one", async () => {
   const request = lasting(5000);
   const id = await untilSaved(request);
-  await server.restart("SIGKILL", () => expect(checkpoints()).toBe(1));
+  await server.restart("SIGKILL", async () => expect(await checkpoints()).toBe(1));
 
   const events = await (await fetch(`${server.url}/v1/jobs/${id}/events`)).text();
   expect(events).toContain("Sampling the posterior, from a checkpoint");
   const resumed = await server.waitForJob(id);
-  expect(checkpoints()).toBe(0);
+  expect(await checkpoints()).toBe(0);
   const unbroken = (await server.train("long", request)).body;
   expect(resumed.result.metrics).toEqual(unbroken.result.metrics);
   const fileOf = async ({ model }) => (await server.get(`/v1/models/${model}/export`)).body;
@@ -122,5 +122,5 @@ test("a job resumes after the server is killed, and ends with the bytes of an un
 test("cancelling a job drops its checkpoint", async () => {
   const id = await untilSaved(lasting(1e6));
   expect((await server.post(`/v1/jobs/${id}/cancel`)).body.status).toBe("cancelled");
-  expect(checkpoints()).toBe(0);
+  expect(await checkpoints()).toBe(0);
 });
