@@ -4,8 +4,6 @@ import { findPostgres } from "./bench/kit/postgres.js";
 import { SlowestFirst } from "./test/support/slowest-first.js";
 
 const common = {
-  // Workers spend much of their time waiting for servers, so there is one more of them than cores.
-  maxWorkers: availableParallelism() + 1,
   // Files share a worker's modules, so a test must put back whatever it changes: timers, limits, spies.
   isolate: false,
   restoreMocks: true,
@@ -36,6 +34,8 @@ export default defineConfig({
   test: {
     ...common,
     globalSetup: ["test/support/transpile.ts", "test/support/announce-skips.ts"],
+    // Workers spend much of their time waiting for servers, so there is one more of them than cores.
+    maxWorkers: availableParallelism() + 1,
     sequence: { sequencer: SlowestFirst },
     projects: (findPostgres() ? [sqlite, postgres] : [sqlite]).map((own) => ({ test: { ...common, ...own } })),
   },

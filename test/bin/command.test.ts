@@ -34,7 +34,9 @@ test.each([
   [["--limit", "bodyRows"], {}, /bodyRows must be/],
   [["--limit", "querySeconds=-1"], {}, /querySeconds must be/],
   [["--colour"], {}, /--colour/],
-  [[], { SUMPROD_DATABASE_URL: "postgres://db" }, /does not support SUMPROD_DATABASE_URL/],
+  [["--role", "chief"], {}, /api, worker/],
+  [["--role", "worker"], {}, /SUMPROD_DATABASE_URL/],
+  [[], { SUMPROD_ROLE: "api" }, /SUMPROD_DATABASE_URL/],
 ])("%j with %j is refused", (args, env, message) => {
   expect(() => readSettings(args, env)).toThrow(message);
 });

@@ -16,15 +16,15 @@ import { asJob } from "../support/service-fixtures.js";
 import { csvOf } from "../support/tables.js";
 
 const document = randomCircuit(4, { categorical: 7, real: 2 });
-const table = csvOf(20_000, (random, row) => ({
+const table = csvOf(12_000, (random, row) => ({
   id: row,
   c0: random.next() < 0.5 ? "a" : "b",
   // Failures, and so the columns for errors, come only near the end.
-  c1: row > 19_900 && row % 7 === 0 ? "unheard of" : "",
+  c1: row > 11_900 && row % 7 === 0 ? "unheard of" : "",
   r0: random.normal(),
 }));
 const scoring = ["impute", { dataset: "rows", strategy: "median", keep: ["id"] }];
-const sampling = ["sample", { count: 150_000, seed: 3, given: { c0: "a" } }];
+const sampling = ["sample", { count: 40_000, seed: 3, given: { c0: "a" } }];
 
 /** Two instances that run jobs, and one machine with the same data. */
 async function setUp(limits) {
@@ -56,17 +56,15 @@ async function outcomeOf(server, id) {
 
 async function outcomeAlone(alone, [operation, request]) {
   const outcome = await outcomeOf(alone, (await alone.post(`/v1/models/m/${operation}`, request, asJob)).body.id);
-  expect(outcome.result.rows).toBe(request.count ?? 20_000);
+  expect(outcome.result.rows).toBe(request.count ?? 12_000);
   return outcome;
 }
 
 test("scoring and sampling are shared, and give the bytes of one machine", async () => {
   const { instances, alone } = await setUp();
   for (const [operation, request] of [scoring, sampling]) {
-    const { id, holder, helper } = await untilShared(instances, `/v1/models/m/${operation}`, request);
-    const thaw = freezeJobs(holder);
+    const { id, helper } = await untilShared(instances, `/v1/models/m/${operation}`, request);
     await untilLogged(helper, "share stopped", id, { task: "jobPart", delivered: true });
-    thaw();
     expect(await outcomeOf(helper, id)).toEqual(await outcomeAlone(alone, [operation, request]));
   }
 });

@@ -7,9 +7,9 @@ import { runCommand } from "../support/server.js";
 import { asJob, mix, probabilityOfX, workerPids } from "../support/service-fixtures.js";
 
 /** Starts a server that must fail, and gives the one line that it prints. */
-async function refusal(databaseUrl, flags = []) {
+async function refusal(databaseUrl) {
   const { directory, remove } = await newPlace(null);
-  const args = ["serve", "--port", "0", "--data-dir", directory, ...flags];
+  const args = ["serve", "--port", "0", "--data-dir", directory];
   const { child, closed, stdout, stderr } = runCommand(args, { SUMPROD_DATABASE_URL: databaseUrl });
   onTestFinished(() => child.kill("SIGKILL") && remove());
   expect(await closed).toBeGreaterThan(0);
@@ -25,7 +25,8 @@ test("several start at once on an empty database, and learn the example once", a
     expect((await instance.get("/health/ready")).status).toBe(200);
     await expect.poll(async () => (await instance.get("/v1/models/penguins")).body.model).toBe("penguins@1");
   }
-  expect([await countOf(instances[0], "jobs"), await countOf(instances[0], "secrets")]).toEqual([1, 1]);
+  const { items } = (await instances[0].get("/v1/jobs")).body;
+  expect(items.map(({ model }) => model)).toEqual(["penguins@1", "penguin-sex@1"]);
 });
 
 test("an API runs no job, a worker serves no API, and neither shows the password", async () => {
@@ -51,10 +52,6 @@ test("an API runs no job, a worker serves no API, and neither shows the password
     JSON.stringify(replies),
   ];
   expect(shown.join()).not.toContain(new URL(api.databaseUrl).password);
-});
-
-test.each(["api", "worker"])("the role %s needs a database to share", async (role) => {
-  expect(await refusal(undefined, ["--role", role])).toContain("SUMPROD_DATABASE_URL");
 });
 
 test("a wrong URL is one line that says what is wrong, with no part of the password", async () => {

@@ -1,10 +1,8 @@
-import { readdirSync } from "node:fs";
 import { request } from "node:http";
-import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { startServer } from "../support/server.js";
-import { allPages, pairsCsv, problem, storedBlobs } from "../support/service-fixtures.js";
+import { allPages, pairsCsv, problem, spooledBy, storedBlobs } from "../support/service-fixtures.js";
 
 let server: Awaited<ReturnType<typeof startServer>>;
 beforeAll(async () => {
@@ -19,7 +17,7 @@ const peopleRows = [
   { colour: "red", age: 41, height: 1.6 },
 ];
 const rowsOf = async (name) => (await server.get(`/v1/datasets/${name}/rows`)).body.items;
-const spooled = () => readdirSync(join(server.directory, "spool"));
+const spooled = () => spooledBy(server);
 
 function form(...parts) {
   const data = new FormData();

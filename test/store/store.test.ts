@@ -6,9 +6,9 @@ import fc from "fast-check";
 import { sql } from "kysely";
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { Fault } from "../../src/errors.js";
-import { backUp } from "../../store/backup.js";
 import { Chunks, chunkBytes } from "../../store/chunks.js";
-import { connectSqlite } from "../../store/sqlite.js";
+import { backUp } from "../../store/sqlite/backup.js";
+import { SqliteEngine } from "../../store/sqlite/engine.js";
 import { openStore, type Store } from "../../store/store.js";
 import { newPlace, onPostgres, withDatabase } from "../support/databases.js";
 
@@ -78,8 +78,9 @@ describe.skipIf(onPostgres)("SQLite's file", () => {
   });
 
   test("a full disk is a fault of its own, and leaves the store whole", async () => {
-    const db = connectSqlite(directory);
-    const chunks = new Chunks(db, () => {});
+    const engine = new SqliteEngine(directory);
+    const { db } = engine;
+    const chunks = new Chunks(engine);
     const kept = await chunks.writeBytes("kept", Buffer.from("kept"));
     await sql`PRAGMA max_page_count = 120`.execute(db);
     await expect(chunks.writeBytes("large", randomBytes(3 * chunkBytes))).rejects.toMatchObject({
@@ -125,7 +126,7 @@ describe("chunks", () => {
     expect(readFileSync(file).includes("a secret")).toBe(false);
   });
 
-  test("orphans are the blobs that nothing refers to", async () => {
+  test("strays are the blobs that nothing refers to", async () => {
     await write("model", "rows", "request", "lines", "orphan");
     await store.models.add("m", staged("model"));
     await store.datasets.add({ name: "d", fingerprint: "" }, table("rows"));
@@ -135,7 +136,7 @@ describe("chunks", () => {
       results: { lines: { id: "lines", count: 1 }, fields: [] },
     });
     await store.jobs.add(draft(), 9);
-    expect(await store.chunks.orphans()).toEqual(["orphan"]);
+    expect(await store.chunks.strays()).toEqual(new Map([["orphan", 1]]));
   });
 
   test("a blob that something refers to is not erased", async () => {

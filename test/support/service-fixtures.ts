@@ -1,3 +1,5 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { countOf } from "./databases.js";
 import { startServer } from "./server.js";
@@ -75,6 +77,10 @@ export async function untilUnderWay(server, id) {
 export function workerPids(server, lane) {
   return server.logs().flatMap((line) => (line.lane === lane && line.msg === "worker started" ? [line.workerPid] : []));
 }
+
+/** The files in a server's spool. In a cluster each instance has a folder of its own. */
+export const spooledBy = ({ directory, databaseUrl }) =>
+  readdirSync(join(directory, databaseUrl ? "instance-1" : "", "spool"));
 
 export const storedBlobs = (server) => countOf(server, "chunks", "DISTINCT blob");
 

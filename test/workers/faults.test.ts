@@ -1,7 +1,5 @@
 import { once } from "node:events";
-import { readdirSync } from "node:fs";
 import { connect } from "node:net";
-import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { expect, test } from "vitest";
 import { onPostgres, runSql } from "../support/databases.js";
@@ -13,6 +11,7 @@ import {
   pairsCsv,
   probabilityOfX,
   problem,
+  spooledBy,
   startSampling,
   storedBlobs,
   untilUnderWay,
@@ -138,7 +137,7 @@ test("SIGTERM to every process lets an upload under way finish, and waits for no
   const body = new PassThrough();
   const uploading = server.upload("pairs", body);
   body.write(pairsCsv(100));
-  await expect.poll(() => readdirSync(join(server.directory, "spool"))).toHaveLength(1);
+  await expect.poll(() => spooledBy(server)).toHaveLength(1);
   for (const pid of [...workerPids(server, "files"), server.command.child.pid]) process.kill(pid, "SIGTERM");
   await expect.poll(() => server.logs().map(({ msg }) => msg)).toContain("shutting down");
   body.end();

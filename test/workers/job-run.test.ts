@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { Fault } from "../../src/errors.js";
-import { JobRun } from "../../workers/job-run.js";
+import { JobRun } from "../../workers/jobs/run.js";
 import { Pool } from "../../workers/pool.js";
 
 beforeEach(() => void vi.useFakeTimers());
