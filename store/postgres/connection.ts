@@ -10,7 +10,7 @@ import {
   type QueryResult,
 } from "kysely";
 import pg from "pg";
-import { Fault } from "../../src/errors.js";
+import { Fault, isFault } from "../../src/errors.js";
 import type { Database } from "../database.js";
 import { diskFull } from "../disk.js";
 import type { Tables } from "../tables.js";
@@ -31,17 +31,32 @@ const manners = {
 };
 export type Manner = keyof typeof manners;
 
+/**
+ * No timeout of the server's covers a client that stops in the middle of a statement or of its reply. With the write
+ * lock, it would hold up every other instance until TCP noticed, which takes hours, or for a paused one for ever.
+ */
+const dropStalledWriter = `SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
+  WHERE locktype = 'advisory' AND (classid, objid, objsubid) = (${locks.write}, 2) AND granted
+    AND datname = current_database() AND state = 'active' AND wait_event_type = 'Client'
+    AND state_change < now() - interval '${manners.prompt.silence} ms'`;
+
 const connectMs = 7000;
 const mostReaders = 3;
 
 export function clientSettings(url: string, manner: Manner = "prompt"): pg.ClientConfig {
   return {
-    connectionString: url,
+    connectionString: withStrictTls(url),
     fallback_application_name: "sumprod",
     keepAlive: true,
     connectionTimeoutMillis: connectMs,
     query_timeout: manners[manner].query,
   };
+}
+
+/** The driver takes these modes for `verify-full` anyway, but says so in ten lines, in every process. */
+function withStrictTls(url: string): string {
+  if (/[?&]uselibpqcompat=true\b/.test(url)) return url;
+  return url.replace(/(?<=[?&]sslmode=)(prefer|require|verify-ca)(?=&|$)/, "verify-full");
 }
 
 /** A connection that breaks fails its next query, so the error events themselves need no answer. */
@@ -101,11 +116,7 @@ class OneWriterDriver implements Driver {
   async init(): Promise<void> {}
 
   async acquireConnection(): Promise<Session> {
-    return new Session(async (text, values) => {
-      const { client, result } = await this.start(this.readers, text, values);
-      client.release();
-      return result;
-    });
+    return new Session((text, values) => this.runAlone(text, values));
   }
 
   async releaseConnection(): Promise<void> {}
@@ -117,7 +128,12 @@ class OneWriterDriver implements Driver {
       SET LOCAL lock_timeout = ${lock};
       SET LOCAL idle_in_transaction_session_timeout = ${silence};
       SELECT pg_advisory_xact_lock(${locks.write})`;
-    session.transaction = (await this.start(this.writer, begin)).client;
+    try {
+      session.transaction = (await this.start(this.writer, begin)).client;
+    } catch (error) {
+      if (isFault(error, "overloaded")) await this.runAlone(dropStalledWriter).catch(() => {});
+      throw error;
+    }
   }
 
   async commitTransaction(session: Session): Promise<void> {
@@ -131,6 +147,12 @@ class OneWriterDriver implements Driver {
 
   async destroy(): Promise<void> {
     await briefly(Promise.all([this.readers.end(), this.writer.end()]));
+  }
+
+  private async runAlone(text: string, values?: unknown[]): Promise<pg.QueryResult> {
+    const { client, result } = await this.start(this.readers, text, values);
+    client.release();
+    return result;
   }
 
   /** Borrows a client and sends its first statement. A quick failure may only mean that this client was stale. */
@@ -168,6 +190,9 @@ class OneWriterDriver implements Driver {
 /** A broken connection, a server on its way down or up, a standby, or a transaction that was silent for too long. */
 const outageCode = /^(08...|57P0.|53300|25006|25P03)$/;
 
+/** A wait for a lock or a statement that ran out of time, or a deadlock with a statement that did not wait its turn. */
+const busyCode = /^(55P03|57014|40P01)$/;
+
 function isOutage(error: unknown): boolean {
   return !(error instanceof pg.DatabaseError) || outageCode.test(error.code ?? "");
 }
@@ -175,7 +200,7 @@ function isOutage(error: unknown): boolean {
 function rethrow(error: unknown): never {
   if (isOutage(error)) throw databaseAway();
   const { code } = error as pg.DatabaseError;
-  if (code === "55P03" || code === "57014") throw new Fault("overloaded", "The database stayed busy. Try again.");
+  if (busyCode.test(code ?? "")) throw new Fault("overloaded", "The database stayed busy. Try again.");
   throw code === "53100" ? diskFull() : error;
 }
 
@@ -186,5 +211,6 @@ function databaseAway(): Fault {
 /** Why connecting failed, in one sentence. A host with several addresses fails with an error for each. */
 export function reasonOf(error: unknown): string {
   const { message } = (error instanceof AggregateError ? error.errors[0] : error) as Error;
+  if (/client password must be/.test(message)) return "it asks for a password, and the URL has none.";
   return message.replace(/\s+/g, " ").replace(/\.?$/, ".");
 }

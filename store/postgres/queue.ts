@@ -25,6 +25,14 @@ export async function addTicket(db: Database, ticket: Ticket): Promise<void> {
     run_at => least(${since}::timestamptz, clock_timestamp()), max_attempts => 32767)`.execute(db);
 }
 
+/** Every ticket uses up one of the queue's 32-bit numbers for tasks, though only a few are ever kept. */
+export const recycleTaskNumbers = `DO $$ BEGIN
+  IF NOT (SELECT seqcycle FROM pg_sequence
+    WHERE seqrelid = pg_get_serial_sequence('${queueSchema}._private_tasks', 'id')::regclass)
+  THEN ALTER TABLE ${queueSchema}._private_tasks ALTER id SET CYCLE;
+  END IF;
+END $$`;
+
 export async function removeTicket(db: Database, share: string): Promise<void> {
   await sql`SELECT FROM ${queue}.remove_job(${share})`.execute(db);
 }

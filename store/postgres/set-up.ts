@@ -2,7 +2,7 @@ import pg from "pg";
 import { migrate, refuseNewerRelease } from "../migrations.js";
 import { addressOf } from "./address.js";
 import { briefly, clientSettings, connectPostgres, locks, poolOf, reasonOf, schema } from "./connection.js";
-import { queueSchema } from "./queue.js";
+import { queueSchema, recycleTaskNumbers } from "./queue.js";
 
 /** Brings our schema and the queue's up to date. Instances that start at once take turns. */
 export async function setUpPostgres(url: string): Promise<void> {
@@ -19,6 +19,7 @@ export async function setUpPostgres(url: string): Promise<void> {
     }
     await migrateOurs(url);
     await migrateQueue(url);
+    await client.query(recycleTaskNumbers);
   } catch (error) {
     throw new Error(`SUMPROD_DATABASE_URL leads to ${address}, which cannot be used: ${reasonOf(error)}`);
   } finally {

@@ -59,7 +59,9 @@ test("a wrong URL is one line that says what is wrong, with no part of the passw
   const closed = `127.0.0.1:${await freePort()}`;
   const mistakes = [
     [`postgres://sumprod:CANARY@${host}${pathname}`, /password/i],
+    [`postgres://sumprod@${host}${pathname}`, /the URL has none/],
     [`postgres://sumprod:${password}@${host}/absent`, /absent/],
+    [`postgres://sumprod:${password}@${host}${pathname}?sslmode=require`, /SSL/],
     [`postgres://sumprod:CANARY@${closed}/db`, /refused/i],
     [`postgres://sumprod@${closed}/db?password=CANARY`, /refused/i],
     [`postgres://sumprod:CANARY@${host}:x/db`, /SUMPROD_DATABASE_URL/],
