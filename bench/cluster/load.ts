@@ -8,8 +8,8 @@ import { Cluster } from "./cluster.js";
 import { Meter, measures, meterSettings, type Usage } from "./meter.js";
 import { defaultModel, LARGE_ROWS, moveAlias, ONE_ROW } from "./work.js";
 
-const IDLE_SECONDS = 15;
-const BUSY_SECONDS = 4;
+const IDLE_SECONDS = 10;
+const BUSY_SECONDS = 3;
 const CLIENTS = 8;
 
 /** A row of the table: what was used beyond the `background`, for each of `count` things. */
@@ -34,70 +34,74 @@ async function repeat(acts: readonly (() => Promise<unknown>)[]): Promise<number
 }
 
 async function measure(cluster: Cluster, meter: Meter): Promise<Figure[]> {
-  const figures: Figure[] = [];
-  const connections: Figure[] = [];
-  const idle = async () => {
+  const rows: Figure[] = [];
+  const totals: Figure[] = [];
+  const addWorkers = (count: number) =>
+    Promise.all(Array.from({ length: count }, () => cluster.add({ role: "worker" })));
+  const countConnections = async (of: string) =>
+    totals.push({ name: `Connections of ${of}`, measured: await meter.connections() });
+  const idle = async (instances: string) => {
     // What an instance does as it starts is not part of idling.
     await sleep(1500);
-    return meter.during(() => sleep(1000 * IDLE_SECONDS));
+    const used = await meter.during(() => sleep(1000 * IDLE_SECONDS));
+    rows.push(rowOf(`An idle second of ${instances}`, used, used.seconds));
+    await countConnections(`${instances}, idle`);
+    return used;
   };
-
-  const api = await cluster.add({ role: "api" });
-  const apiAlone = await idle();
-  const apiConnections = await meter.connections();
-  figures.push(rowOf("An idle API instance, a second", apiAlone, apiAlone.seconds));
-  connections.push({ name: "Connections of an idle API instance", measured: apiConnections });
-
-  await Promise.all([cluster.add({ role: "worker" }), cluster.add({ role: "worker" })]);
-  const background = await idle();
-  figures.push(rowOf("An idle worker, a second", background, 2 * background.seconds, apiAlone));
-  connections.push({
-    name: "Connections of an idle worker",
-    measured: ((await meter.connections()) - apiConnections) / 2,
-  });
-
   /** `work` returns how many things it did. */
-  const addRow = async (name: string, work: () => Promise<number>) => {
+  const metered = async (work: () => Promise<number>) => {
     let count = 0;
     const used = await meter.during(async () => {
       count = await work();
     });
-    figures.push(rowOf(name, used, count, background));
+    return { used, count };
   };
-  const requests = (method: string, path: string, body?: string) => async () =>
-    (await keepBusy(api.port, [rawRequest(method, path, body)], 1, BUSY_SECONDS)).times.length;
+  const addRow = async (name: string, background: Usage, work: () => Promise<number>) => {
+    const { used, count } = await metered(work);
+    rows.push(rowOf(name, used, count, background));
+  };
+  const saturate = async (name: string, act: () => Promise<unknown>) => {
+    const { used, count } = await metered(() => repeat(Array(CLIENTS).fill(act)));
+    totals.push(
+      { name: `${name} a second, from ${CLIENTS} clients`, measured: count / used.seconds },
+      { name: "Meanwhile the lock is held, % of the time", measured: used.lockMs / used.seconds / 10 },
+    );
+  };
+
+  const api = await cluster.add({ role: "api" });
+  await idle("one API instance");
+  await addWorkers(2);
+  const three = await idle("that and two workers");
 
   const client = new Client(api.url);
   const model = await defaultModel(client);
-  const [small, large] = [
-    await client.uploadSheet(generatedRows(100)),
-    await client.uploadSheet(generatedRows(LARGE_ROWS)),
-  ];
-  const smallJob = () => client.operate(model, "marginal", { dataset: small });
+  const few = await client.uploadSheet(generatedRows(100));
+  const smallJob = () => client.operate(model, "marginal", { dataset: few });
   const move = () => moveAlias(client, "bench", 1);
+  const requests = (method: string, path: string, body?: string) => async () =>
+    (await keepBusy(api.port, [rawRequest(method, path, body)], 1, BUSY_SECONDS)).times.length;
   const [{ id }] = await Promise.all([smallJob(), smallJob(), smallJob(), smallJob(), move()]);
 
-  await addRow("A query on a cached model", requests("POST", "/v1/models/bench@live/marginal", ONE_ROW));
-  await addRow("A poll of a job", requests("GET", `/v1/jobs/${id}`));
-  await addRow("A move of an alias", () => repeat([move]));
-  await addRow("A job of 100 rows", () => repeat([smallJob]));
-  await addRow("A shared job of a million rows", () =>
-    client.operate(model, "marginal", { dataset: large }).then(() => 1),
-  );
+  await addRow("A query on a cached model", three, requests("POST", "/v1/models/bench@live/marginal", ONE_ROW));
+  await addRow("A poll of a job", three, requests("GET", `/v1/jobs/${id}`));
+  await saturate("Moves of an alias", move);
+  await saturate("Jobs of 100 rows", smallJob);
+  await countConnections("the three, busy");
+  await addRow("A move of an alias", three, () => repeat([move]));
+  await addRow("A job of 100 rows", three, () => repeat([smallJob]));
+  const many = await client.uploadSheet(generatedRows(LARGE_ROWS));
+  await addRow("A shared job of a million rows", three, async () => {
+    await client.operate(model, "marginal", { dataset: many });
+    return 1;
+  });
 
-  const saturate = async (name: string, act: () => Promise<unknown>): Promise<Figure[]> => {
-    let count = 0;
-    const { seconds, lockMs } = await meter.during(async () => {
-      count = await repeat(Array(CLIENTS).fill(act));
-    });
-    return [
-      { name: `${name} a second, from ${CLIENTS} clients`, measured: count / seconds },
-      { name: "Meanwhile the lock is held, % of the time", measured: lockMs / seconds / 10 },
-    ];
-  };
-  const rates = [...(await saturate("Moves of an alias", move)), ...(await saturate("Jobs of 100 rows", smallJob))];
-  connections.push({ name: "Connections of all three, when busy", measured: await meter.connections() });
-  return [...figures, ...rates, ...connections];
+  // Every instance hears of each job, and every idle worker asks for it. The vacuum would else come while they idle.
+  await Promise.all([addWorkers(7), cluster.query("vacuum analyze")]);
+  await repeat(Array(2 * CLIENTS).fill(smallJob));
+  const ten = await idle("that and nine workers");
+  await repeat([smallJob]);
+  await addRow("A job of 100 rows, among those ten", ten, () => repeat([smallJob]));
+  return [...rows, ...totals];
 }
 
 export const clusterLoad: Benchmark = {

@@ -8,17 +8,16 @@ import { toCsv } from "../kit/sheet.js";
 import { type Deliver, MixedLoad, Surprise, WAIT } from "../production/mixed-load.js";
 import { send } from "../production/wire.js";
 
-const PATIENCE_MS = 120_000;
+const MOST_TRIES = 1000;
 
 /** As a client behind a balancer: each try goes to any instance, and a 503 or a broken connection means try again. */
 export function toAnyOf(instances: readonly Server[], random: Random): Deliver {
   return async (method, path, body, headers) => {
-    const deadline = performance.now() + PATIENCE_MS;
-    for (let repeated = false; ; repeated = true) {
+    for (let tries = 1; ; tries++) {
       const { url } = instances[random.below(instances.length)];
       const answer = await send(method, url + path, body, headers).catch(() => undefined);
-      if (answer && answer.status !== 503) return { ...answer, repeated };
-      if (performance.now() > deadline) throw new Surprise(`${method} ${path} is still refused: ${answer?.text}`);
+      if (answer && answer.status !== 503) return { ...answer, repeated: tries > 1 };
+      if (tries === MOST_TRIES) throw new Surprise(`${method} ${path} is still refused: ${answer?.text}`);
       await sleep(50);
     }
   };

@@ -37,7 +37,7 @@ export class Witness {
     if (msg === "share stopped" && delivered) this.shares++;
     if (msg === "instance buried") this.burials++;
     if (level < WARNING) return;
-    const complaint = `${msg}${err ? `: ${err.message ?? err.code ?? err.type}` : ""}`;
+    const complaint = `${msg}${err ? `: ${err.split("\n")[0]}` : ""}`;
     if (level >= ERROR && !this.complaints.has(complaint)) console.error(line);
     this.complaints.set(complaint, (this.complaints.get(complaint) ?? 0) + 1);
   };
