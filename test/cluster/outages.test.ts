@@ -1,7 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { Postgres } from "../../bench/kit/postgres.js";
-import { freezeJobs, logged, ownCluster, ownDatabase, resultOf, untilLogged } from "../support/cluster.js";
+import { freezeJobs, jobOn, logged, ownCluster, ownDatabase, resultOf, untilLogged } from "../support/cluster.js";
 import { faultyLink } from "../support/faulty-link.js";
 import { forTests } from "../support/postgres.js";
 import { budgetOf, spend, uploadPrivate } from "../support/private-fixtures.js";
@@ -20,11 +20,14 @@ test("while the database is away requests get a 503, and afterwards everything g
   await uploadPrivate(api, "secret", 1);
   await probabilityOfX(api, "mix@1");
 
-  const count = 400_000;
+  const count = 300_000;
   const running = await startSampling(api, "mix", count);
+  const thawSampling = freezeJobs(worker);
   const queued = (await api.post("/v1/models/mix/sample", { count, seed: 1 }, asJob)).body.id;
   const events = await fetch(`${api.url}/v1/jobs/${running}/events`);
+  expect((await jobOn(api, running)).status).toBe("running");
   await postgres.halt("immediate");
+  thawSampling();
 
   const replies = await Promise.all([
     api.get("/v1/models"),

@@ -16,15 +16,15 @@ import { asJob } from "../support/service-fixtures.js";
 import { csvOf } from "../support/tables.js";
 
 const document = randomCircuit(4, { categorical: 7, real: 2 });
-const table = csvOf(12_000, (random, row) => ({
+const table = csvOf(20_000, (random, row) => ({
   id: row,
   c0: random.next() < 0.5 ? "a" : "b",
   // Failures, and so the columns for errors, come only near the end.
-  c1: row > 11_900 && row % 7 === 0 ? "unheard of" : "",
+  c1: row > 19_900 && row % 7 === 0 ? "unheard of" : "",
   r0: random.normal(),
 }));
 const scoring = ["impute", { dataset: "rows", strategy: "median", keep: ["id"] }];
-const sampling = ["sample", { count: 40_000, seed: 3, given: { c0: "a" } }];
+const sampling = ["sample", { count: 120_000, seed: 3, given: { c0: "a" } }];
 
 /** Two instances that run jobs, and one machine with the same data. */
 async function setUp(limits) {
@@ -46,17 +46,23 @@ async function untilShared(instances, path, request) {
 }
 
 async function outcomeOf(server, id) {
-  const { status, result } = await server.waitForJob(id);
+  const { status, result, dataset } = await server.waitForJob(id);
   const digestOf = async (accept) =>
     createHash("sha256")
       .update(await resultOf(server, id, accept))
       .digest("hex");
-  return { status, result, lines: await digestOf("application/x-ndjson"), csv: await digestOf("text/csv") };
+  // The columns of a table come from all the parts, and only scoring has parts that differ in theirs.
+  return {
+    status,
+    result,
+    lines: await digestOf("application/x-ndjson"),
+    csv: dataset && (await digestOf("text/csv")),
+  };
 }
 
 async function outcomeAlone(alone, [operation, request]) {
   const outcome = await outcomeOf(alone, (await alone.post(`/v1/models/m/${operation}`, request, asJob)).body.id);
-  expect(outcome.result.rows).toBe(request.count ?? 12_000);
+  expect(outcome.result.rows).toBe(request.count ?? 20_000);
   return outcome;
 }
 

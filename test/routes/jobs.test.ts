@@ -1,5 +1,6 @@
 import Papa from "papaparse";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { longEnough } from "../support/databases.js";
 import { startServer } from "../support/server.js";
 import { allPages, asJob, coin, det, mix, pairsCsv, problem, startSampling } from "../support/service-fixtures.js";
 
@@ -91,7 +92,7 @@ describe("a job's life", () => {
   });
 
   test("events show rising progress and then the job, which a latecomer gets too", async () => {
-    const { body: job } = await server.post("/v1/models/mix/sample", { count: 300_000 }, asJob);
+    const { body: job } = await server.post("/v1/models/mix/sample", { count: longEnough(300_000) }, asJob);
     const read = async () => {
       const { headers, body } = await server.get(`/v1/jobs/${job.id}/events`);
       expect(headers["content-type"]).toBe("text/event-stream");

@@ -8,6 +8,9 @@ import { createDatabase, queryOnce } from "../../bench/kit/postgres.js";
 /** Some files run twice, once on each database: see vitest.config.ts. */
 export const onPostgres = inject("postgres") !== undefined;
 
+/** On PostgreSQL progress shows only twice a second, so a job that must be caught in the act has to be longer. */
+export const longEnough = (size) => (onPostgres ? 2.5 * size : size);
+
 /** Where a store is kept: an empty directory, and on PostgreSQL an empty database. A `databaseUrl` of null means SQLite. */
 export async function newPlace(databaseUrl) {
   const directory = mkdtempSync(join(tmpdir(), "sumprod-test-"));

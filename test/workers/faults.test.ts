@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { PassThrough } from "node:stream";
 import { expect, test } from "vitest";
-import { onPostgres, runSql } from "../support/databases.js";
+import { longEnough, onPostgres, runSql } from "../support/databases.js";
 import {
   asJob,
   coin,
@@ -18,7 +18,7 @@ import {
   workerPids,
 } from "../support/service-fixtures.js";
 
-const count = 100_000;
+const count = longEnough(100_000);
 
 async function serverWithMix(options) {
   const server = await ownServer(options);

@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { Backlog } from "../../workers/backlog.js";
 import { randomCircuit, randomRows } from "../support/circuits.js";
+import { longEnough } from "../support/databases.js";
 import { startServer } from "../support/server.js";
 import { asJob, storedBlobs, untilUnderWay, workerPids } from "../support/service-fixtures.js";
 import { csvOf } from "../support/tables.js";
@@ -92,11 +93,11 @@ describe("a job that is divided among workers", () => {
   });
 
   it("runs again from the start when one of its workers dies", async () => {
-    const request = { count: 200_000, seed: 1 };
+    const request = { count: longEnough(200_000), seed: 1 };
     const { body } = await two.post("/v1/models/m/sample", request, asJob);
     await expect.poll(async () => (await two.get(`/v1/jobs/${body.id}`)).body.progress.fraction).toBeGreaterThan(0.1);
     process.kill(workerPids(two, "jobs").at(-1), "SIGKILL");
-    expect(await two.waitForJob(body.id)).toMatchObject({ status: "succeeded", result: { rows: 200_000 } });
+    expect(await two.waitForJob(body.id)).toMatchObject({ status: "succeeded", result: { rows: request.count } });
     const page = await two.get(`/v1/jobs/${body.id}/result?limit=2`);
     const { results } = (await one.post("/v1/models/m/sample", { ...request, count: 2 })).body;
     expect(page.body.results).toMatchObject(results);
