@@ -5,7 +5,16 @@ import { freezeJobs, jobOn, logged, ownCluster, ownDatabase, resultOf, untilLogg
 import { faultyLink } from "../support/faulty-link.js";
 import { forTests } from "../support/postgres.js";
 import { budgetOf, spend, uploadPrivate } from "../support/private-fixtures.js";
-import { asJob, coin, mix, pairsCsv, probabilityOfX, problem, startSampling } from "../support/service-fixtures.js";
+import {
+  asJob,
+  coin,
+  mix,
+  ownServer,
+  pairsCsv,
+  probabilityOfX,
+  problem,
+  startSampling,
+} from "../support/service-fixtures.js";
 
 const away = { ...problem(503, "database-unavailable"), headers: { "retry-after": expect.stringMatching(/^\d+$/) } };
 const readiness = async (instance) => (await instance.get("/health/ready")).status;
@@ -103,4 +112,26 @@ describe.each(["request", "reply"])("a connection that breaks at a commit, losin
       expect((await instance.get(`/v1/models/${model}/export`)).status, model).toBe(200);
     }
   });
+});
+
+test("an instance whose connections go silent in a transaction holds up no other, and comes back by itself", async () => {
+  const direct = await ownDatabase();
+  const link = await faultyLink(direct);
+  const [cutOff, api] = await Promise.all([
+    ownServer({ databaseUrl: link.databaseUrl }),
+    ownServer({ databaseUrl: direct, flags: ["--role", "api"] }),
+  ]);
+  await api.importModel("coin", coin(0.25));
+  expect(await probabilityOfX(cutOff, "coin")).toBeCloseTo(0.25);
+  const silenced = link.cutAtCommit(/insert into \S*"aliases"/i, "everything");
+  const unanswered = cutOff.put("/v1/models/coin/aliases/default", { version: 1 });
+  await silenced;
+
+  expect((await api.importModel("coin", coin(0.75))).body.model).toBe("coin@2");
+  const { id } = (await api.post("/v1/models/coin/sample", { count: 1 }, asJob)).body;
+  // It has heard of no change, but must not take that to mean that there was none.
+  expect(await probabilityOfX(cutOff, "coin")).not.toEqual(expect.closeTo(0.25));
+  expect(await unanswered).toMatchObject(away);
+  expect(await api.waitForJob(id)).toMatchObject({ status: "succeeded" });
+  await expect.poll(() => probabilityOfX(cutOff, "coin")).toBeCloseTo(0.75);
 });

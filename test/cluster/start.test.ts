@@ -60,6 +60,8 @@ test("a wrong URL is one line that says what is wrong, with no part of the passw
   const mistakes = [
     [`postgres://sumprod:CANARY@${host}${pathname}`, /password/i],
     [`postgres://sumprod@${host}${pathname}`, /the URL has none/],
+    [`postgres://sumprod@${host}${pathname}`, /has none/],
+    [`postgres://sumprod:${password}@${host}${pathname}?sslmode=require`, /SSL/],
     [`postgres://sumprod:${password}@${host}/absent`, /absent/],
     [`postgres://sumprod:${password}@${host}${pathname}?sslmode=require`, /SSL/],
     [`postgres://sumprod:CANARY@${closed}/db`, /refused/i],

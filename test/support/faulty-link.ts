@@ -9,12 +9,18 @@ export async function faultyLink(databaseUrl) {
   const sockets = new Set();
   let trap;
 
-  const proxy = createServer({ noDelay: true }, (near) => {
+  const proxy = createServer({ noDelay: true, allowHalfOpen: true }, (near) => {
     const far = connect({ host: hostname, port, noDelay: true });
     const cut = () => {
       for (const socket of [near, far]) socket.destroy();
     };
-    for (const socket of [near, far]) sockets.add(socket.on("error", cut).on("close", cut));
+    for (const socket of [near, far])
+      sockets.add(
+        socket
+          .on("error", () => {})
+          .on("end", cut)
+          .on("close", cut),
+      );
     let transaction = "";
     far.pipe(near);
     near.on("data", (bytes) => {
@@ -23,6 +29,13 @@ export async function faultyLink(databaseUrl) {
       if (!/\bcommit;?\0/i.test(text) || !trap?.statement.test(transaction)) return void far.write(bytes);
       const { lost, sprung } = trap;
       trap = undefined;
+      if (lost === "everything") {
+        for (const socket of sockets) {
+          for (const event of ["data", "end", "close"]) socket.unpipe().removeAllListeners(event);
+          socket.resume();
+        }
+        return sprung();
+      }
       near.once("close", sprung);
       if (lost === "request") return cut();
       far.unpipe(near).once("data", cut).resume().write(bytes);
@@ -39,7 +52,8 @@ export async function faultyLink(databaseUrl) {
     databaseUrl: url.href,
     /**
      * Breaks the next transaction that holds such a statement, and resolves when it has. What is `lost` is the
-     * "request" to commit, or the "reply". The client cannot tell which.
+     * "request" to commit, or the "reply". The client cannot tell which. Or it is "everything" from then on,
+     * on every connection that is open: they go silent, and neither end is told.
      */
     cutAtCommit: (statement, lost) =>
       new Promise((sprung) => {
