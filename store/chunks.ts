@@ -88,7 +88,7 @@ export class Chunks {
     const chunks = await engine.db.selectFrom("chunks").select("start").where("blob", "=", blob).execute();
     for (const { start } of chunks.slice(0, most)) {
       const isInUse = await engine.write(async (tx) => {
-        if (await references(tx).where("blob", "=", blob).limit(1).executeTakeFirst()) return true;
+        if (await isReferenced(tx, blob)) return true;
         await tx.deleteFrom("chunks").where("blob", "=", blob).where("start", "=", start).execute();
         await engine.releasePages(tx);
         return false;
@@ -119,6 +119,10 @@ export async function findStrays(db: Database): Promise<Map<string, number>> {
     .groupBy("blob")
     .execute();
   return new Map(rows.map(({ blob, chunks }) => [blob, Number(chunks)]));
+}
+
+export async function isReferenced(db: Database, blob: string): Promise<boolean> {
+  return (await references(db).where("blob", "=", blob).limit(1).executeTakeFirst()) !== undefined;
 }
 
 /** An attempt's blob has the attempt's id. */

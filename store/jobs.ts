@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { Updateable } from "kysely";
 import { Fault } from "../src/errors.js";
 import { makeCharge, recordRelease, settleCharge } from "./charges.js";
-import { requireWhole } from "./chunks.js";
+import { isReferenced, requireWhole } from "./chunks.js";
 import { type Database, nextNumber, now, type Transaction } from "./database.js";
 import type { Engine } from "./engine.js";
 import {
@@ -160,7 +160,8 @@ export class Jobs {
   succeed(attempt: Attempt, { result, results, model }: JobOutcome): Promise<boolean> {
     return this.engine.write(async (tx) => {
       const row = await heldRow(tx, attempt);
-      if (!row) return false;
+      // The first call may have committed and lost its reply.
+      if (!row) return isReferenced(tx, (results?.lines ?? model?.staged.file ?? attempt).id);
       if (results) await requireWhole(tx, results.lines);
       const added = model && (await insertModel(tx, model.name, model.staged));
       if (added && model.staged.privacy) await recordRelease(tx, row.id, added, model.staged);

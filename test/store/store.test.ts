@@ -186,6 +186,8 @@ describe("jobs", () => {
     await store.jobs.fail(stale, died);
     expect(await store.jobs.succeed(current, trained("current"))).toBe(true);
     expect(await store.jobs.succeed(current, trained("twice"))).toBe(false);
+    // As after a commit whose reply was lost.
+    expect(await store.jobs.succeed(current, trained("current"))).toBe(true);
     expect(await store.jobs.get(job.id)).toMatchObject({ status: "succeeded", result: { model: "m@1" } });
     expect(await store.models.get("m")).toMatchObject({ version: 1, file: { id: "current" } });
   });
