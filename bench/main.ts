@@ -77,6 +77,8 @@ async function main(): Promise<void> {
   }
 }
 
+// Each server has an exit handler.
+process.setMaxListeners(0);
 // Dying of the signal itself would skip the exit handlers that clear servers away.
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(2));
 

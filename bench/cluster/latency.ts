@@ -7,8 +7,8 @@ import { takeTurns } from "../kit/timing.js";
 import { Cluster } from "./cluster.js";
 import { defaultModel, moveAlias, ONE_ROW } from "./work.js";
 
-const ROUNDS = 21;
-const TURN_SECONDS = 0.5;
+const ROUNDS = 201;
+const TURN_SECONDS = 0.05;
 const MOVES = 200;
 const PATIENCE_MS = 10_000;
 

@@ -97,8 +97,9 @@ async function measure(cluster: Cluster, meter: Meter): Promise<Figure[]> {
 
   // Every instance hears of each job, and every idle worker asks for it. The vacuum would else come while they idle.
   await Promise.all([addWorkers(7), cluster.query("vacuum analyze")]);
-  await repeat(Array(2 * CLIENTS).fill(smallJob));
   const ten = await idle("that and nine workers");
+  // Each starts its process at its first job.
+  await repeat(Array(2 * CLIENTS).fill(smallJob));
   await repeat([smallJob]);
   await addRow("A job of 100 rows, among those ten", ten, () => repeat([smallJob]));
   return [...rows, ...totals];
