@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import type { Logger } from "pino";
-import { Fault } from "../src/errors.js";
+import { Fault, isFault } from "../src/errors.js";
 import type { Limits } from "../src/limits.js";
 import type { Store } from "../store/store.js";
 import { watchMemory } from "./memory.js";
@@ -94,13 +94,14 @@ export class Lanes {
       this.erasing = this.erasing
         .then(() => this.erase(blob))
         .catch((err) => {
-          if (!this.closed) this.log.warn({ err, blob }, "could not erase a blob");
+          if (!this.closed && !isFault(err, "database-unavailable"))
+            this.log.warn({ err, blob }, "could not erase a blob");
           this.unerased.add(blob);
         });
     }
   }
 
-  /** Tries again to erase what a full disk or a worker's death has left. */
+  /** Tries again to erase what an outage, a full disk or a worker's death has left. */
   retryErasing(): void {
     this.discard([...this.unerased]);
     this.unerased.clear();

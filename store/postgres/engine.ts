@@ -8,7 +8,7 @@ import type { Dispenser, Taker } from "../tickets.js";
 import { connectPostgres, type Manner } from "./connection.js";
 import { channel, Listener } from "./listener.js";
 import { addTicket, freeTickets, removeTicket } from "./queue.js";
-import { setUpPostgres } from "./set-up.js";
+import { setUpPostgres, unusable } from "./set-up.js";
 
 /** One database for any number of instances. */
 export class PostgresEngine extends Engine {
@@ -32,7 +32,10 @@ export class PostgresEngine extends Engine {
     await setUpPostgres(url);
     const engine = new PostgresEngine(url, "prompt");
     engine.listener = new Listener(url, engine.news, engine.sender, log);
-    await engine.listener.start();
+    await engine.listener.start().catch(async (error) => {
+      await engine.close();
+      throw unusable(url, error);
+    });
     return engine;
   }
 

@@ -6,7 +6,8 @@ import { queueSchema, recycleTaskNumbers } from "./queue.js";
 
 /** Brings our schema and the queue's up to date. Instances that start at once take turns. */
 export async function setUpPostgres(url: string): Promise<void> {
-  const address = addressOf(url);
+  // Refuses a malformed URL before the driver can quote it.
+  addressOf(url);
   let client: pg.Client | undefined;
   try {
     client = new pg.Client(clientSettings(url, "unhurried")).on("error", () => {});
@@ -21,10 +22,14 @@ export async function setUpPostgres(url: string): Promise<void> {
     await migrateQueue(url);
     await client.query(recycleTaskNumbers);
   } catch (error) {
-    throw new Error(`SUMPROD_DATABASE_URL leads to ${address}, which cannot be used: ${reasonOf(error)}`);
+    throw unusable(url, error);
   } finally {
     if (client) await briefly(client.end());
   }
+}
+
+export function unusable(url: string, error: unknown): Error {
+  return new Error(`SUMPROD_DATABASE_URL leads to ${addressOf(url)}, which cannot be used: ${reasonOf(error)}`);
 }
 
 async function migrateOurs(url: string): Promise<void> {
