@@ -1,7 +1,7 @@
 // The Open Inference Protocol v2 over REST, with Triton's extension for binary tensors.
 
 import Type, { type Static } from "typebox";
-import type { ShownColumn } from "../src/data/tensor.js";
+import type { ShownColumn } from "../src/data/tensors/tensor.js";
 import { closed, ErrorCode, json, openObject } from "./common.js";
 
 /** With binary tensors, this header gives the length of the JSON that comes before them. */

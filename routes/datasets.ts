@@ -16,8 +16,8 @@ import { DatasetRows, DatasetSchema, UploadParameters } from "../openapi/dataset
 import { BudgetSchema } from "../openapi/privacy.js";
 import { Fault } from "../src/errors.js";
 import type { DatasetDescription } from "../store/datasets.js";
-import type { PrivacyCost } from "../store/ledgers.js";
 import { decodeCursor } from "../store/paging.js";
+import type { PrivacyCost } from "../store/privacy/ledgers.js";
 import { requireRole } from "./access/roles.js";
 import type { Api, Service } from "./api.js";
 import { attend, pageRequest, sendJson } from "./exchange.js";

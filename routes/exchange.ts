@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { Fault } from "../src/errors.js";
 import type { Limits } from "../src/limits.js";
-import type { Running } from "../workers/pool.js";
+import type { Running } from "../workers/pool/pool.js";
 
 // What the routes share in reading a request and holding its reply open.
 

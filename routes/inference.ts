@@ -14,7 +14,7 @@ import {
 } from "../openapi/inference.js";
 import { operationsOffered } from "../openapi/operations.js";
 import { Fault } from "../src/errors.js";
-import { shuttingDown } from "../workers/pool.js";
+import { shuttingDown } from "../workers/pool/pool.js";
 import type { Api, Service } from "./api.js";
 import { attend, bodyOf, sendJson } from "./exchange.js";
 import type { RequireReady } from "./monitoring/health.js";

@@ -4,7 +4,7 @@ import { closed, content, FileBody, pageParameters, replies } from "../openapi/c
 import { JobParameters, JobResults } from "../openapi/jobs.js";
 import { Fault } from "../src/errors.js";
 import type { Blob } from "../store/chunks.js";
-import type { Job } from "../store/job.js";
+import type { Job } from "../store/jobs/job.js";
 import { decodeCursor } from "../store/paging.js";
 import type { Api, Service } from "./api.js";
 import { attend, pageRequest, sendJson } from "./exchange.js";

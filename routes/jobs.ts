@@ -5,7 +5,7 @@ import Type from "typebox";
 import { closed, content, empty, json, ModelReference, pageOf, pageParameters, replies } from "../openapi/common.js";
 import { JobParameters, JobSchema, JobStatus, PreferHeader } from "../openapi/jobs.js";
 import { isFault } from "../src/errors.js";
-import type { Job } from "../store/job.js";
+import type { Job } from "../store/jobs/job.js";
 import type { JobQueue } from "../workers/jobs/queue.js";
 import { requireRole } from "./access/roles.js";
 import type { Api, Service } from "./api.js";

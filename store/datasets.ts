@@ -1,11 +1,12 @@
 import type { Column } from "../src/data/column.js";
-import type { ContentDigests } from "../src/data/ingest.js";
-import { foldColumns, type ShownColumn } from "../src/data/tensor.js";
+import { foldColumns, type ShownColumn } from "../src/data/tensors/tensor.js";
+import type { ContentDigests } from "../src/data/upload/ingest.js";
 import { Fault } from "../src/errors.js";
 import { type Blob, requireWhole } from "./chunks.js";
 import type { Database } from "./database.js";
 import type { Engine } from "./engine.js";
-import { privateTraining } from "./job.js";
+import { privateTraining } from "./jobs/job.js";
+import { decodeCursor, type Page, type PageRequest, toPage } from "./paging.js";
 import {
   contentKeys,
   keysOf,
@@ -14,8 +15,7 @@ import {
   openLedger,
   type PrivacyCost,
   refusePrivateContent,
-} from "./ledgers.js";
-import { decodeCursor, type Page, type PageRequest, toPage } from "./paging.js";
+} from "./privacy/ledgers.js";
 import type { DatasetRow } from "./tables.js";
 import { deleteVersions, findVersion, missing, newVersion, type Version } from "./versions.js";
 

@@ -1,7 +1,7 @@
 import type { Database, Transaction } from "./database.js";
 import { type RoomCheck, rethrowFullDisk } from "./disk.js";
+import type { Dispenser, Taker } from "./jobs/tickets.js";
 import { News, type Notice } from "./news.js";
-import type { Dispenser, Taker } from "./tickets.js";
 
 /** All that differs between SQLite and PostgreSQL. The rest of the store is written once, over this. */
 export abstract class Engine {

@@ -1,4 +1,4 @@
-import type { ShownColumn } from "../src/data/tensor.js";
+import type { ShownColumn } from "../src/data/tensors/tensor.js";
 import { Fault } from "../src/errors.js";
 import type { JsonObject, ModelFacts } from "../src/model/model.js";
 import { type Blob, requireWhole } from "./chunks.js";

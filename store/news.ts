@@ -1,5 +1,5 @@
 import { EventEmitter } from "node:events";
-import type { Ticket } from "./tickets.js";
+import type { Ticket } from "./jobs/tickets.js";
 
 interface Subjects {
   /** What the references to a model's name mean. */

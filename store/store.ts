@@ -1,16 +1,16 @@
 import type { Logger } from "pino";
-import { Charges } from "./charges.js";
-import { Checkpoints } from "./checkpoints.js";
 import { Chunks } from "./chunks.js";
 import { Datasets } from "./datasets.js";
 import { ownDirectory, ownFolderIn } from "./directory.js";
 import { keepFree } from "./disk.js";
 import type { Engine } from "./engine.js";
-import { Instances } from "./instances.js";
-import { Jobs } from "./jobs.js";
-import { keyedHash } from "./ledgers.js";
+import { Checkpoints } from "./jobs/checkpoints.js";
+import { Instances } from "./jobs/instances.js";
+import { Jobs } from "./jobs/jobs.js";
+import { Shares } from "./jobs/shares.js";
 import { Models } from "./models.js";
-import { Shares } from "./shares.js";
+import { Charges } from "./privacy/charges.js";
+import { keyedHash } from "./privacy/ledgers.js";
 import { Spool } from "./spool.js";
 import { SqliteEngine } from "./sqlite/engine.js";
 

@@ -8,18 +8,18 @@ import type { Context } from "../src/context.js";
 import type { Frame } from "../src/data/frame.js";
 import { keptCells } from "../src/data/present.js";
 import { checkDatasetColumns, checkRowKeys, frameFromRows } from "../src/data/request-rows.js";
-import { tensorsOf } from "../src/data/tensor.js";
-import { resultFolder, unfoldFrame } from "../src/data/tensor-cells.js";
-import { unfoldOptions } from "../src/data/tensor-requests.js";
+import { tensorsOf } from "../src/data/tensors/tensor.js";
+import { resultFolder, unfoldFrame } from "../src/data/tensors/tensor-cells.js";
+import { unfoldOptions } from "../src/data/tensors/tensor-requests.js";
 import { Fault } from "../src/errors.js";
 import type { Limits } from "../src/limits.js";
 import type { Learned } from "../src/model/learner.js";
 import type { JsonObject, StoredModel } from "../src/model/model.js";
 import type { ListRun, ModelRun, RowRun, SummaryRun } from "../src/model/operation.js";
 import type { Dataset } from "../store/datasets.js";
-import type { Pinned } from "../store/job.js";
+import type { Pinned } from "../store/jobs/job.js";
 import { readFrames, sliceFrame } from "./frames.js";
-import { openNamedModels } from "./named-models.js";
+import { openNamedModels } from "./models/named-models.js";
 import { entryNamed, type TaskEnvironment, Warnings } from "./task.js";
 
 // Runs any operation from its entry in the table, the same way for a reply as for a job.

@@ -5,10 +5,10 @@ import type { Logger } from "pino";
 import { Fault, isFault } from "../src/errors.js";
 import type { Limits } from "../src/limits.js";
 import type { Store } from "../store/store.js";
-import { watchMemory } from "./memory.js";
-import { Pool } from "./pool.js";
-import { processes } from "./spawn-process.js";
-import { threads } from "./spawn-thread.js";
+import { watchMemory } from "./pool/memory.js";
+import { Pool } from "./pool/pool.js";
+import { processes } from "./pool/spawn-process.js";
+import { threads } from "./pool/spawn-thread.js";
 
 export interface LaneSettings {
   readonly workers: number;

@@ -3,7 +3,7 @@ import type { Crew } from "../src/crew.js";
 import { Fault } from "../src/errors.js";
 import type { Limits } from "../src/limits.js";
 import type { Store } from "../store/store.js";
-import type { ModelCache } from "./model-cache.js";
+import type { ModelCache } from "./models/model-cache.js";
 
 /** What a task finds on the worker that runs it. */
 export interface TaskEnvironment extends Pick<Context, "checkCancelled" | "progress"> {

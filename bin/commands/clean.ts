@@ -1,6 +1,6 @@
 import { extname } from "node:path";
 import type { Reply } from "../../client/index.js";
-import { csvLine } from "../../src/data/csv-writer.js";
+import { csvLine } from "../../src/data/write/csv-writer.js";
 import { count, scalar, table } from "../terminal/text.js";
 import type { Action } from "./command.js";
 import { headline } from "./datasets.js";

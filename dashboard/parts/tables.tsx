@@ -1,7 +1,7 @@
 import "./tables.css";
 import type { ComponentChildren } from "preact";
+import { Picture } from "./charts/picture.js";
 import { counted } from "./format.js";
-import { Picture } from "./picture.js";
 import { looksLikeImage } from "./tensors.js";
 
 const mostRows = 200;

@@ -6,7 +6,7 @@ export const spflowText: FormatDefinition = {
   summary: "A circuit as SPFlow's equation",
   mediaType: "text/plain",
   extension: "txt",
-  load: async () => (await import("../../src/circuit/formats/spflow-text.js")).spflowTextFormat,
+  load: async () => (await import("../../src/circuit/formats/spflow/spflow-text.js")).spflowTextFormat,
 };
 
 export const spflowJson: FormatDefinition = {
@@ -14,7 +14,7 @@ export const spflowJson: FormatDefinition = {
   summary: "A circuit as SPFlow's nested JSON",
   mediaType: "application/json",
   extension: "json",
-  load: async () => (await import("../../src/circuit/formats/spflow-json.js")).spflowJsonFormat,
+  load: async () => (await import("../../src/circuit/formats/spflow/spflow-json.js")).spflowJsonFormat,
 };
 
 export const deeprobJson: FormatDefinition = {
@@ -22,7 +22,7 @@ export const deeprobJson: FormatDefinition = {
   summary: "A circuit as deeprob-kit's graph in JSON",
   mediaType: "application/json",
   extension: "json",
-  load: async () => (await import("../../src/circuit/formats/deeprob.js")).deeprobFormat,
+  load: async () => (await import("../../src/circuit/formats/deeprob/deeprob.js")).deeprobFormat,
 };
 
 export const jpc: FormatDefinition = {

@@ -7,7 +7,7 @@ export const psdd: FormatDefinition = {
   summary: "A probabilistic sentential decision diagram: a .psdd file with its .vtree",
   mediaType: "text/plain",
   extension: "psdd",
-  load: async () => (await import("../../src/circuit/formats/psdd.js")).psddFormat,
+  load: async () => (await import("../../src/circuit/formats/psdd/psdd.js")).psddFormat,
 };
 
 export const vtree: FormatDefinition = {
@@ -15,7 +15,7 @@ export const vtree: FormatDefinition = {
   summary: "The .vtree that goes with a circuit's export as psdd",
   mediaType: "text/plain",
   extension: "vtree",
-  load: async () => (await import("../../src/circuit/formats/psdd.js")).vtreeFormat,
+  load: async () => (await import("../../src/circuit/formats/psdd/psdd.js")).vtreeFormat,
 };
 
 export const regressionCircuitKind: KindDefinition = {

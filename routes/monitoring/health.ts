@@ -2,7 +2,7 @@ import type { FastifyRequest } from "fastify";
 import Type from "typebox";
 import { json, replies } from "../../openapi/common.js";
 import { Fault } from "../../src/errors.js";
-import { type Pool, shuttingDown } from "../../workers/pool.js";
+import { type Pool, shuttingDown } from "../../workers/pool/pool.js";
 import type { Api, Service } from "../api.js";
 
 export function healthRoutes(app: Api, requireReady: RequireReady): void {

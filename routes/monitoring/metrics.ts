@@ -2,8 +2,8 @@ import type { Gauge, Registry } from "prom-client";
 import Type from "typebox";
 import { content, replies } from "../../openapi/common.js";
 import { documentHead } from "../../openapi/document.js";
-import { privateTraining } from "../../store/job.js";
-import type { Census } from "../../workers/pool.js";
+import { privateTraining } from "../../store/jobs/job.js";
+import type { Census } from "../../workers/pool/pool.js";
 import type { Api, Service } from "../api.js";
 import { Histogram, type Metric, Outcomes, type Sample } from "./samples.js";
 

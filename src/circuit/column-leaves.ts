@@ -1,5 +1,5 @@
 import { type Column, isDiscrete } from "../data/column.js";
-import { everything } from "../data/region.js";
+import { everything } from "../data/evidence/region.js";
 import { type Circuit, Layer } from "./circuit.js";
 import { categorical } from "./leaves/categorical.js";
 import type { Leaf } from "./leaves/leaf.js";

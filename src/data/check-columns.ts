@@ -2,8 +2,8 @@ import { Fault, type FaultCode } from "../errors.js";
 import { limitsInForce } from "../limits.js";
 import type { Column } from "./column.js";
 import { firstRepeat, isRecord, quote, quoteAll } from "./names.js";
-import { elementColumns, placeOf, sizeOf, type TensorColumn } from "./tensor.js";
-import { mostAxes, shapeText } from "./tensor-cells.js";
+import { elementColumns, placeOf, sizeOf, type TensorColumn } from "./tensors/tensor.js";
+import { mostAxes, shapeText } from "./tensors/tensor-cells.js";
 import { valueReader } from "./values.js";
 
 const fieldsByType = new Map<unknown, readonly string[]>([

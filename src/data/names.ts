@@ -1,6 +1,6 @@
 import { Fault, nearestName } from "../errors.js";
 import type { Column } from "./column.js";
-import { foldColumns, tensorsOf } from "./tensor.js";
+import { foldColumns, tensorsOf } from "./tensors/tensor.js";
 
 /** Longer text is cut in messages. */
 const longestShown = 80;

@@ -1,8 +1,8 @@
 import type { Column } from "./column.js";
 import { type Cells, cellAt, type Frame } from "./frame.js";
 import { columnIndex, record, shownNames } from "./names.js";
-import { type PlacedTensor, tensorsOf } from "./tensor.js";
-import { nest } from "./tensor-cells.js";
+import { type PlacedTensor, tensorsOf } from "./tensors/tensor.js";
+import { nest } from "./tensors/tensor-cells.js";
 import { spell, valueReader } from "./values.js";
 
 type Row = Record<string, unknown>;

@@ -2,8 +2,8 @@ import { Fault } from "../errors.js";
 import type { Column } from "./column.js";
 import type { Frame } from "./frame.js";
 import { firstRepeat, isRecord, quote, quoteAll, shownNames, unknownColumn } from "./names.js";
-import { placeOf, tensorsOf, withoutIndex } from "./tensor.js";
-import { shapeText } from "./tensor-cells.js";
+import { placeOf, tensorsOf, withoutIndex } from "./tensors/tensor.js";
+import { shapeText } from "./tensors/tensor-cells.js";
 
 interface ModelColumns {
   readonly columns: readonly Column[];

@@ -2,7 +2,7 @@ import { Fault } from "../errors.js";
 import { checkColumn } from "./check-columns.js";
 import type { Column } from "./column.js";
 import { columnIndex, firstRepeat, quote, quoteAll } from "./names.js";
-import { isElement } from "./tensor.js";
+import { isElement } from "./tensors/tensor.js";
 
 /** What a request says of one column. It is merged over what was inferred. */
 export interface ColumnOverride {

@@ -4,7 +4,7 @@ import { formatDate, parseDate } from "./dates.js";
 import { quote, quoteAll, record } from "./names.js";
 import { parseNumber } from "./numbers.js";
 import type { Table } from "./table.js";
-import { Misshapen } from "./tensor-cells.js";
+import { Misshapen } from "./tensors/tensor-cells.js";
 
 /** Turns one value of a cell into the number that a table holds for it, or NaN if the column cannot hold it. */
 export type ValueReader = (value: unknown) => number;

@@ -1,5 +1,5 @@
 import type { Context } from "../context.js";
-import { type EvidenceRow, stackRows } from "../data/evidence-rows.js";
+import { type EvidenceRow, stackRows } from "../data/evidence/evidence-rows.js";
 import { Fault } from "../errors.js";
 import { argMax, clamp, dot } from "../numeric/arrays.js";
 import type { Random } from "../numeric/random.js";

@@ -1,10 +1,10 @@
 import type { CompiledCircuit } from "../circuit/compiled/compiled-circuit.js";
 import type { CircuitModel } from "../circuit/kind.js";
 import type { Context } from "../context.js";
-import { blankRow, type EvidenceRow, stackRows, withCells } from "../data/evidence-rows.js";
+import { blankRow, type EvidenceRow, stackRows, withCells } from "../data/evidence/evidence-rows.js";
+import type { FrameReading } from "../data/evidence/read-evidence.js";
 import type { Frame } from "../data/frame.js";
 import { quote } from "../data/names.js";
-import type { FrameReading } from "../data/read-evidence.js";
 import { Fault } from "../errors.js";
 import { direct } from "../predict/binding.js";
 import { boxScore } from "../predict/boxes/box-score.js";

@@ -1,6 +1,6 @@
 import type { CircuitModel } from "../circuit/kind.js";
 import type { Context } from "../context.js";
-import { blankRow, cellOf, type EvidenceRow, rowOf, stackRows, withCells } from "../data/evidence-rows.js";
+import { blankRow, cellOf, type EvidenceRow, rowOf, stackRows, withCells } from "../data/evidence/evidence-rows.js";
 import type { RowResult } from "../errors.js";
 import type { RowRun } from "../model/operation.js";
 import { Random } from "../numeric/random.js";

@@ -1,6 +1,6 @@
 import type { CircuitModel } from "../circuit/kind.js";
 import type { Context } from "../context.js";
-import { type EvidenceRow, gapsOf, rowOf, stackRows } from "../data/evidence-rows.js";
+import { type EvidenceRow, gapsOf, rowOf, stackRows } from "../data/evidence/evidence-rows.js";
 import { quote } from "../data/names.js";
 import { Fault, type RowResult } from "../errors.js";
 import type { RowRun } from "../model/operation.js";

@@ -1,7 +1,7 @@
 import type { Circuit } from "../circuit/circuit.js";
 import { CompiledCircuit } from "../circuit/compiled/compiled-circuit.js";
 import { type Fold, fingerprint } from "../circuit/folds.js";
-import { gapsOf, rowOf, stackRows } from "../data/evidence-rows.js";
+import { gapsOf, rowOf, stackRows } from "../data/evidence/evidence-rows.js";
 import { selectRows, type Table } from "../data/table.js";
 import { clamp } from "../numeric/arrays.js";
 import type { Random } from "../numeric/random.js";

@@ -1,7 +1,7 @@
 // Random and tensorised SPNs (Peharz et al., 2019), laid out as Einsum networks (Peharz et al., 2020).
 import { CircuitBuilder, type Units } from "../circuit/builder.js";
 import { gaussianLeaf } from "../circuit/leaves/gaussian.js";
-import { everything } from "../data/region.js";
+import { everything } from "../data/evidence/region.js";
 import { columnValues, selectRows, type Table } from "../data/table.js";
 import type { Learner } from "../model/learner.js";
 import { clamp, concatenate, indices, normalise, sum } from "../numeric/arrays.js";

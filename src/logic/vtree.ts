@@ -1,4 +1,4 @@
-import type { Vtree } from "../circuit/formats/vtree.js";
+import type { Vtree } from "../circuit/formats/psdd/vtree.js";
 
 export type { Vtree };
 

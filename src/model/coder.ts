@@ -1,5 +1,5 @@
 import type { Context } from "../context.js";
-import type { Evidence } from "../data/evidence.js";
+import type { Evidence } from "../data/evidence/evidence.js";
 import type { RowResult } from "../errors.js";
 import type { JsonObject, Model } from "./model.js";
 

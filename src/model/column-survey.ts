@@ -5,7 +5,7 @@ import { type Column, isOpaque } from "../data/column.js";
 import type { FrameSource } from "../data/frame.js";
 import { counted, quote, quoteAll } from "../data/names.js";
 import type { Table } from "../data/table.js";
-import { isElement, withoutIndex } from "../data/tensor.js";
+import { isElement, withoutIndex } from "../data/tensors/tensor.js";
 import type { PlannedColumn, TrainingPlan } from "../data/training-plan.js";
 import { sortCategories, textOf, unreadable, valueReader } from "../data/values.js";
 import { Fault } from "../errors.js";

@@ -1,5 +1,5 @@
 import type { Context } from "../context.js";
-import type { EvidenceOptions } from "../data/read-evidence.js";
+import type { EvidenceOptions } from "../data/evidence/read-evidence.js";
 import type { FitOptions } from "./fit-options.js";
 import type { Model } from "./model.js";
 import type { ModelRun } from "./operation.js";

@@ -1,7 +1,7 @@
 import { type CategoricalColumn, type Column, isDiscrete } from "../data/column.js";
+import type { Region } from "../data/evidence/region.js";
 import { columnIndex, quote, quoteAll, unknownColumn } from "../data/names.js";
 import { nextUp } from "../data/numbers.js";
-import type { Region } from "../data/region.js";
 import { meaningOf, valueReader } from "../data/values.js";
 import { Fault, nearestName } from "../errors.js";
 import type { FeatureBindings, PredictorHead } from "./head.js";

@@ -1,11 +1,11 @@
 import type { CircuitModel } from "../circuit/kind.js";
 import type { Context } from "../context.js";
-import { rowOf, stackRows } from "../data/evidence-rows.js";
+import { rowOf, stackRows } from "../data/evidence/evidence-rows.js";
 import { Fault } from "../errors.js";
 import type { ModelRun } from "../model/operation.js";
 import { concatenate, sum } from "../numeric/arrays.js";
 import { toShares } from "../numeric/log-space.js";
-import { minimise } from "../numeric/minimise.js";
+import { minimise } from "../numeric/optimise/minimise.js";
 import { Random } from "../numeric/random.js";
 import { drawCompletions, scoresAt } from "./completions.js";
 import { noSuchMoment } from "./expected-prediction.js";

@@ -1,6 +1,6 @@
 import type { CompiledCircuit } from "../circuit/compiled/compiled-circuit.js";
 import type { RowPass } from "../circuit/compiled/row-pass.js";
-import type { EvidenceRow } from "../data/evidence-rows.js";
+import type { EvidenceRow } from "../data/evidence/evidence-rows.js";
 import type { Random } from "../numeric/random.js";
 import { completeByDescent } from "../query/completion.js";
 import type { Score } from "./score.js";

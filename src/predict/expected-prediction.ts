@@ -1,7 +1,7 @@
 import type { CircuitModel } from "../circuit/kind.js";
 import type { Context } from "../context.js";
-import type { Evidence } from "../data/evidence.js";
-import { type EvidenceRow, rowOf, stackRows } from "../data/evidence-rows.js";
+import type { Evidence } from "../data/evidence/evidence.js";
+import { type EvidenceRow, rowOf, stackRows } from "../data/evidence/evidence-rows.js";
 import { quote } from "../data/names.js";
 import { Fault, type RowFailure, type RowResult } from "../errors.js";
 import type { RowRun } from "../model/operation.js";

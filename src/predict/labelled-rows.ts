@@ -1,8 +1,8 @@
 import type { Context } from "../context.js";
 import type { Column } from "../data/column.js";
+import { evidenceReader, type FrameReading } from "../data/evidence/read-evidence.js";
 import { cellAt, type Frame } from "../data/frame.js";
 import { quote, quoteAll } from "../data/names.js";
-import { evidenceReader, type FrameReading } from "../data/read-evidence.js";
 import { invalidValue, textOf, valueReader } from "../data/values.js";
 import { Fault } from "../errors.js";
 import { warnOfFailures } from "../query/rows.js";

@@ -1,7 +1,7 @@
 import type { CompiledCircuit } from "../circuit/compiled/compiled-circuit.js";
 import type { Context } from "../context.js";
-import type { EvidenceRow } from "../data/evidence-rows.js";
-import type { Region } from "../data/region.js";
+import type { EvidenceRow } from "../data/evidence/evidence-rows.js";
+import type { Region } from "../data/evidence/region.js";
 import type { Model } from "../model/model.js";
 import type { Binding } from "./binding.js";
 import type { PredictorHead } from "./head.js";

@@ -3,8 +3,8 @@ import type { RowPass } from "../circuit/compiled/row-pass.js";
 import { sampleIn } from "../circuit/leaves/on-region.js";
 import type { Column } from "../data/column.js";
 import { roundToMillisecond } from "../data/dates.js";
-import { type EvidenceRow, withCells } from "../data/evidence-rows.js";
-import { contains, everything } from "../data/region.js";
+import { type EvidenceRow, withCells } from "../data/evidence/evidence-rows.js";
+import { contains, everything } from "../data/evidence/region.js";
 import type { Random } from "../numeric/random.js";
 
 /** Fills the row's `gaps` with a joint draw from their conditional distribution, by a descent from the pass over it. */

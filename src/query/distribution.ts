@@ -1,7 +1,7 @@
 import type { ColumnLeaves } from "../circuit/column-leaves.js";
 import type { CompiledCircuit } from "../circuit/compiled/compiled-circuit.js";
 import type { RowPass } from "../circuit/compiled/row-pass.js";
-import type { Region } from "../data/region.js";
+import type { Region } from "../data/evidence/region.js";
 import { argMax } from "../numeric/arrays.js";
 import { Mixture } from "./mixture.js";
 

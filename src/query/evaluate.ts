@@ -1,9 +1,9 @@
 import type { CircuitModel } from "../circuit/kind.js";
 import type { Context } from "../context.js";
-import type { Evidence } from "../data/evidence.js";
+import type { Evidence } from "../data/evidence/evidence.js";
+import type { FrameReading } from "../data/evidence/read-evidence.js";
 import type { Frame } from "../data/frame.js";
 import { quote } from "../data/names.js";
-import type { FrameReading } from "../data/read-evidence.js";
 import type { SummaryRun } from "../model/operation.js";
 import { ClassificationScore, type ClassificationSummary, RegressionScore } from "../numeric/scores.js";
 import { Mixture } from "./mixture.js";

@@ -1,8 +1,8 @@
 import { CompiledCircuit } from "../circuit/compiled/compiled-circuit.js";
 import type { Leaf } from "../circuit/leaves/leaf.js";
 import { isRough } from "../circuit/normalisation.js";
-import type { Evidence } from "../data/evidence.js";
-import { cellOf, type EvidenceRow, meet, rowOf, stackRows, withCells } from "../data/evidence-rows.js";
+import type { Evidence } from "../data/evidence/evidence.js";
+import { cellOf, type EvidenceRow, meet, rowOf, stackRows, withCells } from "../data/evidence/evidence-rows.js";
 import type { RowResult } from "../errors.js";
 import { type Probability, probabilityFrom } from "./marginal.js";
 import { markingQuadrature } from "./quadrature.js";

@@ -1,6 +1,6 @@
 import type { CircuitModel } from "../circuit/kind.js";
 import type { Context } from "../context.js";
-import { gapsOf, rowOf, withCells } from "../data/evidence-rows.js";
+import { gapsOf, rowOf, withCells } from "../data/evidence/evidence-rows.js";
 import { quote, record } from "../data/names.js";
 import { spellRow } from "../data/values.js";
 import type { RowRun } from "../model/operation.js";

@@ -2,11 +2,11 @@ import type { ColumnLeaves } from "../circuit/column-leaves.js";
 import type { RowPass } from "../circuit/compiled/row-pass.js";
 import { tableOf } from "../circuit/leaves/categorical.js";
 import { logMassIn, meanAndVarianceIn, modeIn } from "../circuit/leaves/on-region.js";
+import { contains, everything, type Interval, intersect, type Region } from "../data/evidence/region.js";
 import { nextUp } from "../data/numbers.js";
-import { contains, everything, type Interval, intersect, type Region } from "../data/region.js";
 import { argMax, clamp, countBelow, sum } from "../numeric/arrays.js";
 import { lowerByLargest } from "../numeric/log-space.js";
-import { bracketCrossing, climb } from "../numeric/search-line.js";
+import { bracketCrossing, climb } from "../numeric/optimise/search-line.js";
 
 /** Components with a smaller share than this are passed over in searches. */
 const NEGLIGIBLE = 1e-16;

@@ -1,7 +1,7 @@
 import type { CompiledCircuit } from "../circuit/compiled/compiled-circuit.js";
 import type { CircuitModel } from "../circuit/kind.js";
 import type { Context } from "../context.js";
-import { type EvidenceRow, gapsOf, stackRows, withCells } from "../data/evidence-rows.js";
+import { type EvidenceRow, gapsOf, stackRows, withCells } from "../data/evidence/evidence-rows.js";
 import type { ListRun } from "../model/operation.js";
 import { Mixture } from "./mixture.js";
 import { type Partition, partitionOf, sharesOfParts } from "./partition.js";

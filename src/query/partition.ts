@@ -1,8 +1,8 @@
 import type { ColumnLeaves } from "../circuit/column-leaves.js";
 import type { RowPass } from "../circuit/compiled/row-pass.js";
 import { logMassIn } from "../circuit/leaves/on-region.js";
+import { intersect, isEmpty, type Region } from "../data/evidence/region.js";
 import { nextUp } from "../data/numbers.js";
-import { intersect, isEmpty, type Region } from "../data/region.js";
 import { normalise } from "../numeric/arrays.js";
 import { lowerByLargest } from "../numeric/log-space.js";
 import type { Mixture } from "./mixture.js";

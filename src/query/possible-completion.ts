@@ -1,7 +1,7 @@
 // Each column's own best guess can be possible while the row of them all is not: two modes may break a rule together.
 import type { CompiledCircuit } from "../circuit/compiled/compiled-circuit.js";
 import type { Context } from "../context.js";
-import { type EvidenceRow, stackRows, withCells } from "../data/evidence-rows.js";
+import { type EvidenceRow, stackRows, withCells } from "../data/evidence/evidence-rows.js";
 import { type Distribution, distributionOf } from "./distribution.js";
 
 export interface Draft {

@@ -1,5 +1,5 @@
 import type { CompiledCircuit } from "../circuit/compiled/compiled-circuit.js";
-import { blankRow, stackRows } from "../data/evidence-rows.js";
+import { blankRow, stackRows } from "../data/evidence/evidence-rows.js";
 import { Mixture } from "./mixture.js";
 
 const known = new WeakMap<CompiledCircuit, readonly Mixture[]>();

@@ -1,7 +1,7 @@
 import type { CompiledCircuit } from "../circuit/compiled/compiled-circuit.js";
 import { needsQuadrature } from "../circuit/joint/joints.js";
-import type { Evidence } from "../data/evidence.js";
-import { type EvidenceRow, rowOf } from "../data/evidence-rows.js";
+import type { Evidence } from "../data/evidence/evidence.js";
+import { type EvidenceRow, rowOf } from "../data/evidence/evidence-rows.js";
 
 /** Adds `exact: false` to each row's result if a joint Gaussian was integrated numerically for it. */
 export function markingQuadrature<Result extends object>(

@@ -1,8 +1,8 @@
 // The queries of this folder for a model that is not a circuit, and whose columns each have a short list of values.
 import type { Context } from "../context.js";
 import type { Column } from "../data/column.js";
-import type { Evidence } from "../data/evidence.js";
-import { cellOf, type EvidenceRow, gapsOf, meet, rowOf, withCells } from "../data/evidence-rows.js";
+import type { Evidence } from "../data/evidence/evidence.js";
+import { cellOf, type EvidenceRow, gapsOf, meet, rowOf, withCells } from "../data/evidence/evidence-rows.js";
 import { cellAt, type Frame } from "../data/frame.js";
 import { record } from "../data/names.js";
 import { spell, spellRow } from "../data/values.js";

@@ -1,5 +1,5 @@
 import type { Context } from "../context.js";
-import type { EvidenceRow } from "../data/evidence-rows.js";
+import type { EvidenceRow } from "../data/evidence/evidence-rows.js";
 import type { Model } from "../model/model.js";
 import type { Random } from "../numeric/random.js";
 

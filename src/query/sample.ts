@@ -1,7 +1,7 @@
 import type { CompiledCircuit } from "../circuit/compiled/compiled-circuit.js";
 import type { CircuitModel } from "../circuit/kind.js";
 import type { Context } from "../context.js";
-import { cellOf, type EvidenceRow, gapsOf, stackRows, withCells } from "../data/evidence-rows.js";
+import { cellOf, type EvidenceRow, gapsOf, stackRows, withCells } from "../data/evidence/evidence-rows.js";
 import { spellRow, statedRange } from "../data/values.js";
 import type { Model } from "../model/model.js";
 import type { ListRun } from "../model/operation.js";

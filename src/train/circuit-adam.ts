@@ -1,8 +1,8 @@
 import { type Circuit, weightsOf } from "../circuit/circuit.js";
 import type { Flows } from "../circuit/compiled/row-pass.js";
 import { selectRows, type Table } from "../data/table.js";
-import { Adam } from "../numeric/adam.js";
 import { sum } from "../numeric/arrays.js";
+import { Adam } from "../numeric/optimise/adam.js";
 import { CircuitOptimiser, type Objective } from "./circuit-optimiser.js";
 import { Coordinates } from "./coordinates.js";
 import { evenStrengths, Penalty } from "./penalty.js";

@@ -4,7 +4,7 @@ import { type Circuit, isSum, Layer, leafIndexOf, weightsOf } from "../circuit/c
 import type { Flows } from "../circuit/compiled/row-pass.js";
 import { bellsOf, type GaussianUnit, gaussianLeaf } from "../circuit/leaves/gaussian.js";
 import type { Leaf, LeafPrior } from "../circuit/leaves/leaf.js";
-import { everything } from "../data/region.js";
+import { everything } from "../data/evidence/region.js";
 import { clamp, concatenate, normalise } from "../numeric/arrays.js";
 import { smoothCounts } from "../numeric/distributions.js";
 import type { Regularisation } from "./em-step.js";

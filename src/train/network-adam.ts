@@ -1,7 +1,7 @@
 import type { Table } from "../data/table.js";
 import type { Tape, Tensor } from "../neural/tape.js";
-import { Adam } from "../numeric/adam.js";
 import { dot, indices, sum } from "../numeric/arrays.js";
+import { Adam } from "../numeric/optimise/adam.js";
 import type { Trainee } from "./training-loop.js";
 
 /** Records the scores of these rows of the table, on the parameters' tape. Training raises their total. */

@@ -3,7 +3,7 @@
 import type { Circuit } from "../circuit/circuit.js";
 import type { Flows } from "../circuit/compiled/row-pass.js";
 import { TangentPass } from "../circuit/curvature/tangent-pass.js";
-import { rowOf } from "../data/evidence-rows.js";
+import { rowOf } from "../data/evidence/evidence-rows.js";
 import type { Table } from "../data/table.js";
 import { noFlows } from "./em-step.js";
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { sql } from "kysely";
 import type { Database, Transaction } from "../database.js";
 import { ownDirectory } from "../directory.js";
-import { ticketOf } from "../job.js";
+import { ticketOf } from "../jobs/job.js";
 import { forbidPrivateReruns } from "../sqlite/backup.js";
 import { databaseFile } from "../sqlite/connection.js";
 import { SqliteEngine } from "../sqlite/engine.js";

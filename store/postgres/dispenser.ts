@@ -2,8 +2,8 @@ import { EventEmitter } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Logger, runTaskList, type WorkerPool } from "graphile-worker";
 import type pg from "pg";
+import type { Dispenser, Taker } from "../jobs/tickets.js";
 import type { News } from "../news.js";
-import type { Dispenser, Taker } from "../tickets.js";
 import { briefly, clientSettings, poolOf } from "./connection.js";
 import { flags, jobTask, queueSchema, shareTask } from "./queue.js";
 

@@ -2,7 +2,7 @@
 // nothing locked for long, and who runs what is in our own tables, beside the results that it guards.
 import { sql } from "kysely";
 import type { Database } from "../database.js";
-import type { Ticket } from "../tickets.js";
+import type { Ticket } from "../jobs/tickets.js";
 
 export const queueSchema = "sumprod_queue";
 

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, open, rename, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { privateTraining } from "../job.js";
+import { privateTraining } from "../jobs/job.js";
 import { refuseNewerRelease } from "../migrations.js";
 import { copySqlite, databaseFile, readSqlite } from "./connection.js";
 import { SqliteEngine } from "./engine.js";

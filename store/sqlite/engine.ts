@@ -3,8 +3,8 @@ import { join } from "node:path";
 import type { Database, Transaction } from "../database.js";
 import { keepFree, type RoomCheck } from "../disk.js";
 import { Engine } from "../engine.js";
+import type { Dispenser, Taker } from "../jobs/tickets.js";
 import { migrate, refuseNewerRelease } from "../migrations.js";
-import type { Dispenser, Taker } from "../tickets.js";
 import { connectSqlite, databaseFile, emptyLog, readSqlite, releaseFreePages } from "./connection.js";
 
 /** One file, for one instance. */

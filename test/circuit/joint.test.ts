@@ -3,7 +3,7 @@
 import { describe, expect, it } from "vitest";
 import { CircuitBuilder } from "../../src/circuit/builder.js";
 import { circuitJsonFormat } from "../../src/circuit/formats/circuit-json.js";
-import { spflowTextFormat } from "../../src/circuit/formats/spflow-text.js";
+import { spflowTextFormat } from "../../src/circuit/formats/spflow/spflow-text.js";
 import { categoricalLeaf } from "../../src/circuit/leaves/categorical.js";
 import { gaussianLeaf } from "../../src/circuit/leaves/gaussian.js";
 import { jointGaussian, membersOf } from "../../src/circuit/leaves/joint-gaussian.js";

@@ -4,7 +4,7 @@ import { CompiledCircuit } from "../../src/circuit/compiled/compiled-circuit.js"
 import { impossibleAmong } from "../../src/circuit/compiled/impossible-rows.js";
 import { LogSpacePass } from "../../src/circuit/compiled/log-space-pass.js";
 import { categoricalLeaf } from "../../src/circuit/leaves/categorical.js";
-import { evidenceReader } from "../../src/data/read-evidence.js";
+import { evidenceReader } from "../../src/data/evidence/read-evidence.js";
 import { frameFromRows } from "../../src/data/request-rows.js";
 import { Op, STEP_WORDS, StepWord } from "../../src/kernels/layout.js";
 import { chain } from "../support/chain.js";

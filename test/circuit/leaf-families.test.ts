@@ -6,7 +6,7 @@ import { piecesLeaf } from "../../src/circuit/leaves/pieces.js";
 import { piecewiseLinear } from "../../src/circuit/leaves/piecewise-linear.js";
 import { poissonLeaf } from "../../src/circuit/leaves/poisson.js";
 import { stableLeaf } from "../../src/circuit/leaves/stable.js";
-import { everything } from "../../src/data/region.js";
+import { everything } from "../../src/data/evidence/region.js";
 import { Random } from "../../src/numeric/random.js";
 
 const outline = (knots, heights) => ({

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { psddFormat } from "../../src/circuit/formats/psdd.js";
+import { psddFormat } from "../../src/circuit/formats/psdd/psdd.js";
 import { pairFold } from "../../src/circuit/pair-fold.js";
 import { Random } from "../../src/numeric/random.js";
 import { marginal } from "../../src/query/marginal.js";

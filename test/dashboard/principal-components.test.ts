@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { principalComponents } from "../../dashboard/parts/principal-components.js";
+import { principalComponents } from "../../dashboard/parts/charts/principal-components.js";
 
 test("points made from two square directions get their coordinates back", () => {
   const [long, short] = [

@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { ingest } from "../../src/data/ingest.js";
+import { ingest } from "../../src/data/upload/ingest.js";
 import { fault, inPieces, times, upload } from "./fixtures.js";
 
 /** The first row is on line `attributes.length + 3`. */

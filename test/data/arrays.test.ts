@@ -1,7 +1,7 @@
 import { crc32, deflateSync, gzipSync } from "node:zlib";
 import { unzipSync, zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
-import { foldColumns } from "../../src/data/tensor.js";
+import { foldColumns } from "../../src/data/tensors/tensor.js";
 import { fault, idx, refusal, rowsOf, saved, times, upload } from "./fixtures.js";
 
 const counting = times(2, (row) => times(3, (y) => times(4, (x) => 12 * row + 4 * y + x)));

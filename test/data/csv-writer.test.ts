@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { csvLine } from "../../src/data/csv-writer.js";
+import { csvLine } from "../../src/data/write/csv-writer.js";
 
 test("cells are quoted only where they must be", () => {
   expect(csvLine(["a", "b,c", 'd"e', "f\ng", 1.5, true])).toBe('a,"b,c","d""e","f\ng",1.5,true\r\n');

@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { expect } from "vitest";
 import { decodeChunk } from "../../src/data/chunk.js";
 import { cellAt } from "../../src/data/frame.js";
-import { ingest } from "../../src/data/ingest.js";
 import { presentRows } from "../../src/data/present.js";
+import { ingest } from "../../src/data/upload/ingest.js";
 import { defaultLimits } from "../../src/limits.js";
 
 export async function* inPieces(content, size = 2 ** 16) {

@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { ingest } from "../../src/data/ingest.js";
+import { ingest } from "../../src/data/upload/ingest.js";
 import { fault, idx, times, upload } from "./fixtures.js";
 
 test("a label file is one integer column", async () => {

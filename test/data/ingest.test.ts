@@ -1,8 +1,8 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { ingest } from "../../src/data/ingest.js";
 import { presentRows } from "../../src/data/present.js";
+import { ingest } from "../../src/data/upload/ingest.js";
 import { valueReader } from "../../src/data/values.js";
 import { defaultLimits } from "../../src/limits.js";
 import { csv, fault, inPieces, refusal, times, upload, warning } from "./fixtures.js";

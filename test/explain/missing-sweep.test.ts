@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { frameFromRows } from "../../src/data/request-rows.js";
-import { elementColumns } from "../../src/data/tensor.js";
+import { elementColumns } from "../../src/data/tensors/tensor.js";
 import { pixelMasker } from "../../src/explain/sweep/masks.js";
 import { missingSweep } from "../../src/explain/sweep/missing-sweep.js";
 import { similarityOn } from "../../src/explain/sweep/similarity.js";

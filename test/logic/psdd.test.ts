@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { freshBudget, modelOf } from "../../bench/families/algebra-cases.js";
+import { freshBudget, modelOf } from "../../bench/families/logic/algebra-cases.js";
 import { CircuitBuilder } from "../../src/circuit/builder.js";
 import { Layer } from "../../src/circuit/circuit.js";
 import { categoricalLeaf } from "../../src/circuit/leaves/categorical.js";

@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { batchNorm, firstStatistics } from "../../src/neural/batch-norm.js";
 import { activations, part } from "../../src/neural/operations.js";
 import { Tape } from "../../src/neural/tape.js";
-import { Adam } from "../../src/numeric/adam.js";
 import { sum } from "../../src/numeric/arrays.js";
+import { Adam } from "../../src/numeric/optimise/adam.js";
 import { Random } from "../../src/numeric/random.js";
 
 const tape = new Tape();

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { bellMoments, logArea, sampleBell } from "../../src/numeric/bell.js";
-import { millsRatio } from "../../src/numeric/mills-ratio.js";
+import { bellMoments, logArea, sampleBell } from "../../src/numeric/normal/bell.js";
 import { Random } from "../../src/numeric/random.js";
+import { millsRatio } from "../../src/numeric/special/mills-ratio.js";
 import { integrate } from "../support/oracle.js";
 
 /** The log area and the moments about `centre`, by plain summation or by Simpson's rule. */

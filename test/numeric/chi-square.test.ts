@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { chiSquareCritical, chiSquareTail } from "../../src/numeric/chi-square.js";
+import { chiSquareCritical, chiSquareTail } from "../../src/numeric/special/chi-square.js";
 
 // The values are those of scipy.stats.chi2.isf.
 it.each([

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { minimise } from "../../src/numeric/minimise.js";
+import { minimise } from "../../src/numeric/optimise/minimise.js";
 import { Random } from "../../src/numeric/random.js";
 
 function rosenbrock([x, y], gradient) {

@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { bellCharacteristic } from "../../src/numeric/bell-characteristic.js";
-import { drawInBox, logBoxMass, peakInBox } from "../../src/numeric/normal-box.js";
-import { normalQuantile } from "../../src/numeric/normal-quantile.js";
+import { bellCharacteristic } from "../../src/numeric/normal/bell-characteristic.js";
+import { drawInBox, logBoxMass, peakInBox } from "../../src/numeric/normal/normal-box.js";
 import { Random } from "../../src/numeric/random.js";
+import { normalQuantile } from "../../src/numeric/special/normal-quantile.js";
 import { integrate } from "../support/oracle.js";
 
 const alike = (size, correlation) => ({

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { sum } from "../../src/numeric/arrays.js";
 import { Random } from "../../src/numeric/random.js";
-import { logFactorial, logGamma } from "../../src/numeric/special.js";
+import { logFactorial, logGamma } from "../../src/numeric/special/gamma.js";
 
 test("logGamma matches factorials, halves and the reflection formula", () => {
   for (let n = 1, log = 0; n < 200; log += Math.log(++n)) expect(logFactorial(n)).toBeCloseTo(log, 11);

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { stableLeaf } from "../../src/circuit/leaves/stable.js";
-import { everything } from "../../src/data/region.js";
+import { everything } from "../../src/data/evidence/region.js";
 import { Random } from "../../src/numeric/random.js";
-import { logGamma } from "../../src/numeric/special.js";
-import { stableDrift } from "../../src/numeric/stable.js";
-import { fitStable } from "../../src/numeric/stable-fit.js";
-import { stableLogs } from "../../src/numeric/stable-integral.js";
+import { logGamma } from "../../src/numeric/special/gamma.js";
+import { stableDrift } from "../../src/numeric/stable/stable.js";
+import { fitStable } from "../../src/numeric/stable/stable-fit.js";
+import { stableLogs } from "../../src/numeric/stable/stable-integral.js";
 
 const leafOf = (alpha, beta, scale = 1, location = 0) => stableLeaf([], 0, [{ alpha, beta, scale, location }]);
 const expectLog = (log, value) => expect(log).toBeCloseTo(Math.log(value), 6);

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { nearestNumber, numberWithin, toAmount } from "../../store/amounts.js";
+import { nearestNumber, numberWithin, toAmount } from "../../store/privacy/amounts.js";
 
 test("amounts add up as decimals, and keep every double", () => {
   expect(toAmount(0.1) + toAmount(0.2)).toBe(toAmount(0.3));

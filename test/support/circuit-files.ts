@@ -1,9 +1,9 @@
 import { circuitJsonFormat } from "../../src/circuit/formats/circuit-json.js";
-import { deeprobFormat } from "../../src/circuit/formats/deeprob.js";
+import { deeprobFormat } from "../../src/circuit/formats/deeprob/deeprob.js";
 import { jpcFormat } from "../../src/circuit/formats/jpc.js";
-import { psddFormat, vtreeFormat } from "../../src/circuit/formats/psdd.js";
-import { spflowJsonFormat } from "../../src/circuit/formats/spflow-json.js";
-import { spflowTextFormat } from "../../src/circuit/formats/spflow-text.js";
+import { psddFormat, vtreeFormat } from "../../src/circuit/formats/psdd/psdd.js";
+import { spflowJsonFormat } from "../../src/circuit/formats/spflow/spflow-json.js";
+import { spflowTextFormat } from "../../src/circuit/formats/spflow/spflow-text.js";
 import { marginal } from "../../src/query/marginal.js";
 import { ask, openStored } from "./circuits.js";
 

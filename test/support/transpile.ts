@@ -23,7 +23,7 @@ const loadedByPath = [
   "src/circuit/compiled/compiled-circuit.ts",
   "src/circuit/stored-circuit.ts",
   "src/learn/auto.ts",
-  "workers/crew.ts",
+  "workers/pool/crew.ts",
 ];
 
 /** What a thread loads by its path: its own beginning, and a module that names itself in an errand. */

@@ -1,5 +1,5 @@
 // Random vtrees, PSDDs and regression circuits as trees of objects, with their files and their plain meanings.
-import { psddFormat } from "../../src/circuit/formats/psdd.js";
+import { psddFormat } from "../../src/circuit/formats/psdd/psdd.js";
 import { indices } from "../../src/numeric/arrays.js";
 import { openStored, randomDistribution } from "./circuits.js";
 

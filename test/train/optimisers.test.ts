@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { weightsOf } from "../../src/circuit/circuit.js";
-import { Adam } from "../../src/numeric/adam.js";
 import { indices } from "../../src/numeric/arrays.js";
+import { Adam } from "../../src/numeric/optimise/adam.js";
 import { AveragedEm } from "../../src/train/averaged-em.js";
 import { CircuitAdam } from "../../src/train/circuit-adam.js";
 import { cubicRoot, quadraticRoot } from "../../src/train/sharp-step.js";

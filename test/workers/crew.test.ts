@@ -2,11 +2,11 @@ import { availableParallelism } from "node:os";
 import { describe, expect, inject, it, vi } from "vitest";
 import { CompiledCircuit } from "../../src/circuit/compiled/compiled-circuit.js";
 import { storeCircuit } from "../../src/circuit/stored-circuit.js";
-import { distinctRows } from "../../src/data/distinct-rows.js";
-import { evidenceReader } from "../../src/data/read-evidence.js";
+import { distinctRows } from "../../src/data/evidence/distinct-rows.js";
+import { evidenceReader } from "../../src/data/evidence/read-evidence.js";
 import { frameFromRows } from "../../src/data/request-rows.js";
 import { defaultLimits } from "../../src/limits.js";
-import { Pool } from "../../workers/pool.js";
+import { Pool } from "../../workers/pool/pool.js";
 import { chain } from "../support/chain.js";
 import { randomRows, testContext } from "../support/circuits.js";
 import { ownServer } from "../support/service-fixtures.js";
@@ -18,7 +18,7 @@ const built = (path) => import(`${inject("built")}/${path}.js`);
 describe("a crew", () => {
   it("takes some of the rows, and changes no bit of the flows or the marginals", async () => {
     const [{ crewOf }, shared, { restoreCircuit }] = await Promise.all(
-      ["workers/crew", "src/circuit/compiled/compiled-circuit", "src/circuit/stored-circuit"].map(built),
+      ["workers/pool/crew", "src/circuit/compiled/compiled-circuit", "src/circuit/stored-circuit"].map(built),
     );
     const versions = [1, 2].map((seed) => chain(9, 24, seed));
     const { columns } = versions[0].layered;
@@ -48,7 +48,7 @@ describe("a crew", () => {
   });
 
   it("trains some of an ensemble's trees, and changes no bit of the model", async () => {
-    const [{ crewOf }, { auto }] = await Promise.all(["workers/crew", "src/learn/auto"].map(built));
+    const [{ crewOf }, { auto }] = await Promise.all(["workers/pool/crew", "src/learn/auto"].map(built));
     const columns = ["a", "b", "c", "d"].map((name) => ({ name, type: "real" }));
     const cells = rowsOf(900, (random) => new Array(4).fill(random.normal()).map((cause) => cause + random.normal()));
     const table = { columns, rows: cells.length, values: Float64Array.from(cells.flat()) };

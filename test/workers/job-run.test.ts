@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { Fault } from "../../src/errors.js";
 import { JobRun } from "../../workers/jobs/run.js";
-import { Pool } from "../../workers/pool.js";
+import { Pool } from "../../workers/pool/pool.js";
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());

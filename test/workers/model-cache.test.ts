@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { formats } from "../../openapi/features/index.js";
 import { openStore, type Store } from "../../store/store.js";
-import { ModelCache } from "../../workers/model-cache.js";
-import { stageModel } from "../../workers/stored-models.js";
+import { ModelCache } from "../../workers/models/model-cache.js";
+import { stageModel } from "../../workers/models/stored-models.js";
 import { entryNamed } from "../../workers/task.js";
 import { coin, ownServer, probabilityOfX } from "../support/service-fixtures.js";
 

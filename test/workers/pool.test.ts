@@ -1,6 +1,6 @@
 import { setImmediate as turn } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
-import { Pool } from "../../workers/pool.js";
+import { Pool } from "../../workers/pool/pool.js";
 
 /** A pool of one worker that does nothing unless told, and has been handed three works together. */
 async function withBatch() {

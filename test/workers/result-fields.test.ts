@@ -2,7 +2,7 @@ import Type from "typebox";
 import { expect, test } from "vitest";
 import { nullable } from "../../openapi/common.js";
 import { ByName, LogValue } from "../../openapi/features/values.js";
-import { ResultFields } from "../../workers/result-fields.js";
+import { ResultFields } from "../../workers/results/result-fields.js";
 
 const result = Type.Object({
   score: Type.Number(),

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { Backlog } from "../../workers/backlog.js";
+import { Backlog } from "../../workers/pool/backlog.js";
 import { randomCircuit, randomRows } from "../support/circuits.js";
 import { longEnough } from "../support/databases.js";
 import { startServer } from "../support/server.js";

@@ -1,9 +1,9 @@
 import { MessageChannel, type MessagePort, Worker } from "node:worker_threads";
 import type { Commission, Crew } from "../../src/crew.js";
-import type { Attempt } from "../../store/job.js";
+import type { Attempt } from "../../store/jobs/job.js";
+import type { Maker } from "../../store/jobs/tickets.js";
 import type { StoreLocation } from "../../store/store.js";
-import type { Maker } from "../../store/tickets.js";
-import { waitingAt } from "../crew.js";
+import { waitingAt } from "../pool/crew.js";
 
 export interface Mission {
   readonly commission: Commission;

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { isFault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
-import type { Member } from "../../store/instances.js";
+import type { Member } from "../../store/jobs/instances.js";
 import type { Store } from "../../store/store.js";
 import type { InstanceRow } from "../../store/tables.js";
 import type { Endings } from "../jobs/endings.js";

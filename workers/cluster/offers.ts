@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { deserialize, serialize } from "node:v8";
-import type { Attempt } from "../../store/job.js";
-import type { ShareState } from "../../store/shares.js";
+import type { Attempt } from "../../store/jobs/job.js";
+import type { ShareState } from "../../store/jobs/shares.js";
+import type { Maker } from "../../store/jobs/tickets.js";
 import type { Store } from "../../store/store.js";
-import type { Maker } from "../../store/tickets.js";
 import type { ShareInput, ShareOutput, ShareTask } from "../tasks/share.js";
 
 /** The rest of a cluster, as one of its instances sees it. */

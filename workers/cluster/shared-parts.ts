@@ -1,4 +1,4 @@
-import type { Attempt } from "../../store/job.js";
+import type { Attempt } from "../../store/jobs/job.js";
 import type { Parts } from "../jobs/parts.js";
 import { lookEveryMs, Offers, type Partners } from "./offers.js";
 

@@ -1,7 +1,7 @@
 import type { InputTensor } from "../../openapi/inference.js";
 import type { Column } from "../../src/data/column.js";
 import { counted, firstRepeat, quote, quoteAll } from "../../src/data/names.js";
-import { sizeOf, tensorsOf } from "../../src/data/tensor.js";
+import { sizeOf, tensorsOf } from "../../src/data/tensors/tensor.js";
 import { Fault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
 import { checkRowCount } from "../dispatcher.js";

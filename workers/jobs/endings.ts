@@ -1,9 +1,9 @@
 import type { Logger } from "pino";
 import { Fault, internalFault, isFault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
-import { type Attempt, type Job, privateTraining } from "../../store/job.js";
+import { type Attempt, type Job, privateTraining } from "../../store/jobs/job.js";
 import type { Store } from "../../store/store.js";
-import { privateFault } from "../private-faults.js";
+import { privateFault } from "./private-faults.js";
 
 /** These say nothing about the job, so another attempt may do better. */
 const mishaps = ["worker-died", "interrupted", "database-unavailable"] as const;

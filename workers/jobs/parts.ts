@@ -1,6 +1,6 @@
 import { clamp } from "../../src/numeric/arrays.js";
 import type { Span } from "../dispatcher.js";
-import { mergeShapes, type Shape } from "../result-fields.js";
+import { mergeShapes, type Shape } from "../results/result-fields.js";
 import { Warnings } from "../task.js";
 
 /** What was written for a job's results from `from` up to `to`. */

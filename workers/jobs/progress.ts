@@ -1,4 +1,4 @@
-import type { Attempt, Progress } from "../../store/job.js";
+import type { Attempt, Progress } from "../../store/jobs/job.js";
 import type { Store } from "../../store/store.js";
 
 export const progressEveryMs = 500;

@@ -1,7 +1,7 @@
 import { EventEmitter, on } from "node:events";
 import type { Logger } from "pino";
 import { isFault } from "../../src/errors.js";
-import type { Idempotency, Job, JobDraft, Progress } from "../../store/job.js";
+import type { Idempotency, Job, JobDraft, Progress } from "../../store/jobs/job.js";
 import type { Store } from "../../store/store.js";
 import { Membership } from "../cluster/membership.js";
 import type { LaneSettings, Lanes } from "../lanes.js";

@@ -1,8 +1,8 @@
 import { Fault, isFault } from "../../src/errors.js";
-import type { Attempt, JobOutcome, Progress } from "../../store/job.js";
+import type { Attempt, JobOutcome, Progress } from "../../store/jobs/job.js";
 import type { Partners } from "../cluster/offers.js";
 import { SharedParts } from "../cluster/shared-parts.js";
-import type { Pool, Running } from "../pool.js";
+import type { Pool, Running } from "../pool/pool.js";
 import { type Part, Parts } from "./parts.js";
 
 /**

@@ -1,6 +1,6 @@
 import { type FileHandle, open } from "node:fs/promises";
-import { type Chunk, ingest, type UploadedFile, type UploadOptions } from "../../src/data/ingest.js";
 import { presentRows } from "../../src/data/present.js";
+import { type Chunk, ingest, type UploadedFile, type UploadOptions } from "../../src/data/upload/ingest.js";
 import type { StagedDataset } from "../../store/datasets.js";
 import { encodeCursor } from "../../store/paging.js";
 import { readFrames } from "../frames.js";

@@ -1,5 +1,5 @@
-import { foldColumns } from "../../src/data/tensor.js";
-import type { Attempt, JobOutcome } from "../../store/job.js";
+import { foldColumns } from "../../src/data/tensors/tensor.js";
+import type { Attempt, JobOutcome } from "../../store/jobs/job.js";
 import {
   type ParsedOperation,
   type PreparedOperation,
@@ -8,8 +8,8 @@ import {
   type Span,
 } from "../dispatcher.js";
 import type { Part } from "../jobs/parts.js";
-import { ResultFields } from "../result-fields.js";
-import { ResultWriter } from "../result-writer.js";
+import { ResultFields } from "../results/result-fields.js";
+import { ResultWriter } from "../results/result-writer.js";
 import type { TaskEnvironment } from "../task.js";
 
 // A job's results are written in one or more parts, to one blob. A result depends on its index and not on its part.

@@ -1,5 +1,5 @@
-import { type Attempt, type JobOutcome, privateTraining } from "../../store/job.js";
-import type { Maker } from "../../store/tickets.js";
+import { type Attempt, type JobOutcome, privateTraining } from "../../store/jobs/job.js";
+import type { Maker } from "../../store/jobs/tickets.js";
 import { withPartners } from "../cluster/envoy.js";
 import type { Part } from "../jobs/parts.js";
 import type { TaskEnvironment } from "../task.js";

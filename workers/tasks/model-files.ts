@@ -12,7 +12,7 @@ import type { ModelFile } from "../../src/model/format.js";
 import type { StoredModel } from "../../src/model/model.js";
 import { storedBytes } from "../../src/model/stored-arrays.js";
 import type { SpooledFile } from "../../store/spool.js";
-import { readModel, stageModel } from "../stored-models.js";
+import { readModel, stageModel } from "../models/stored-models.js";
 import { entryNamed, type TaskEnvironment, Warnings } from "../task.js";
 
 interface ImportCall {

@@ -1,8 +1,8 @@
 import type { Learned } from "../../src/model/learner.js";
 import type { JsonObject } from "../../src/model/model.js";
-import type { Attempt, JobOutcome } from "../../store/job.js";
+import type { Attempt, JobOutcome } from "../../store/jobs/job.js";
 import { splitReference } from "../../store/versions.js";
-import { stageModel } from "../stored-models.js";
+import { stageModel } from "../models/stored-models.js";
 import type { TaskEnvironment } from "../task.js";
 import type { OpenJob } from "./job-results.js";
 

@@ -1,10 +1,10 @@
 import { Fault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
-import type { JobDraft } from "../../store/job.js";
+import type { JobDraft } from "../../store/jobs/job.js";
 import type { ResolvedModel } from "../../store/models.js";
 import { type ParsedOperation, type PreparedOperation, parseOperation, prepareOperation } from "../dispatcher.js";
-import { referencesIn } from "../named-models.js";
-import { draftJob, pin } from "../pinning.js";
+import { draftJob, pin } from "../jobs/pinning.js";
+import { referencesIn } from "../models/named-models.js";
 import type { TaskEnvironment } from "../task.js";
 
 export interface OperationCall {

@@ -5,11 +5,11 @@ import { validate } from "../../openapi/validate.js";
 import { Fault } from "../../src/errors.js";
 import type { JsonObject } from "../../src/model/model.js";
 import { planPrivateTraining } from "../../src/privacy/plan.js";
-import { type Attempt, type JobDraft, type JobOutcome, type Pinned, privateTraining } from "../../store/job.js";
+import { type Attempt, type JobDraft, type JobOutcome, type Pinned, privateTraining } from "../../store/jobs/job.js";
 import { frameSource } from "../frames.js";
-import { draftJob } from "../pinning.js";
-import { privateFault } from "../private-faults.js";
-import { stageModel } from "../stored-models.js";
+import { draftJob } from "../jobs/pinning.js";
+import { privateFault } from "../jobs/private-faults.js";
+import { stageModel } from "../models/stored-models.js";
 import { entryNamed, type TaskEnvironment } from "../task.js";
 
 /** All that follows from the request and the columns' names. `pinned` stands in for the names that it gives. */

@@ -1,8 +1,8 @@
-import { csvWriter } from "../../src/data/csv-writer.js";
 import { isRecord } from "../../src/data/names.js";
-import type { TableWriter } from "../../src/data/table-writer.js";
+import { csvWriter } from "../../src/data/write/csv-writer.js";
+import type { TableWriter } from "../../src/data/write/table-writer.js";
 import type { Blob, Chunk } from "../../store/chunks.js";
-import type { ResultField } from "../../store/job.js";
+import type { ResultField } from "../../store/jobs/job.js";
 import { encodeCursor } from "../../store/paging.js";
 import type { TaskEnvironment } from "../task.js";
 
@@ -40,9 +40,11 @@ export async function resultPage({ lines, from, limit, envelope }: PageCall, { s
 
 const writers = {
   "text/csv": async () => csvWriter,
-  "application/vnd.apache.parquet": async () => (await import("../../src/data/parquet-writer.js")).parquetWriter,
-  "application/vnd.apache.arrow.stream": async () => (await import("../../src/data/arrow-writer.js")).arrowStreamWriter,
-  "application/vnd.apache.arrow.file": async () => (await import("../../src/data/arrow-writer.js")).arrowFileWriter,
+  "application/vnd.apache.parquet": async () => (await import("../../src/data/write/parquet-writer.js")).parquetWriter,
+  "application/vnd.apache.arrow.stream": async () =>
+    (await import("../../src/data/write/arrow-writer.js")).arrowStreamWriter,
+  "application/vnd.apache.arrow.file": async () =>
+    (await import("../../src/data/write/arrow-writer.js")).arrowFileWriter,
 };
 
 interface TableCall {

@@ -1,7 +1,7 @@
 import { deserialize, serialize } from "node:v8";
 import { Fault } from "../../src/errors.js";
 import type { Blob } from "../../store/chunks.js";
-import type { TakenShare } from "../../store/shares.js";
+import type { TakenShare } from "../../store/jobs/shares.js";
 import type { Span } from "../dispatcher.js";
 import type { TaskEnvironment } from "../task.js";
 import { runPart } from "./job-results.js";

@@ -7,21 +7,26 @@ import { validate } from "../../openapi/validate.js";
 import type { Context } from "../../src/context.js";
 import type { FrameSource } from "../../src/data/frame.js";
 import { checkDatasetColumns } from "../../src/data/request-rows.js";
-import { tensorsOf } from "../../src/data/tensor.js";
-import { type ShownRequest, unfoldOptions, unfoldSource, unfoldTraining } from "../../src/data/tensor-requests.js";
+import { tensorsOf } from "../../src/data/tensors/tensor.js";
+import {
+  type ShownRequest,
+  unfoldOptions,
+  unfoldSource,
+  unfoldTraining,
+} from "../../src/data/tensors/tensor-requests.js";
 import { checkNotEmpty, draftPlan } from "../../src/data/training-plan.js";
 import { Fault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
 import type { JsonObject } from "../../src/model/model.js";
 import { loadTrainingData, type TrainingRequest } from "../../src/model/training-data.js";
 import { openTrainingStream } from "../../src/model/training-stream.js";
-import type { Attempt, JobDraft, JobOutcome, Pinned } from "../../store/job.js";
+import type { Attempt, JobDraft, JobOutcome, Pinned } from "../../store/jobs/job.js";
 import type { Store } from "../../store/store.js";
-import { checkpointsOf } from "../checkpoints.js";
 import { frameSource } from "../frames.js";
-import { openNamedModels, referencesIn } from "../named-models.js";
-import { draftJob, pin } from "../pinning.js";
-import { stageModel } from "../stored-models.js";
+import { checkpointsOf } from "../jobs/checkpoints.js";
+import { draftJob, pin } from "../jobs/pinning.js";
+import { openNamedModels, referencesIn } from "../models/named-models.js";
+import { stageModel } from "../models/stored-models.js";
 import { entryNamed, type TaskEnvironment, Warnings } from "../task.js";
 
 function parseTraining(body: Uint8Array, limits: Limits) {

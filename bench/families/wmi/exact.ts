@@ -1,5 +1,5 @@
+import { fromDensity } from "../../../src/families/wmi/files/pywmi.js";
 import { normalForm } from "../../../src/families/wmi/model/normalise.js";
-import { fromDensity } from "../../../src/families/wmi/model/pywmi.js";
 import { SolverBudget } from "../../../src/families/wmi/solver/budget.js";
 import { Solution } from "../../../src/families/wmi/solver/solution.js";
 import { Random } from "../../../src/numeric/random.js";

@@ -1,5 +1,5 @@
+import { fromDensity } from "../../../src/families/wmi/files/pywmi.js";
 import { normalForm } from "../../../src/families/wmi/model/normalise.js";
-import { fromDensity } from "../../../src/families/wmi/model/pywmi.js";
 import { recoin } from "../../../src/families/wmi/recoin/recoin.js";
 import type { RecoinSettings } from "../../../src/families/wmi/recoin/settings.js";
 import { logMassesOf } from "../../../src/families/wmi/recoin/thresholds.js";

@@ -1,9 +1,9 @@
 import type { Job } from "../../../client/index.js";
-import { CodePlot } from "../../parts/code-plot.js";
+import { CodePlot } from "../../parts/charts/code-plot.js";
 import { saveAs } from "../../parts/download.js";
 import { DownloadButton } from "../../parts/download-button.js";
-import { JobOutcome } from "../../parts/job-outcome.js";
-import { JobProgress } from "../../parts/job-progress.js";
+import { JobOutcome } from "../../parts/jobs/job-outcome.js";
+import { JobProgress } from "../../parts/jobs/job-progress.js";
 import { Warnings } from "../../parts/states.js";
 import { Facts, ResultsTable } from "../../parts/tables.js";
 

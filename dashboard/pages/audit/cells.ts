@@ -1,5 +1,5 @@
 import type { Dataset, Reply } from "../../../client/index.js";
-import { csvLine } from "../../../src/data/csv-writer.js";
+import { csvLine } from "../../../src/data/write/csv-writer.js";
 import { api } from "../../shell/api.js";
 
 const cellsAPage = 200_000;

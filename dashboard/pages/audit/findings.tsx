@@ -3,7 +3,7 @@ import type { Dataset, Job } from "../../../client/index.js";
 import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { DownloadButton } from "../../parts/download-button.js";
 import { counted, formatValue } from "../../parts/format.js";
-import { asCsv } from "../../parts/job-outcome.js";
+import { asCsv } from "../../parts/jobs/job-outcome.js";
 import { useLoad } from "../../parts/load.js";
 import { Empty, Loaded, Warnings } from "../../parts/states.js";
 import { Cell, Headings, Sheet } from "../../parts/tables.js";

@@ -2,7 +2,7 @@ import "./audit.css";
 import type { Dataset, Model } from "../../../client/index.js";
 import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { submitting } from "../../parts/field.js";
-import { JobProgress } from "../../parts/job-progress.js";
+import { JobProgress } from "../../parts/jobs/job-progress.js";
 import { useAction } from "../../parts/load.js";
 import { ModelPage, Picker, useDatasets } from "../../parts/pickers.js";
 import { Empty, Failure, Loaded } from "../../parts/states.js";

@@ -1,6 +1,6 @@
 import { areaY, barY, gridY, lineY, ruleY, tickY } from "@observablehq/plot";
 import type { Reply } from "../../../client/index.js";
-import { Chart } from "../../parts/chart.js";
+import { Chart } from "../../parts/charts/chart.js";
 import { formatPercent, formatValue } from "../../parts/format.js";
 
 type Description = NonNullable<

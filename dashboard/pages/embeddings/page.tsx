@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import type { Dataset, Model } from "../../../client/index.js";
-import { CodePlot } from "../../parts/code-plot.js";
+import { CodePlot } from "../../parts/charts/code-plot.js";
 import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { useLoad } from "../../parts/load.js";
 import { ModelTable } from "../../parts/model-table.js";

@@ -1,7 +1,7 @@
 // What explore asks the server.
 
 import type { Input, Reply } from "../../../client/index.js";
-import { onlyResult } from "../../parts/only-result.js";
+import { onlyResult } from "../../parts/jobs/only-result.js";
 import { api } from "../../shell/api.js";
 import { type Axis, axisOf, axisQuantiles } from "./axis.js";
 import type { Column, Conditions, Value } from "./conditions.js";

@@ -1,4 +1,4 @@
-import { type Point, spreadOut } from "../../parts/spread-out.js";
+import { type Point, spreadOut } from "../../parts/charts/spread-out.js";
 
 export interface Graph {
   readonly nodes: readonly string[];

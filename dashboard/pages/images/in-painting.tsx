@@ -1,9 +1,9 @@
 import type { TargetedPointerEvent } from "preact";
 import { useState } from "preact/hooks";
+import { Picture } from "../../parts/charts/picture.js";
 import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { useLoad } from "../../parts/load.js";
 import { Picker } from "../../parts/pickers.js";
-import { Picture } from "../../parts/picture.js";
 import { Failure, Loaded } from "../../parts/states.js";
 import type { Image } from "../../parts/tensors.js";
 import { api } from "../../shell/api.js";

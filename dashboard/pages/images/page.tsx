@@ -1,11 +1,11 @@
 import "./images.css";
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
+import { Picture } from "../../parts/charts/picture.js";
 import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { useLoad } from "../../parts/load.js";
 import { ModelTable } from "../../parts/model-table.js";
 import { ModelPage } from "../../parts/pickers.js";
-import { Picture } from "../../parts/picture.js";
 import { Failure, Loaded } from "../../parts/states.js";
 import { type Image, imageColumnOf } from "../../parts/tensors.js";
 import { api } from "../../shell/api.js";

@@ -1,4 +1,4 @@
-import { type Point, spreadOut } from "../../parts/spread-out.js";
+import { type Point, spreadOut } from "../../parts/charts/spread-out.js";
 
 interface Shape {
   readonly geographic: boolean;

@@ -1,9 +1,9 @@
 import "./models.css";
 import type { Model } from "../../../client/index.js";
+import { LearningCurve, withoutCurve } from "../../parts/charts/learning-curve.js";
 import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { DownloadButton } from "../../parts/download-button.js";
 import { counted } from "../../parts/format.js";
-import { LearningCurve, withoutCurve } from "../../parts/learning-curve.js";
 import { useLoad } from "../../parts/load.js";
 import { Moment } from "../../parts/moment.js";
 import { isPredictor, ModelPage } from "../../parts/pickers.js";

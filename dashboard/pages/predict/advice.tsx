@@ -1,8 +1,8 @@
 import type { ComponentChildren } from "preact";
 import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { formatPercent, formatValue } from "../../parts/format.js";
+import { onlyResult } from "../../parts/jobs/only-result.js";
 import { useLoad } from "../../parts/load.js";
-import { onlyResult } from "../../parts/only-result.js";
 import { Loaded } from "../../parts/states.js";
 import { api } from "../../shell/api.js";
 import { Bars } from "./bars.js";

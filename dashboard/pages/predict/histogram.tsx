@@ -1,5 +1,5 @@
 import { rectY, ruleY } from "@observablehq/plot";
-import { Chart } from "../../parts/chart.js";
+import { Chart } from "../../parts/charts/chart.js";
 
 export interface Bins {
   readonly edges: readonly (number | string)[];

@@ -2,12 +2,12 @@
 import { areaY, lineY, ruleX, ruleY } from "@observablehq/plot";
 import { useMemo } from "preact/hooks";
 import type { Model } from "../../../client/index.js";
-import { Chart } from "../../parts/chart.js";
+import { Chart } from "../../parts/charts/chart.js";
 import { useColumnWindow } from "../../parts/column-window.js";
 import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { formatPercent, formatValue } from "../../parts/format.js";
+import { onlyResult } from "../../parts/jobs/only-result.js";
 import { useLoad } from "../../parts/load.js";
-import { onlyResult } from "../../parts/only-result.js";
 import { Picker } from "../../parts/pickers.js";
 import { Loaded, Warnings } from "../../parts/states.js";
 import { withElements } from "../../parts/tensors.js";

@@ -1,7 +1,7 @@
 import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { formatPercent, formatValue } from "../../parts/format.js";
+import { onlyResult } from "../../parts/jobs/only-result.js";
 import { type Load, useLoad } from "../../parts/load.js";
-import { onlyResult } from "../../parts/only-result.js";
 import { Loaded, Warnings } from "../../parts/states.js";
 import { api } from "../../shell/api.js";
 import { type Bar, Bars, mostBars } from "./bars.js";

@@ -1,9 +1,9 @@
 import type { Reply } from "../../../client/index.js";
 import { CopyAsCurl } from "../../parts/copy-as-curl.js";
+import { StatusBadge } from "../../parts/jobs/status-badge.js";
 import type { Load } from "../../parts/load.js";
 import { Moment } from "../../parts/moment.js";
 import { Loaded } from "../../parts/states.js";
-import { StatusBadge } from "../../parts/status-badge.js";
 import { Headings, Sheet } from "../../parts/tables.js";
 import { linkTo } from "../../shell/address.js";
 import { api } from "../../shell/api.js";

@@ -1,8 +1,8 @@
 import "./private.css";
 import type { Dataset } from "../../../client/index.js";
+import { usePolling } from "../../parts/jobs/polling.js";
 import { useLoad } from "../../parts/load.js";
 import { Picker, useDatasets } from "../../parts/pickers.js";
-import { usePolling } from "../../parts/polling.js";
 import { Loaded, Loading, PageHead } from "../../parts/states.js";
 import { setParameters, useAddress } from "../../shell/address.js";
 import { api } from "../../shell/api.js";

@@ -1,8 +1,8 @@
 import { useState } from "preact/hooks";
 import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { Field, submitting } from "../../parts/field.js";
-import { JobOutcome } from "../../parts/job-outcome.js";
-import { JobProgress } from "../../parts/job-progress.js";
+import { JobOutcome } from "../../parts/jobs/job-outcome.js";
+import { JobProgress } from "../../parts/jobs/job-progress.js";
 import { useAction } from "../../parts/load.js";
 import { Picker } from "../../parts/pickers.js";
 import { Failure } from "../../parts/states.js";

@@ -1,8 +1,8 @@
 import type { Model } from "../../../client/index.js";
+import { Picture } from "../../parts/charts/picture.js";
 import { useColumnWindow } from "../../parts/column-window.js";
 import { counted } from "../../parts/format.js";
 import { useLoad } from "../../parts/load.js";
-import { Picture } from "../../parts/picture.js";
 import { Failure } from "../../parts/states.js";
 import { cellText } from "../../parts/tables.js";
 import { type Image, imageColumnOf } from "../../parts/tensors.js";

@@ -1,9 +1,9 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Dataset, Job } from "../../../client/index.js";
+import { LearningCurve } from "../../parts/charts/learning-curve.js";
 import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { submitting } from "../../parts/field.js";
-import { JobProgress } from "../../parts/job-progress.js";
-import { LearningCurve } from "../../parts/learning-curve.js";
+import { JobProgress } from "../../parts/jobs/job-progress.js";
 import { useAction } from "../../parts/load.js";
 import { isName, namePattern, nameRule } from "../../parts/names.js";
 import { Picker, useModels } from "../../parts/pickers.js";

@@ -79,11 +79,11 @@ const learner = defineLearner({
   summary: "A circuit over the columns and a short code, trained with a decoder. It embeds rows with any gaps.",
   options: Type.Object(learnerOptions),
   async check(options, plan) {
-    (await import("../../../src/families/autoencoder/options.js")).checkAutoencoderOptions(options);
+    (await import("../../../src/families/autoencoder/learn/options.js")).checkAutoencoderOptions(options);
     const columns = plan.columns.map(({ column }) => column);
-    (await import("../../../src/families/autoencoder/designs.js")).checkDesign(options, columns);
+    (await import("../../../src/families/autoencoder/learn/designs.js")).checkDesign(options, columns);
   },
-  load: async () => (await import("../../../src/families/autoencoder/learner.js")).autoencodingCircuit,
+  load: async () => (await import("../../../src/families/autoencoder/learn/learner.js")).autoencodingCircuit,
 });
 
 const queries = () => import("../../../src/families/autoencoder/queries.js");

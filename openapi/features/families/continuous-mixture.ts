@@ -87,14 +87,14 @@ const learner = defineLearner({
   async check(options, plan) {
     const columns = plan.columns.map(({ column }) => column);
     const target = columns.find(({ name }) => name === plan.target);
-    (await import("../../../src/families/continuous-mixture/options.js")).checkOptions(options, columns, target);
+    (await import("../../../src/families/continuous-mixture/learn/options.js")).checkOptions(options, columns, target);
   },
-  load: async () => (await import("../../../src/families/continuous-mixture/learner.js")).continuousMixture,
+  load: async () => (await import("../../../src/families/continuous-mixture/learn/learner.js")).continuousMixture,
 });
 
 export const continuousMixtures: Family = {
   learners: [learner],
-  guest: async () => (await import("../../../src/families/continuous-mixture/guest.js")).continuousGuest,
+  guest: async () => (await import("../../../src/families/continuous-mixture/learn/guest.js")).continuousGuest,
   kinds: [
     {
       name: "circuit",

@@ -35,7 +35,7 @@ const learner = defineLearner({
   }),
   async check(options, plan) {
     const columns = plan.columns.map(({ column }) => column);
-    (await import("../../../src/families/autoencoder/options.js")).checkVaeOptions(options, columns);
+    (await import("../../../src/families/autoencoder/learn/options.js")).checkVaeOptions(options, columns);
   },
   load: async () => (await import("../../../src/families/autoencoder/vae/learner.js")).learnVae,
 });

@@ -15,7 +15,7 @@ declare module "../../define.js" {
 }
 
 const loadProbability = () => import("../../../src/families/wmi/queries/probability.js");
-const loadFormats = () => import("../../../src/families/wmi/model/formats.js");
+const loadFormats = () => import("../../../src/families/wmi/files/formats.js");
 const loadCompletion = () => import("../../../src/families/wmi/queries/completion.js");
 
 const chance = {

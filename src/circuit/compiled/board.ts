@@ -1,5 +1,5 @@
 import { waitUntil } from "../../crew.js";
-import type { Evidence } from "../../data/evidence.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
 
 /** The most rows that one round can hold. */
 export const BOARD_ROWS = 1024;

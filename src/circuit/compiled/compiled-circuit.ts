@@ -1,7 +1,7 @@
 import type { Crew } from "../../crew.js";
 import type { Column } from "../../data/column.js";
-import { distinctRows } from "../../data/distinct-rows.js";
-import type { Evidence } from "../../data/evidence.js";
+import { distinctRows } from "../../data/evidence/distinct-rows.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
 import type { Table } from "../../data/table.js";
 import { LANES } from "../../kernels/layout.js";
 import { LEAST_PRECISE_LOG } from "../../numeric/log-space.js";

@@ -1,6 +1,6 @@
 // To the kernel, a true zero looks like underflow. Logic tells them apart, with one bit for each row.
-import type { Evidence } from "../../data/evidence.js";
-import type { Region } from "../../data/region.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
+import type { Region } from "../../data/evidence/region.js";
 import type { Random } from "../../numeric/random.js";
 import { type Circuit, childOf, isProduct, Layer, leafIndexOf, unitCount } from "../circuit.js";
 import type { ColumnLeaves } from "../column-leaves.js";

@@ -1,4 +1,4 @@
-import type { Evidence } from "../../data/evidence.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
 import type { Kernel } from "../../kernels/kernel.js";
 import { LANES } from "../../kernels/layout.js";
 import { flooredRow } from "../joint/joint-given.js";

@@ -1,5 +1,5 @@
-import type { Evidence } from "../../data/evidence.js";
-import { everything } from "../../data/region.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
+import { everything } from "../../data/evidence/region.js";
 import { argMax, sum } from "../../numeric/arrays.js";
 import { logAdd, lowerByLargest, toShares } from "../../numeric/log-space.js";
 import type { Random } from "../../numeric/random.js";

@@ -1,4 +1,4 @@
-import { everything } from "../../data/region.js";
+import { everything } from "../../data/evidence/region.js";
 import type { Kernel } from "../../kernels/kernel.js";
 import type { Circuit } from "../circuit.js";
 import type { KernelForm } from "../leaves/leaf.js";

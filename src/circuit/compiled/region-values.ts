@@ -1,4 +1,4 @@
-import type { Region } from "../../data/region.js";
+import type { Region } from "../../data/evidence/region.js";
 import type { Kernel } from "../../kernels/kernel.js";
 import { SLOT } from "../../kernels/layout.js";
 import type { Circuit } from "../circuit.js";

@@ -1,7 +1,7 @@
 // Rows go through the kernel in shards, whose statistics are added up in order. The shards are the same however many
 // threads share them, and so is every bit of the result.
 import type { Crew, Errand, Helper } from "../../crew.js";
-import type { Evidence } from "../../data/evidence.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
 import { LANES } from "../../kernels/layout.js";
 import type { StoredModel } from "../../model/model.js";
 import { type Circuit, edgeCount } from "../circuit.js";

@@ -1,4 +1,4 @@
-import type { Evidence } from "../../data/evidence.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
 import { Kernel } from "../../kernels/kernel.js";
 import { LANES, PASS_WORDS, PassWord } from "../../kernels/layout.js";
 import { blend } from "../../numeric/arrays.js";

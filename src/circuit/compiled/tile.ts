@@ -1,4 +1,4 @@
-import type { Evidence, RowRegions } from "../../data/evidence.js";
+import type { Evidence, RowRegions } from "../../data/evidence/evidence.js";
 import type { Kernel } from "../../kernels/kernel.js";
 import { LANES, SLOT } from "../../kernels/layout.js";
 import type { Circuit } from "../circuit.js";

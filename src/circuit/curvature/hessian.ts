@@ -1,5 +1,5 @@
 // The Hessian of the rows' mean negative log-likelihood in the sums' weights, each taken as free of the others.
-import { rowOf } from "../../data/evidence-rows.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import type { Table } from "../../data/table.js";
 import { countBelow } from "../../numeric/arrays.js";
 import { type Circuit, childOf, isSum, type Topology, unitCount } from "../circuit.js";

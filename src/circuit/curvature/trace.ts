@@ -1,4 +1,4 @@
-import { rowOf } from "../../data/evidence-rows.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import type { Table } from "../../data/table.js";
 import type { Kernel } from "../../kernels/kernel.js";
 import { LANES, Op, STEP_WORDS, StepWord } from "../../kernels/layout.js";

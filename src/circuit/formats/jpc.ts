@@ -6,8 +6,8 @@ import { isOne } from "../normalisation.js";
 import { commonShape, fileOf, fromZero, oddLeaf, plainNodes } from "./export-circuit.js";
 import type { FileNode, ShapeNode } from "./import-circuit.js";
 import { importNumbered } from "./numbered-variables.js";
+import { bodyOf, headerOf, isVtree, logText, nodeOnLine } from "./psdd/vtree.js";
 import { areaOf, bellShape, bernoulliShape, flaw, tableShape } from "./shapes.js";
-import { bodyOf, headerOf, isVtree, logText, nodeOnLine } from "./vtree.js";
 
 function readInner(line: Line, positions: ReadonlyMap<number, number>, isSum: boolean): FileNode {
   const count = line.integer("the number of children");

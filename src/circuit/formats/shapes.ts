@@ -3,7 +3,7 @@ import { type Column, isDiscrete } from "../../data/column.js";
 import { Fault } from "../../errors.js";
 import { limitsInForce } from "../../limits.js";
 import { sum } from "../../numeric/arrays.js";
-import { stdOf } from "../../numeric/multinormal.js";
+import { stdOf } from "../../numeric/normal/multinormal.js";
 import { categorical, categoricalLeaf, roughCategorical, tableOf } from "../leaves/categorical.js";
 import { empirical } from "../leaves/empirical.js";
 import { namedFamilies } from "../leaves/families.js";

@@ -1,9 +1,9 @@
 import type { Column } from "../../data/column.js";
-import { everything, type Interval } from "../../data/region.js";
+import { everything, type Interval } from "../../data/evidence/region.js";
 import { clamp } from "../../numeric/arrays.js";
-import { stdOf } from "../../numeric/multinormal.js";
-import { addNormalMoments } from "../../numeric/normal-moments.js";
-import { climb } from "../../numeric/search-line.js";
+import { stdOf } from "../../numeric/normal/multinormal.js";
+import { addNormalMoments } from "../../numeric/normal/normal-moments.js";
+import { climb } from "../../numeric/optimise/search-line.js";
 import { gaussianLeaf } from "../leaves/gaussian.js";
 import type { Joint, Leaf } from "../leaves/leaf.js";
 import type { JointGiven } from "./joint-given.js";

@@ -1,10 +1,10 @@
-import type { Evidence } from "../../data/evidence.js";
-import { cellOf, type EvidenceRow, rowOf } from "../../data/evidence-rows.js";
-import type { Region } from "../../data/region.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
+import { cellOf, type EvidenceRow, rowOf } from "../../data/evidence/evidence-rows.js";
+import type { Region } from "../../data/evidence/region.js";
 import { Fault } from "../../errors.js";
 import { toShares } from "../../numeric/log-space.js";
-import { fixAxis, logDensityOf, type Multinormal } from "../../numeric/multinormal.js";
-import { drawInBox, logBoxMass, peakInBox, type Side, type Slice, slicesOf } from "../../numeric/normal-box.js";
+import { fixAxis, logDensityOf, type Multinormal } from "../../numeric/normal/multinormal.js";
+import { drawInBox, logBoxMass, peakInBox, type Side, type Slice, slicesOf } from "../../numeric/normal/normal-box.js";
 import type { Random } from "../../numeric/random.js";
 import type { Joint } from "../leaves/leaf.js";
 

@@ -1,6 +1,6 @@
-import { cellOf, type EvidenceRow } from "../../data/evidence-rows.js";
+import { cellOf, type EvidenceRow } from "../../data/evidence/evidence-rows.js";
 import { Fault } from "../../errors.js";
-import { densityOf } from "../../numeric/multinormal.js";
+import { densityOf } from "../../numeric/normal/multinormal.js";
 import { type Circuit, inputLayersOf, Layer, leafIndexOf } from "../circuit.js";
 import type { Semiring } from "../compiled/row-pass.js";
 import type { Joint, Leaf } from "../leaves/leaf.js";

@@ -1,5 +1,5 @@
 import { type Column, isDiscrete, isValueOf } from "../../data/column.js";
-import type { Interval } from "../../data/region.js";
+import type { Interval } from "../../data/evidence/region.js";
 import { Op } from "../../kernels/layout.js";
 import { argMax, countBelow, normalise, sum } from "../../numeric/arrays.js";
 import { flawInDistribution, smoothCounts } from "../../numeric/distributions.js";

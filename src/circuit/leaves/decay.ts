@@ -1,6 +1,6 @@
 // The exponential and geometric families: one curve, over the reals or over the whole numbers.
-import type { Interval } from "../../data/region.js";
-import { humpMoments } from "../../numeric/hump.js";
+import type { Interval } from "../../data/evidence/region.js";
+import { humpMoments } from "../../numeric/normal/hump.js";
 import type { Random } from "../../numeric/random.js";
 import { FixedLeaf, namedFamily } from "./fixed.js";
 import type { Leaf } from "./leaf.js";

@@ -1,5 +1,5 @@
 import type { Column } from "../../data/column.js";
-import { everything } from "../../data/region.js";
+import { everything } from "../../data/evidence/region.js";
 import { Op } from "../../kernels/layout.js";
 import type { KernelForm, Leaf, LeafFamily } from "./leaf.js";
 

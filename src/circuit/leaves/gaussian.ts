@@ -1,9 +1,9 @@
 import { type Column, isDiscrete } from "../../data/column.js";
-import type { Interval } from "../../data/region.js";
+import type { Interval } from "../../data/evidence/region.js";
 import { Op } from "../../kernels/layout.js";
 import { clamp } from "../../numeric/arrays.js";
-import { type Bell, bellMoments, logArea, logHeight, peakOf, sampleBell } from "../../numeric/bell.js";
-import { bellCharacteristic } from "../../numeric/bell-characteristic.js";
+import { type Bell, bellMoments, logArea, logHeight, peakOf, sampleBell } from "../../numeric/normal/bell.js";
+import { bellCharacteristic } from "../../numeric/normal/bell-characteristic.js";
 import type { Random } from "../../numeric/random.js";
 import type { KernelForm, Leaf, LeafFamily, LeafPrior } from "./leaf.js";
 

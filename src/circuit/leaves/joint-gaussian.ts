@@ -1,10 +1,10 @@
 // A Gaussian over several columns is a product of one leaf for each, its members. So scopes, descents and each column's
 // list of leaves are as in any circuit. On its own a member is its column's marginal; passes see the whole joint.
 import { type Column, isDiscrete } from "../../data/column.js";
-import { everything } from "../../data/region.js";
+import { everything } from "../../data/evidence/region.js";
 import { LANES, Op } from "../../kernels/layout.js";
 import { concatenate } from "../../numeric/arrays.js";
-import { leastStdOf, type Multinormal, stdOf } from "../../numeric/multinormal.js";
+import { leastStdOf, type Multinormal, stdOf } from "../../numeric/normal/multinormal.js";
 import type { CircuitBuilder, Units } from "../builder.js";
 import { gaussianLeaf } from "./gaussian.js";
 import type { Joint, Leaf, LeafFamily } from "./leaf.js";

@@ -1,6 +1,6 @@
 import type { Column } from "../../data/column.js";
-import type { Interval } from "../../data/region.js";
-import type { Multinormal } from "../../numeric/multinormal.js";
+import type { Interval } from "../../data/evidence/region.js";
+import type { Multinormal } from "../../numeric/normal/multinormal.js";
 import type { Random } from "../../numeric/random.js";
 
 /** A Gaussian with an axis for each of these columns. */

@@ -1,5 +1,5 @@
 // A family answers for points and intervals. These extend it to any region, sets of points included.
-import type { Region } from "../../data/region.js";
+import type { Region } from "../../data/evidence/region.js";
 import { argMax } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";
 import { addPowers } from "../../numeric/moments.js";

@@ -1,5 +1,5 @@
 import { isDiscrete } from "../../data/column.js";
-import { everything, type Interval } from "../../data/region.js";
+import { everything, type Interval } from "../../data/evidence/region.js";
 import { clamp, countBelow, dot, normalise, sum } from "../../numeric/arrays.js";
 import { addPowers } from "../../numeric/moments.js";
 import { gaussLegendre, type QuadratureRule } from "../../numeric/quadrature.js";

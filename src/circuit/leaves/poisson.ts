@@ -1,8 +1,8 @@
-import type { Interval } from "../../data/region.js";
+import type { Interval } from "../../data/evidence/region.js";
 import { clamp } from "../../numeric/arrays.js";
-import { type Hump, humpMoments, logHumpArea, sampleHump } from "../../numeric/hump.js";
+import { type Hump, humpMoments, logHumpArea, sampleHump } from "../../numeric/normal/hump.js";
 import type { Random } from "../../numeric/random.js";
-import { logFactorial } from "../../numeric/special.js";
+import { logFactorial } from "../../numeric/special/gamma.js";
 import { FixedLeaf, namedFamily } from "./fixed.js";
 import type { Leaf } from "./leaf.js";
 

@@ -1,9 +1,9 @@
-import type { Interval } from "../../data/region.js";
+import type { Interval } from "../../data/evidence/region.js";
 import { clamp } from "../../numeric/arrays.js";
 import { shiftMoments } from "../../numeric/moments.js";
 import type { Random } from "../../numeric/random.js";
-import { LEAST_ALPHA, StableLaw } from "../../numeric/stable.js";
-import { stableTangent } from "../../numeric/stable-integral.js";
+import { LEAST_ALPHA, StableLaw } from "../../numeric/stable/stable.js";
+import { stableTangent } from "../../numeric/stable/stable-integral.js";
 import { FixedLeaf, namedFamily } from "./fixed.js";
 import type { Leaf } from "./leaf.js";
 

@@ -1,9 +1,9 @@
 import { Fault } from "../../errors.js";
 import { quoteAll } from "../names.js";
+import { isArff, readArff } from "./arff/read-arff.js";
+import { isIdx, readIdx } from "./arrays/read-idx.js";
+import { readCsv } from "./csv/read-csv.js";
 import { withTensors } from "./list-tensors.js";
-import { isArff, readArff } from "./read-arff.js";
-import { readCsv } from "./read-csv.js";
-import { isIdx, readIdx } from "./read-idx.js";
 import { startOfText } from "./text.js";
 import type { Reader, Upload, UploadOptions } from "./upload.js";
 

@@ -4,7 +4,7 @@ import { parseNumber } from "../numbers.js";
 import { meaningOf } from "../values.js";
 import { isEmpty, withoutEmptyRows } from "./grid.js";
 import { asRecords, type Spans } from "./spans.js";
-import { gapMarkers } from "./spelling.js";
+import { gapMarkers } from "./spelling/spelling.js";
 import { overLimit, type RecordBatch, type Records, type Upload } from "./upload.js";
 
 const sampleRows = 200;

@@ -1,7 +1,7 @@
 import { type Column, isOpaque, type NumberColumn } from "../column.js";
 import { formatDate } from "../dates.js";
 import { firstRepeat, quote, quoteAll } from "../names.js";
-import { withoutIndex } from "../tensor.js";
+import { withoutIndex } from "../tensors/tensor.js";
 import { meaningOf, sortCategories } from "../values.js";
 import type { ColumnProfile } from "./profile.js";
 import type { DeclaredColumn } from "./upload.js";

@@ -3,12 +3,12 @@
 import { Fault } from "../../errors.js";
 import { isShape } from "../check-columns.js";
 import { firstRepeat, quote, unknownColumn } from "../names.js";
-import { elementNames, sizeOf } from "../tensor.js";
-import { asList, elementsOf, Misshapen, shapeOf } from "../tensor-cells.js";
+import { elementNames, sizeOf } from "../tensors/tensor.js";
+import { asList, elementsOf, Misshapen, shapeOf } from "../tensors/tensor-cells.js";
 import { scaleReader } from "../values.js";
 import { batchRanges } from "./grid.js";
 import { asRecords } from "./spans.js";
-import { gapMarkers } from "./spelling.js";
+import { gapMarkers } from "./spelling/spelling.js";
 import { type Content, checkTableSize, type DeclaredColumn, type Reader, type Upload } from "./upload.js";
 
 type Shapes = readonly (number[] | undefined)[];

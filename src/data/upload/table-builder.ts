@@ -6,7 +6,7 @@ import { completeColumns, inferColumns } from "./infer.js";
 import { ColumnProfile, shedLabels } from "./profile.js";
 import { RowsDigest } from "./rows-digest.js";
 import { asSpans, type Spans } from "./spans.js";
-import { Spelling } from "./spelling.js";
+import { Spelling } from "./spelling/spelling.js";
 import { checkTableSize, type DeclaredColumn, overLimit, type RecordBatch, type Upload } from "./upload.js";
 import { ValuesDigest } from "./values-digest.js";
 

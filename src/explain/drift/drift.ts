@@ -1,7 +1,7 @@
 import type { ColumnLeaves } from "../../circuit/column-leaves.js";
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
-import { rowOf, stackRows } from "../../data/evidence-rows.js";
+import { rowOf, stackRows } from "../../data/evidence/evidence-rows.js";
 import { nextUp } from "../../data/numbers.js";
 import { columnValues, type Table } from "../../data/table.js";
 import { binsOf } from "../../learn/dependence.js";

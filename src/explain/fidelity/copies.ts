@@ -1,4 +1,4 @@
-import { rowOf } from "../../data/evidence-rows.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import type { Table } from "../../data/table.js";
 import { sum } from "../../numeric/arrays.js";
 import type { Sides } from "./sides.js";

@@ -1,6 +1,6 @@
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
-import { blankRow, rowOf, stackRows } from "../../data/evidence-rows.js";
+import { blankRow, rowOf, stackRows } from "../../data/evidence/evidence-rows.js";
 import { quoteAll } from "../../data/names.js";
 import { columnValues, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";

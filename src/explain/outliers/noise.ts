@@ -1,5 +1,5 @@
 import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
-import type { Interval } from "../../data/region.js";
+import type { Interval } from "../../data/evidence/region.js";
 import type { Table } from "../../data/table.js";
 import { statedRange } from "../../data/values.js";
 import { clamp, countBelow } from "../../numeric/arrays.js";

@@ -1,7 +1,7 @@
 import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
-import { stackRows } from "../../data/evidence-rows.js";
+import { stackRows } from "../../data/evidence/evidence-rows.js";
 import type { RowRun } from "../../model/operation.js";
 import { concatenate, sum } from "../../numeric/arrays.js";
 import { NullDistribution } from "../../numeric/null-distribution.js";

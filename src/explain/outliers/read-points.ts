@@ -1,10 +1,10 @@
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Column } from "../../data/column.js";
-import { blankRow, rowOf, stackRows } from "../../data/evidence-rows.js";
+import { blankRow, rowOf, stackRows } from "../../data/evidence/evidence-rows.js";
+import { UNSEEN } from "../../data/evidence/read-cell.js";
+import { isEmpty, type Region } from "../../data/evidence/region.js";
 import { cellAt, type Frame } from "../../data/frame.js";
 import { isRecord } from "../../data/names.js";
-import { UNSEEN } from "../../data/read-cell.js";
-import { isEmpty, type Region } from "../../data/region.js";
 import { spell } from "../../data/values.js";
 import type { RowFailure } from "../../errors.js";
 import { Mixture } from "../../query/mixture.js";

@@ -2,7 +2,7 @@ import { edgeCount } from "../../circuit/circuit.js";
 import { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import { fingerprint, restoreFolds } from "../../circuit/folds.js";
 import type { CircuitModel } from "../../circuit/kind.js";
-import { blankRow, gapsOf, stackRows } from "../../data/evidence-rows.js";
+import { blankRow, gapsOf, stackRows } from "../../data/evidence/evidence-rows.js";
 import type { Table } from "../../data/table.js";
 import { clamp, countBelow } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";

@@ -1,5 +1,5 @@
 import type { Context } from "../../context.js";
-import { withCells } from "../../data/evidence-rows.js";
+import { withCells } from "../../data/evidence/evidence-rows.js";
 import type { Random } from "../../numeric/random.js";
 import { completeByDescent } from "../../query/completion.js";
 import { isOfNumbers } from "../../query/distribution.js";

@@ -2,7 +2,7 @@
 // here each cell's probability is taken relative to its `Noise`, so that units and numbers of values do not matter.
 import type { Context } from "../../context.js";
 import { argMax, sum } from "../../numeric/arrays.js";
-import { bracketCrossing } from "../../numeric/search-line.js";
+import { bracketCrossing } from "../../numeric/optimise/search-line.js";
 import { sigmoid } from "../../predict/link.js";
 import { MOST_BLAME } from "./noise.js";
 import { ask, blamesFrom, blamesOfDoubted, type Suspect } from "./suspect.js";

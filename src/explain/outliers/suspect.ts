@@ -1,7 +1,7 @@
 import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import type { RowPass } from "../../circuit/compiled/row-pass.js";
 import type { Context } from "../../context.js";
-import type { Evidence } from "../../data/evidence.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
 import { dot } from "../../numeric/arrays.js";
 import { MOST_BLAME, type Noise } from "./noise.js";
 

@@ -1,6 +1,6 @@
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
-import { rowOf } from "../../data/evidence-rows.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { spell } from "../../data/values.js";
 import type { ListRun } from "../../model/operation.js";
 import { argMax, concatenate } from "../../numeric/arrays.js";

@@ -6,7 +6,7 @@ import { TraceMeter } from "../../circuit/curvature/trace.js";
 import { restoreFolds } from "../../circuit/folds.js";
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
-import { rowOf } from "../../data/evidence-rows.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { selectRows, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";
 import type { SummaryRun } from "../../model/operation.js";

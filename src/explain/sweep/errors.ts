@@ -1,7 +1,7 @@
 // How far a reconstruction is from its row, on a scale that is the same for every column.
 import type { Column } from "../../data/column.js";
-import { imageOf } from "../../data/image.js";
-import { tensorsOf } from "../../data/tensor.js";
+import { imageOf } from "../../data/tensors/image.js";
+import { tensorsOf } from "../../data/tensors/tensor.js";
 import { statedRange } from "../../data/values.js";
 import { similarityOn } from "./similarity.js";
 

@@ -1,8 +1,8 @@
 // How reconstructions and codes hold up as more of each row is hidden (Braun et al., 2025, section 5.1).
 import type { Context } from "../../context.js";
 import { cellAt } from "../../data/frame.js";
-import { imageOf } from "../../data/image.js";
 import { quote } from "../../data/names.js";
+import { imageOf } from "../../data/tensors/image.js";
 import { textOf } from "../../data/values.js";
 import { Fault } from "../../errors.js";
 import { limitsInForce } from "../../limits.js";

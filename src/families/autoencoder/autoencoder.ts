@@ -7,7 +7,7 @@ import { activations, part } from "../../neural/operations.js";
 import type { Tensor } from "../../neural/tape.js";
 import { concatenate, sum } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
-import { type Encoder, firstParameters } from "./encoder.js";
+import { type Encoder, firstParameters } from "./encoder/encoder.js";
 import { outputsOf } from "./readings.js";
 
 /** The method itself, then the variants of Appendix D. */

@@ -7,7 +7,7 @@ import { Random } from "../../numeric/random.js";
 import { maxNetworkOf } from "../../query/codes/choose-coder.js";
 import { CircuitCoder, OFF_TREE } from "../../query/codes/circuit-coder.js";
 import { aritiesOf, variants } from "./autoencoder.js";
-import type { Encoder } from "./encoder.js";
+import type { Encoder } from "./encoder/encoder.js";
 import type { Inference } from "./inference.js";
 import type { AutoencoderModel } from "./kind.js";
 import { nearestValue } from "./readings.js";

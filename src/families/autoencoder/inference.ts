@@ -5,8 +5,8 @@ import { Tape, type Tensor } from "../../neural/tape.js";
 import { concatenate } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
 import { type Autoencoder, decoderInputsOf, runDecoder, squash } from "./autoencoder.js";
+import { type Pass, TapedCircuit } from "./encoder/taped-circuit.js";
 import { expectedCells, targetsOf } from "./readings.js";
-import { type Pass, TapedCircuit } from "./taped-circuit.js";
 
 /** Each has a number for every entry of every row's code, row after row. */
 export interface Encodings {

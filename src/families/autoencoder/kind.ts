@@ -1,7 +1,7 @@
 import { edgeCount, unitCount } from "../../circuit/circuit.js";
 import { type CircuitModel, circuitKind } from "../../circuit/kind.js";
 import { restoreCircuit, storeCircuit } from "../../circuit/stored-circuit.js";
-import { elementColumns, foldColumns } from "../../data/tensor.js";
+import { elementColumns, foldColumns } from "../../data/tensors/tensor.js";
 import { Fault } from "../../errors.js";
 import type { CodingModel } from "../../model/coder.js";
 import type { CompilableModel } from "../../model/compile.js";
@@ -10,9 +10,9 @@ import type { ModelKind, StoredModel } from "../../model/model.js";
 import { positionsOf } from "../../query/codes/positions.js";
 import { type Autoencoder, aritiesOf, variants } from "./autoencoder.js";
 import { coderOf } from "./coder.js";
+import { toCircuit } from "./encoder/to-circuit.js";
 import { Inference } from "./inference.js";
 import { restoreAutoencoder } from "./stored.js";
-import { toCircuit } from "./to-circuit.js";
 
 export interface AutoencoderModel extends CircuitModel, CodingModel, CompilableModel {
   readonly inference: Inference;

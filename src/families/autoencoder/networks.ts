@@ -1,6 +1,6 @@
 // The networks between a row and its code: convolutional where the row holds an image, and else perceptrons.
 import type { Column } from "../../data/column.js";
-import { imageOf } from "../../data/image.js";
+import { imageOf } from "../../data/tensors/image.js";
 import { Fault } from "../../errors.js";
 import { imageNetworkCost, imageParameterCount } from "../../neural/image-network.js";
 import type { NetworkShape } from "../../neural/network.js";

@@ -1,7 +1,7 @@
 // How a column's cells meet the leaves of an encoder and the outputs of a decoder.
 import { type Column, isDiscrete } from "../../data/column.js";
 import { columnValues, type Table } from "../../data/table.js";
-import { tensorsOf } from "../../data/tensor.js";
+import { tensorsOf } from "../../data/tensors/tensor.js";
 import { statedRange } from "../../data/values.js";
 import { argMax, clamp } from "../../numeric/arrays.js";
 import { spreadOf } from "../../predict/linear/design.js";

@@ -7,11 +7,11 @@ import { arrayOf } from "../../model/stored-arrays.js";
 import { endsOf, restoreNetwork, storeNetwork } from "../../neural/network.js";
 import { concatenate } from "../../numeric/arrays.js";
 import { type Autoencoder, decoderInputsOf, type Variant, variants } from "./autoencoder.js";
-import { checkGraph } from "./check-graph.js";
-import { encoderOf } from "./encoder.js";
+import { checkGraph } from "./encoder/check-graph.js";
+import { encoderOf } from "./encoder/encoder.js";
+import { toCircuit } from "./encoder/to-circuit.js";
 import { Inference } from "./inference.js";
 import { MOST_TRIALS, type Reading } from "./readings.js";
-import { toCircuit } from "./to-circuit.js";
 
 export const PART = "autoencoder";
 

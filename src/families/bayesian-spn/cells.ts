@@ -1,4 +1,4 @@
-import { distinctRows } from "../../data/distinct-rows.js";
+import { distinctRows } from "../../data/evidence/distinct-rows.js";
 import { columnValues, type Table } from "../../data/table.js";
 import { argMax, countBelow, tallyOf } from "../../numeric/arrays.js";
 

@@ -1,6 +1,6 @@
 import type { Context } from "../../context.js";
 import { isDiscrete } from "../../data/column.js";
-import { everything, type Interval } from "../../data/region.js";
+import { everything, type Interval } from "../../data/evidence/region.js";
 import { columnValues } from "../../data/table.js";
 import { profileNumbers } from "../../learn/emissions/number-profile.js";
 import { numberEmission } from "../../learn/emissions/numbers.js";

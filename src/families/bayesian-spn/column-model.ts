@@ -1,8 +1,8 @@
 import type { Column } from "../../data/column.js";
-import type { Interval } from "../../data/region.js";
+import type { Interval } from "../../data/evidence/region.js";
 import { quickLogAdd, toShares } from "../../numeric/log-space.js";
 import type { Random } from "../../numeric/random.js";
-import { logGamma } from "../../numeric/special.js";
+import { logGamma } from "../../numeric/special/gamma.js";
 import { drawShares, type Likelihood } from "./likelihoods.js";
 
 /** The Dirichlet prior on a leaf's weights for its likelihoods, which favours a single one. */

@@ -5,10 +5,10 @@ import { gaussianLeaf } from "../../circuit/leaves/gaussian.js";
 import type { Leaf } from "../../circuit/leaves/leaf.js";
 import { poissonLeaf } from "../../circuit/leaves/poisson.js";
 import { type Column, isDiscrete } from "../../data/column.js";
-import type { Interval } from "../../data/region.js";
+import type { Interval } from "../../data/evidence/region.js";
 import { clamp, concatenate, indices, sum } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
-import { logFactorial, logGamma } from "../../numeric/special.js";
+import { logFactorial, logGamma } from "../../numeric/special/gamma.js";
 
 const LOG_TWO_PI = Math.log(2 * Math.PI);
 /** No drawn probability is below this, so that no row is impossible and sums can pass over what is negligible. */

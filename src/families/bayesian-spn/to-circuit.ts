@@ -2,7 +2,7 @@ import { CircuitBuilder, type Units } from "../../circuit/builder.js";
 import type { Circuit } from "../../circuit/circuit.js";
 import { categoricalLeaf } from "../../circuit/leaves/categorical.js";
 import { gaussianLeaf } from "../../circuit/leaves/gaussian.js";
-import { everything, type Interval } from "../../data/region.js";
+import { everything, type Interval } from "../../data/evidence/region.js";
 import { repeated } from "../../learn/emissions/emission.js";
 import { concatenate, indices, normalise } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";

@@ -1,7 +1,7 @@
 // What `characteristic-function` and `moments` share: numbers keyed by column name, and a row to condition on.
 import { type Circuit, isSum, weightsOf } from "../../circuit/circuit.js";
 import type { CircuitModel } from "../../circuit/kind.js";
-import { cellOf, stackRows } from "../../data/evidence-rows.js";
+import { cellOf, stackRows } from "../../data/evidence/evidence-rows.js";
 import { columnIndex, quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import { normalise } from "../../numeric/arrays.js";

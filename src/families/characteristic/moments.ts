@@ -1,8 +1,8 @@
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Joint, Leaf } from "../../circuit/leaves/leaf.js";
 import { stable } from "../../circuit/leaves/stable.js";
+import { everything } from "../../data/evidence/region.js";
 import { quote } from "../../data/names.js";
-import { everything } from "../../data/region.js";
 import { Fault } from "../../errors.js";
 import type { ListRun } from "../../model/operation.js";
 import { sum } from "../../numeric/arrays.js";

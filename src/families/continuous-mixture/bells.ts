@@ -1,6 +1,6 @@
 // The Gaussians that the components give to a fitted piece of a number column.
 import { clamp } from "../../numeric/arrays.js";
-import { type Bell, bellMoments, logArea } from "../../numeric/bell.js";
+import { type Bell, bellMoments, logArea } from "../../numeric/normal/bell.js";
 import type { FittedPiece } from "./layout.js";
 
 const MOST_LOG_SCALE = 12;

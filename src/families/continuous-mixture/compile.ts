@@ -13,9 +13,9 @@ import { Random } from "../../numeric/random.js";
 import type { ReadingOptions } from "../../query/rows.js";
 import type { MixtureModel } from "./kind.js";
 import { latticeOf } from "./lattice.js";
-import { optimisePoints } from "./optimise.js";
-import type { Steps } from "./options.js";
-import { pointCount } from "./plan.js";
+import { optimisePoints } from "./learn/optimise.js";
+import type { Steps } from "./learn/options.js";
+import { pointCount } from "./learn/plan.js";
 import { storeMixture } from "./stored-decoder.js";
 import { circuitOf, sizeOf } from "./to-circuit.js";
 

@@ -2,7 +2,7 @@
 import type { GaussianUnit } from "../../circuit/leaves/gaussian.js";
 import { isDiscrete } from "../../data/column.js";
 import { columnValues } from "../../data/table.js";
-import { tensorsOf } from "../../data/tensor.js";
+import { tensorsOf } from "../../data/tensors/tensor.js";
 import { profileNumbers } from "../../learn/emissions/number-profile.js";
 import type { Materials } from "../../learn/one-circuit.js";
 import type { ColumnRoles } from "../../model/learner.js";

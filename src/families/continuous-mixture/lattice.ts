@@ -1,7 +1,7 @@
 // Integration points for the standard normal: a rank-1 lattice (Korobov, 1959), shifted at random for each draw.
 import { indices } from "../../numeric/arrays.js";
-import { normalQuantile } from "../../numeric/normal-quantile.js";
 import { Random } from "../../numeric/random.js";
+import { normalQuantile } from "../../numeric/special/normal-quantile.js";
 
 const CANDIDATES = 48;
 

@@ -4,7 +4,7 @@ import type { Table } from "../../data/table.js";
 import { add } from "../../neural/arithmetic.js";
 import { sparseProduct } from "../../neural/mixing.js";
 import type { Tensor } from "../../neural/tape.js";
-import { logArea, logHeight } from "../../numeric/bell.js";
+import { logArea, logHeight } from "../../numeric/normal/bell.js";
 import { pieceOf, stateOf } from "./domain.js";
 import { acrossGaps } from "./gaps.js";
 import type { Layout } from "./layout.js";

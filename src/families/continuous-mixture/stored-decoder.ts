@@ -11,8 +11,8 @@ import { concatenate, indices, sum } from "../../numeric/arrays.js";
 import type { Tree } from "../../numeric/spanning-tree.js";
 import type { Decoder } from "./decoder.js";
 import { type Domain, type Piece, stateCount } from "./domain.js";
-import type { Hybrid } from "./fit.js";
 import { layoutOf, tableLines } from "./layout.js";
+import type { Hybrid } from "./learn/fit.js";
 
 /** A decoder, and the points at which its circuit was made. */
 export interface Recipe {

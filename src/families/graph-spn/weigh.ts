@@ -2,8 +2,8 @@
 import { BOARD_ROWS } from "../../circuit/compiled/board.js";
 import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import type { Column } from "../../data/column.js";
-import type { Evidence } from "../../data/evidence.js";
-import type { Region } from "../../data/region.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
+import type { Region } from "../../data/evidence/region.js";
 import type { RowResult } from "../../errors.js";
 import { concatenate, indices } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";

@@ -1,7 +1,7 @@
 import type { Circuit } from "../../circuit/circuit.js";
 import { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import type { Column } from "../../data/column.js";
-import { gapsOf, rowOf, stackRows } from "../../data/evidence-rows.js";
+import { gapsOf, rowOf, stackRows } from "../../data/evidence/evidence-rows.js";
 import type { Table } from "../../data/table.js";
 import { indices } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";

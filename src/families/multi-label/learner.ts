@@ -2,7 +2,7 @@
 import type { Circuit } from "../../circuit/circuit.js";
 import { restoreCircuit } from "../../circuit/stored-circuit.js";
 import type { Context } from "../../context.js";
-import { rowOf } from "../../data/evidence-rows.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { selectRows, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";
 import { type LearnSpnOptions, learnSpn } from "../../learn/learn-spn/learn-spn.js";

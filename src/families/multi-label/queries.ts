@@ -1,6 +1,6 @@
 import type { Context } from "../../context.js";
-import type { Evidence } from "../../data/evidence.js";
-import { rowOf } from "../../data/evidence-rows.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { record } from "../../data/names.js";
 import { Fault, failure, type RowResult } from "../../errors.js";
 import type { RowRun, SummaryRun } from "../../model/operation.js";

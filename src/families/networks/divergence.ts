@@ -1,5 +1,5 @@
 import type { Context } from "../../context.js";
-import { blankRow, stackRows } from "../../data/evidence-rows.js";
+import { blankRow, stackRows } from "../../data/evidence/evidence-rows.js";
 import { quoteAll } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import type { Factor } from "../../logic/factor.js";

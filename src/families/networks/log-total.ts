@@ -1,4 +1,4 @@
-import { blankRow, stackRows } from "../../data/evidence-rows.js";
+import { blankRow, stackRows } from "../../data/evidence/evidence-rows.js";
 import { BeliefPropagation } from "./inference/belief-propagation.js";
 import { Jointree } from "./inference/jointree.js";
 import type { Network } from "./network.js";

@@ -1,6 +1,6 @@
 import { type CircuitModel, circuitKind } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
-import { rowOf } from "../../data/evidence-rows.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { quoteAll } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import type { Model, ModelKind, StoredModel } from "../../model/model.js";

@@ -1,7 +1,7 @@
 // From a product's running moments to the Gaussians of its leaves.
-import type { Interval } from "../../data/region.js";
+import type { Interval } from "../../data/evidence/region.js";
 import { clamp } from "../../numeric/arrays.js";
-import type { Bell } from "../../numeric/bell.js";
+import type { Bell } from "../../numeric/normal/bell.js";
 import type { Product } from "./tree.js";
 
 /** What every leaf of one column shares. Bounds are measured from the column's origin, as rows are. */

@@ -1,7 +1,7 @@
 // Online structure learning with running averages (oSLRAU), after Hsu, Kalra and Poupart (2017).
 import type { Circuit } from "../../circuit/circuit.js";
 import type { Context } from "../../context.js";
-import { rowOf } from "../../data/evidence-rows.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import type { Table } from "../../data/table.js";
 import { hasTime } from "../../learn/pace.js";
 import type { ColumnRoles, StreamLearner } from "../../model/learner.js";

@@ -1,7 +1,7 @@
 // Algorithm 1 of Hsu, Kalra and Poupart (2017): each row goes down the child of every sum that likes it best.
 import { MOST_JOINT_COLUMNS } from "../../circuit/leaves/joint-gaussian.js";
 import { indices, sum } from "../../numeric/arrays.js";
-import { logArea } from "../../numeric/bell.js";
+import { logArea } from "../../numeric/normal/bell.js";
 import { type Axis, bellOf, covarianceOf, factorise } from "./leaf-shapes.js";
 import { SCREENED, Screen } from "./screen.js";
 import { type Product, weightsOf } from "./tree.js";

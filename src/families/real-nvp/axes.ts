@@ -1,6 +1,7 @@
 // Between a column's own units and the flow's first layer (Section 4.1). Each step of it counts in the density.
-import { imageOf } from "../../data/image.js";
+
 import { columnValues, type Table } from "../../data/table.js";
+import { imageOf } from "../../data/tensors/image.js";
 import { sum, tallyOf } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
 

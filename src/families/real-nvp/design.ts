@@ -1,7 +1,7 @@
 // From a request's options to a design, and the bounds on any design, whether it was asked for or imported.
 import type { Column } from "../../data/column.js";
-import { imageOf } from "../../data/image.js";
 import { isRecord, quoteAll, shownNames } from "../../data/names.js";
+import { imageOf } from "../../data/tensors/image.js";
 import { Fault, type FaultCode } from "../../errors.js";
 import type { Grid } from "../../neural/convolution.js";
 import { clamp } from "../../numeric/arrays.js";

@@ -1,8 +1,8 @@
 // The standard operations, as far as a flow can answer them: on complete rows.
 import type { Context } from "../../context.js";
-import type { Evidence } from "../../data/evidence.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
+import type { FrameReading } from "../../data/evidence/read-evidence.js";
 import type { Frame } from "../../data/frame.js";
-import type { FrameReading } from "../../data/read-evidence.js";
 import { invalidValue } from "../../data/values.js";
 import { Fault, failure, type RowFailure } from "../../errors.js";
 import { FALSE_ALARM_RATE, type OutlierOptions } from "../../explain/outliers/outlier-score.js";

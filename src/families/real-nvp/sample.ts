@@ -1,7 +1,7 @@
 // Draws from the prior, run backwards: at the size that was learned, or on another canvas (Appendix C).
 import type { Context } from "../../context.js";
-import { imageOf } from "../../data/image.js";
-import { nest } from "../../data/tensor-cells.js";
+import { imageOf } from "../../data/tensors/image.js";
+import { nest } from "../../data/tensors/tensor-cells.js";
 import { spellRow, statedRange } from "../../data/values.js";
 import { Fault } from "../../errors.js";
 import type { ListRun } from "../../model/operation.js";

@@ -1,5 +1,5 @@
 // Held-out rows choose how far to split the diagram of the rules, and how much to smooth it.
-import { rowOf } from "../../data/evidence-rows.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import type { Table } from "../../data/table.js";
 import { isOverrun } from "../../logic/budget.js";
 import { Flows } from "../../logic/psdd/flows.js";

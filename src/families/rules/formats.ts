@@ -1,5 +1,5 @@
-import { binaryColumnsFor } from "../../circuit/formats/psdd.js";
-import { headerOf, withVtree } from "../../circuit/formats/vtree.js";
+import { binaryColumnsFor } from "../../circuit/formats/psdd/psdd.js";
+import { headerOf, withVtree } from "../../circuit/formats/psdd/vtree.js";
 import type { Column } from "../../data/column.js";
 import { counted } from "../../data/names.js";
 import { Fault } from "../../errors.js";

@@ -1,5 +1,5 @@
 import type { Context } from "../../context.js";
-import { rowOf } from "../../data/evidence-rows.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { counted } from "../../data/names.js";
 import { selectRows, type Table } from "../../data/table.js";
 import { FOLDS, MOST_VALIDATION_ROWS } from "../../learn/make-fold.js";

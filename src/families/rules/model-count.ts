@@ -2,7 +2,7 @@ import { type Circuit, childOf, isProduct, Layer, leafIndexOf, unitCount } from 
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
 import { isDiscrete } from "../../data/column.js";
-import { allows, cellOf, type EvidenceRow, meet, rowOf } from "../../data/evidence-rows.js";
+import { allows, cellOf, type EvidenceRow, meet, rowOf } from "../../data/evidence/evidence-rows.js";
 import { quote } from "../../data/names.js";
 import { Fault, type RowFailure } from "../../errors.js";
 import type { Model } from "../../model/model.js";

@@ -1,5 +1,5 @@
 // One cluster of an archive: "if this holds of the parents, then that holds of the cluster", each as a .sdd file.
-import { readVtree } from "../../circuit/formats/vtree.js";
+import { readVtree } from "../../circuit/formats/psdd/vtree.js";
 import { isRecord, quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import type { Budget } from "../../logic/budget.js";

@@ -1,6 +1,6 @@
 // The constraints of a structured network as Shen's structured_bn keeps them: an index in JSON, and the files that it names.
 import { posix } from "node:path";
-import { binaryColumnsFor } from "../../circuit/formats/psdd.js";
+import { binaryColumnsFor } from "../../circuit/formats/psdd/psdd.js";
 import { checkColumns } from "../../data/check-columns.js";
 import { counted, isRecord, quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";

@@ -1,5 +1,5 @@
 import type { Context } from "../../context.js";
-import { rowOf } from "../../data/evidence-rows.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { counted, quote } from "../../data/names.js";
 import { selectRows, type Table } from "../../data/table.js";
 import type { TrainingPlan } from "../../data/training-plan.js";

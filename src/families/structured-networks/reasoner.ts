@@ -1,7 +1,7 @@
 // Exact answers from the clusters themselves: directly where a row allows, and else by a sparse jointree.
 import type { Context } from "../../context.js";
-import type { EvidenceRow } from "../../data/evidence-rows.js";
-import { contains } from "../../data/region.js";
+import type { EvidenceRow } from "../../data/evidence/evidence-rows.js";
+import { contains } from "../../data/evidence/region.js";
 import { Budget, isOverrun } from "../../logic/budget.js";
 import { SparseJointree } from "../../logic/clusters/sparse-jointree.js";
 import type { StructuredNetwork } from "../../logic/clusters/structured-network.js";

@@ -1,5 +1,5 @@
-import { millsRatio } from "../../numeric/mills-ratio.js";
 import type { Random } from "../../numeric/random.js";
+import { millsRatio } from "../../numeric/special/mills-ratio.js";
 
 /** A symmetric density with mean 0 and variance 1, so that a bandwidth is a standard deviation whatever the shape. */
 export interface KernelShape {

@@ -1,5 +1,5 @@
 import type { Context } from "../../context.js";
-import { stackRows } from "../../data/evidence-rows.js";
+import { stackRows } from "../../data/evidence/evidence-rows.js";
 import { spellRow, statedRange } from "../../data/values.js";
 import type { ListRun } from "../../model/operation.js";
 import { clamp } from "../../numeric/arrays.js";

@@ -1,8 +1,8 @@
 // `marginal` and `evaluate`: the density of a row's outputs, given its inputs.
 import type { Context } from "../../context.js";
+import type { FrameReading } from "../../data/evidence/read-evidence.js";
 import type { Frame } from "../../data/frame.js";
 import { quote, record } from "../../data/names.js";
-import type { FrameReading } from "../../data/read-evidence.js";
 import { Fault } from "../../errors.js";
 import type { RowRun, SummaryRun } from "../../model/operation.js";
 import { dot, sum } from "../../numeric/arrays.js";

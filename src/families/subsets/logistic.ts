@@ -1,7 +1,7 @@
 // The logistic n-choose-k model (Swersky and others, 2012) weighs a set of k items by exp(the sum of their weights).
 import { dot } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";
-import { minimise } from "../../numeric/minimise.js";
+import { minimise } from "../../numeric/optimise/minimise.js";
 import { marginalsOf } from "./basket-pass.js";
 import type { Choices, Hierarchy } from "./hierarchy.js";
 

@@ -5,7 +5,7 @@ import type { CircuitModel } from "../../circuit/kind.js";
 import { warnOfNormalising } from "../../circuit/normalisation.js";
 import { storeCircuit } from "../../circuit/stored-circuit.js";
 import type { Context } from "../../context.js";
-import { blankRow, gapsOf, rowOf, stackRows } from "../../data/evidence-rows.js";
+import { blankRow, gapsOf, rowOf, stackRows } from "../../data/evidence/evidence-rows.js";
 import { counted } from "../../data/names.js";
 import { selectRows, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";

@@ -1,6 +1,6 @@
 import { FEW_VALUES } from "../../circuit/column-leaves.js";
 import { type Column, isDiscrete } from "../../data/column.js";
-import type { Interval } from "../../data/region.js";
+import type { Interval } from "../../data/evidence/region.js";
 import { countBelow, quantileOf, sum, tallyOf } from "../../numeric/arrays.js";
 
 /** What a column of numbers or dates looks like, as far as choosing its leaves goes. */

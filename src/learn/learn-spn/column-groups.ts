@@ -1,6 +1,7 @@
 // Splits columns into groups between which no pair is found to be dependent.
-import { chiSquareCritical } from "../../numeric/chi-square.js";
+
 import type { Random } from "../../numeric/random.js";
+import { chiSquareCritical } from "../../numeric/special/chi-square.js";
 import { overlap } from "../dependence.js";
 import { type Binned, MOST_BINS } from "./bins.js";
 

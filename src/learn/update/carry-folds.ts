@@ -1,7 +1,7 @@
 import { type Circuit, edgeCount } from "../../circuit/circuit.js";
 import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import { type Fold, fingerprint } from "../../circuit/folds.js";
-import { blankRow, gapsOf, rowOf, stackRows } from "../../data/evidence-rows.js";
+import { blankRow, gapsOf, rowOf, stackRows } from "../../data/evidence/evidence-rows.js";
 import { selectRows, type Table } from "../../data/table.js";
 import { clamp, concatenate, countBelow, indices, sum } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";

@@ -2,7 +2,7 @@ import { type Circuit, childOf, isSum, Layer, unitCount } from "../../circuit/ci
 import type { Flows } from "../../circuit/compiled/row-pass.js";
 import type { Leaf } from "../../circuit/leaves/leaf.js";
 import { meanAndVarianceIn } from "../../circuit/leaves/on-region.js";
-import { everything } from "../../data/region.js";
+import { everything } from "../../data/evidence/region.js";
 import { concatenate } from "../../numeric/arrays.js";
 
 /** How many rows the earlier ones count for, after forgetting, and how many the new ones do. */

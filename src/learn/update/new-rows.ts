@@ -1,9 +1,9 @@
 import type { Context } from "../../context.js";
 import type { Column } from "../../data/column.js";
-import { rowOf } from "../../data/evidence-rows.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
+import { UNSEEN } from "../../data/evidence/read-cell.js";
 import { cellAt, type Frame } from "../../data/frame.js";
 import { quote } from "../../data/names.js";
-import { UNSEEN } from "../../data/read-cell.js";
 import type { Table } from "../../data/table.js";
 import { textOf } from "../../data/values.js";
 import { Fault } from "../../errors.js";

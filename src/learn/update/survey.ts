@@ -3,8 +3,8 @@ import { type ColumnLeaves, FEW_VALUES, leavesByColumn } from "../../circuit/col
 import { bellsOf } from "../../circuit/leaves/gaussian.js";
 import type { Leaf } from "../../circuit/leaves/leaf.js";
 import { type Column, isDiscrete, isOpaque } from "../../data/column.js";
+import type { Interval } from "../../data/evidence/region.js";
 import { quote } from "../../data/names.js";
-import type { Interval } from "../../data/region.js";
 import { columnValues, type Table } from "../../data/table.js";
 import { scaleReader, spell } from "../../data/values.js";
 import { Fault } from "../../errors.js";

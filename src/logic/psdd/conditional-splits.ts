@@ -1,6 +1,6 @@
 // Splits a context where the rows say that its distribution differs between parent states.
 import type { Table } from "../../data/table.js";
-import { logGamma } from "../../numeric/special.js";
+import { logGamma } from "../../numeric/special/gamma.js";
 import { FALSE, type Sdds } from "../sdd/sdds.js";
 import type { Psdds } from "./psdds.js";
 

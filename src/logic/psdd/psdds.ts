@@ -1,5 +1,5 @@
 // Probabilistic sentential decision diagrams (Kisa et al., 2014), over variables of any number of states.
-import type { Vtree } from "../../circuit/formats/vtree.js";
+import type { Vtree } from "../../circuit/formats/psdd/vtree.js";
 import { logAdd } from "../../numeric/log-space.js";
 import type { Budget } from "../budget.js";
 import { type Element, NodeTable } from "./node-table.js";

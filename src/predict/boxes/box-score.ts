@@ -1,7 +1,7 @@
 import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import { sharesJoint } from "../../circuit/joint/joints.js";
 import type { Context } from "../../context.js";
-import { type EvidenceRow, gapsOf, stackRows } from "../../data/evidence-rows.js";
+import { type EvidenceRow, gapsOf, stackRows } from "../../data/evidence/evidence-rows.js";
 import { Fault } from "../../errors.js";
 import { LANES } from "../../kernels/layout.js";
 import type { Score, ScoreMoments } from "../score.js";

@@ -1,4 +1,4 @@
-import { intersect, isEmpty, type Region } from "../../data/region.js";
+import { intersect, isEmpty, type Region } from "../../data/evidence/region.js";
 
 /** A region of one column. Equal conditions are one object, so the kernel works out their masses once. */
 export interface Condition {

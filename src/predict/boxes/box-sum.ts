@@ -1,5 +1,5 @@
-import type { EvidenceRow } from "../../data/evidence-rows.js";
-import { contains, intersect, isEmpty, isWithin } from "../../data/region.js";
+import type { EvidenceRow } from "../../data/evidence/evidence-rows.js";
+import { contains, intersect, isEmpty, isWithin } from "../../data/evidence/region.js";
 import type { Box, BoxSpace, Condition } from "./box-space.js";
 
 /** A function that adds, for each box that holds, a number for each output. */

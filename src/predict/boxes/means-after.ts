@@ -3,8 +3,8 @@ import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js
 import type { RowPass } from "../../circuit/compiled/row-pass.js";
 import { logMassIn } from "../../circuit/leaves/on-region.js";
 import type { Context } from "../../context.js";
-import { cellOf, type EvidenceRow, stackRows } from "../../data/evidence-rows.js";
-import { contains, intersect, isEmpty, isWithin, type Region } from "../../data/region.js";
+import { cellOf, type EvidenceRow, stackRows } from "../../data/evidence/evidence-rows.js";
+import { contains, intersect, isEmpty, isWithin, type Region } from "../../data/evidence/region.js";
 import { dot } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";
 import type { Probe } from "../score.js";

@@ -3,8 +3,8 @@ import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js
 import type { RowPass } from "../../circuit/compiled/row-pass.js";
 import { logMassIn } from "../../circuit/leaves/on-region.js";
 import type { Context } from "../../context.js";
-import { cellOf, type EvidenceRow } from "../../data/evidence-rows.js";
-import { intersect, type Region } from "../../data/region.js";
+import { cellOf, type EvidenceRow } from "../../data/evidence/evidence-rows.js";
+import { intersect, type Region } from "../../data/evidence/region.js";
 import type { Box, Condition } from "./box-space.js";
 
 /** A box this many nats less likely than its row adds nothing, and is not worth a pass in log space. */

@@ -1,7 +1,7 @@
 import { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import { storeCircuit } from "../../circuit/stored-circuit.js";
 import type { Context } from "../../context.js";
-import { type EvidenceRow, gapsOf, rowOf, stackRows, withCells } from "../../data/evidence-rows.js";
+import { type EvidenceRow, gapsOf, rowOf, stackRows, withCells } from "../../data/evidence/evidence-rows.js";
 import { quote } from "../../data/names.js";
 import { columnValues, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";

@@ -1,12 +1,12 @@
 import type { GaussianUnit } from "../../circuit/leaves/gaussian.js";
 import { type Column, isDiscrete } from "../../data/column.js";
+import type { Interval } from "../../data/evidence/region.js";
 import { quote } from "../../data/names.js";
 import { nextUp } from "../../data/numbers.js";
-import type { Interval } from "../../data/region.js";
 import { Fault } from "../../errors.js";
 import { type NumberProfile, profileNumbers } from "../../learn/emissions/number-profile.js";
 import { clamp, countBelow, tallyOf } from "../../numeric/arrays.js";
-import { logArea } from "../../numeric/bell.js";
+import { logArea } from "../../numeric/normal/bell.js";
 import { spreadOf } from "../linear/design.js";
 import type { Tilt } from "./tilt.js";
 

@@ -1,8 +1,8 @@
 import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import type { RowPass } from "../../circuit/compiled/row-pass.js";
 import { logMassIn } from "../../circuit/leaves/on-region.js";
-import { cellOf, type EvidenceRow, stackRows, withCells } from "../../data/evidence-rows.js";
-import { everything } from "../../data/region.js";
+import { cellOf, type EvidenceRow, stackRows, withCells } from "../../data/evidence/evidence-rows.js";
+import { everything } from "../../data/evidence/region.js";
 import { toShares } from "../../numeric/log-space.js";
 
 /** Asks a circuit about one row's classes, with parts of the row hidden. Every answer is log P(class, what is shown). */

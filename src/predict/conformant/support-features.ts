@@ -1,6 +1,6 @@
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
-import { cellOf, type EvidenceRow, rowOf } from "../../data/evidence-rows.js";
+import { cellOf, type EvidenceRow, rowOf } from "../../data/evidence/evidence-rows.js";
 import { quote } from "../../data/names.js";
 import { spell } from "../../data/values.js";
 import { Fault } from "../../errors.js";

@@ -1,4 +1,4 @@
-import type { EvidenceRow } from "../../data/evidence-rows.js";
+import type { EvidenceRow } from "../../data/evidence/evidence-rows.js";
 import type { Binding } from "../binding.js";
 import { type Box, BoxSpace, type Condition } from "../boxes/box-space.js";
 import { decides } from "../boxes/box-sum.js";

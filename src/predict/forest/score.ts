@@ -1,5 +1,5 @@
 import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
-import type { EvidenceRow } from "../../data/evidence-rows.js";
+import type { EvidenceRow } from "../../data/evidence/evidence-rows.js";
 import { dot } from "../../numeric/arrays.js";
 import { type Binding, columnsBound } from "../binding.js";
 import { boxScore } from "../boxes/box-score.js";

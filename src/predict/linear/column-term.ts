@@ -1,6 +1,6 @@
 import type { ColumnLeaves } from "../../circuit/column-leaves.js";
 import { logMassIn, momentsIn } from "../../circuit/leaves/on-region.js";
-import { everything, intersect, isEmpty, type Region } from "../../data/region.js";
+import { everything, intersect, isEmpty, type Region } from "../../data/evidence/region.js";
 import { logAdd } from "../../numeric/log-space.js";
 import { shiftMoments } from "../../numeric/moments.js";
 import { type Binding, regionsAt, regionsBetween } from "../binding.js";

@@ -1,4 +1,4 @@
-import type { EvidenceRow } from "../../data/evidence-rows.js";
+import type { EvidenceRow } from "../../data/evidence/evidence-rows.js";
 
 export interface RefitPlan {
   /** The loss expected over a row's completions, or the loss of its expected prediction. */

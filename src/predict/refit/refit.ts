@@ -1,6 +1,6 @@
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
-import { rowOf } from "../../data/evidence-rows.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { Fault } from "../../errors.js";
 import type { ModelRun } from "../../model/operation.js";
 import { sum } from "../../numeric/arrays.js";

@@ -1,5 +1,5 @@
 import type { Context } from "../../context.js";
-import { stackRows } from "../../data/evidence-rows.js";
+import { stackRows } from "../../data/evidence/evidence-rows.js";
 import { clamp } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 import { drawCompletions } from "../completions.js";

@@ -1,9 +1,9 @@
 import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import type { Context } from "../../context.js";
-import { stackRows } from "../../data/evidence-rows.js";
+import { stackRows } from "../../data/evidence/evidence-rows.js";
 import { Fault } from "../../errors.js";
 import { dot } from "../../numeric/arrays.js";
-import { minimise } from "../../numeric/minimise.js";
+import { minimise } from "../../numeric/optimise/minimise.js";
 import type { Box } from "../boxes/box-space.js";
 import { boxProbabilities } from "../boxes/probabilities.js";
 import type { BoundForest } from "../forest/bound-forest.js";

@@ -1,5 +1,5 @@
-import { cellOf, type EvidenceRow } from "../../data/evidence-rows.js";
-import { everything, intersect, isEmpty, type Region } from "../../data/region.js";
+import { cellOf, type EvidenceRow } from "../../data/evidence/evidence-rows.js";
+import { everything, intersect, isEmpty, type Region } from "../../data/evidence/region.js";
 import type { Binding } from "../binding.js";
 import { type Partition, stateOf, statesFrom } from "./gates.js";
 

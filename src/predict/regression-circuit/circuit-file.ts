@@ -1,6 +1,6 @@
-import { binaryColumns } from "../../circuit/formats/psdd.js";
-import { bodyOf, headerOf, type Vtree, withVtree } from "../../circuit/formats/vtree.js";
-import { type Placed, VtreeAssembler } from "../../circuit/formats/vtree-assembler.js";
+import { binaryColumns } from "../../circuit/formats/psdd/psdd.js";
+import { bodyOf, headerOf, type Vtree, withVtree } from "../../circuit/formats/psdd/vtree.js";
+import { type Placed, VtreeAssembler } from "../../circuit/formats/psdd/vtree-assembler.js";
 import { counted, quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import type { ImportRequest, ModelFile, ModelFormat } from "../../model/format.js";

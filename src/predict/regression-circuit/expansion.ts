@@ -1,5 +1,5 @@
 // A regression circuit as a sum of boxes, which any circuit can take the expectation of.
-import type { PointSet } from "../../data/region.js";
+import type { PointSet } from "../../data/evidence/region.js";
 import { type Box, BoxSpace, type Condition } from "../boxes/box-space.js";
 import type { BoxSum } from "../boxes/box-sum.js";
 import { countModels, type Gate, type RegressionCircuit, stateCount, statesFrom } from "./gates.js";

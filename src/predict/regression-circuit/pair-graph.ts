@@ -5,7 +5,7 @@ import type { Leaf } from "../../circuit/leaves/leaf.js";
 import { logMassIn } from "../../circuit/leaves/on-region.js";
 import { edgesOf, type Pair, pairFold } from "../../circuit/pair-fold.js";
 import { checkScopes } from "../../circuit/scopes.js";
-import type { Region } from "../../data/region.js";
+import type { Region } from "../../data/evidence/region.js";
 import { logAdd } from "../../numeric/log-space.js";
 import type { BoundFeature } from "./bound-feature.js";
 import type { Gate } from "./gates.js";

@@ -1,6 +1,6 @@
 import { logMassIn } from "../../circuit/leaves/on-region.js";
-import { cellOf, type EvidenceRow } from "../../data/evidence-rows.js";
-import { contains, intersect, isEmpty } from "../../data/region.js";
+import { cellOf, type EvidenceRow } from "../../data/evidence/evidence-rows.js";
+import { contains, intersect, isEmpty } from "../../data/evidence/region.js";
 import { addPowers, shiftMoments } from "../../numeric/moments.js";
 import type { ScoreMoments } from "../score.js";
 import type { RegressionCircuit } from "./gates.js";

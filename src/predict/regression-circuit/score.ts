@@ -1,5 +1,5 @@
 import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
-import { type EvidenceRow, stackRows } from "../../data/evidence-rows.js";
+import { type EvidenceRow, stackRows } from "../../data/evidence/evidence-rows.js";
 import { Fault } from "../../errors.js";
 import type { Binding } from "../binding.js";
 import { boxScore } from "../boxes/box-score.js";

@@ -1,8 +1,8 @@
 // A private model is flat within the pieces of a column: its categories, or ranges and single values of a number.
 // Pieces come from the domain and from noisy answers, never from the rows.
 import { type Column, isDiscrete } from "../../data/column.js";
+import type { Interval } from "../../data/evidence/region.js";
 import { nextUp } from "../../data/numbers.js";
-import type { Interval } from "../../data/region.js";
 import { statedRange } from "../../data/values.js";
 
 /** Real pieces stay far wider than the gap between doubles, and than a millisecond of a date. */

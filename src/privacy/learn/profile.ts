@@ -1,6 +1,6 @@
 import type { Column } from "../../data/column.js";
+import type { Interval } from "../../data/evidence/region.js";
 import { parseNumber } from "../../data/numbers.js";
-import type { Interval } from "../../data/region.js";
 import { indices } from "../../numeric/arrays.js";
 import type { ColumnAxis } from "../axis.js";
 

@@ -1,7 +1,7 @@
 // Any circuit as an encoder and a decoder (Vergari et al., 2018).
 import { Layer } from "../../circuit/circuit.js";
-import type { Evidence } from "../../data/evidence.js";
-import { rowOf } from "../../data/evidence-rows.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { failure, type RowResult } from "../../errors.js";
 import type { Coder, Decoded, Encoded } from "../../model/coder.js";
 import { impossibleEvidence } from "../rows.js";

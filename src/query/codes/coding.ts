@@ -1,8 +1,8 @@
 // The operations encode, decode and reconstruct, for every kind of model that has a code.
 import type { Context } from "../../context.js";
 import type { Column } from "../../data/column.js";
-import type { Evidence } from "../../data/evidence.js";
-import { cellOf, type EvidenceRow, rowOf } from "../../data/evidence-rows.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
+import { cellOf, type EvidenceRow, rowOf } from "../../data/evidence/evidence-rows.js";
 import { cellAt } from "../../data/frame.js";
 import { spellRow } from "../../data/values.js";
 import { Fault, failure, type RowResult } from "../../errors.js";

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { Context } from "../../context.js";
-import { type EvidenceRow, rowOf, stackRows, withCells } from "../../data/evidence-rows.js";
+import { type EvidenceRow, rowOf, stackRows, withCells } from "../../data/evidence/evidence-rows.js";
 import type { Frame } from "../../data/frame.js";
 import { spellRow } from "../../data/values.js";
 import { Fault } from "../../errors.js";

@@ -3,8 +3,8 @@ import { type ColumnLeaves, FEW_VALUES, leavesByColumn } from "../../circuit/col
 import { jointsOf } from "../../circuit/joint/joints.js";
 import type { Leaf } from "../../circuit/leaves/leaf.js";
 import { logPeakIn } from "../../circuit/leaves/on-region.js";
-import { blankRow, cellOf, type EvidenceRow } from "../../data/evidence-rows.js";
-import { everything, type Region } from "../../data/region.js";
+import { blankRow, cellOf, type EvidenceRow } from "../../data/evidence/evidence-rows.js";
+import { everything, type Region } from "../../data/evidence/region.js";
 
 export function logOfLeaf(leaf: Leaf, unit: number, cell: number | Region = everything): number {
   if (typeof cell !== "number") return logPeakIn(leaf, unit, cell);

@@ -1,5 +1,5 @@
 import { quote } from "../../data/names.js";
-import { asList } from "../../data/tensor-cells.js";
+import { asList } from "../../data/tensors/tensor-cells.js";
 import { failure, type RowResult } from "../../errors.js";
 import type { Coder } from "../../model/coder.js";
 

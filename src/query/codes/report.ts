@@ -1,5 +1,5 @@
 import type { Context } from "../../context.js";
-import { rowOf } from "../../data/evidence-rows.js";
+import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { record } from "../../data/names.js";
 import type { Model } from "../../model/model.js";
 import type { SummaryRun } from "../../model/operation.js";

@@ -1,9 +1,9 @@
 // Makes gaps in drawn rows, by a mechanism that is known, so that a way of handling gaps can be put to the test.
 import type { Context } from "../../context.js";
 import type { Column } from "../../data/column.js";
+import { readRow } from "../../data/evidence/read-evidence.js";
+import { contains, type Region } from "../../data/evidence/region.js";
 import { columnIndex } from "../../data/names.js";
-import { readRow } from "../../data/read-evidence.js";
-import { contains, type Region } from "../../data/region.js";
 import { valueReader } from "../../data/values.js";
 import { Fault } from "../../errors.js";
 import type { GraphModel } from "../../model/graph.js";

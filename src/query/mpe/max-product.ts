@@ -1,8 +1,8 @@
 import type { Circuit } from "../../circuit/circuit.js";
 import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import { modeIn } from "../../circuit/leaves/on-region.js";
-import type { Evidence } from "../../data/evidence.js";
-import { everything } from "../../data/region.js";
+import type { Evidence } from "../../data/evidence/evidence.js";
+import { everything } from "../../data/evidence/region.js";
 
 export interface BestTrees {
   /** The evidence's cells, with every gap filled. An impossible row keeps its gaps. */

@@ -1,7 +1,7 @@
 import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
-import { gapsOf, rowOf, stackRows, withCells } from "../../data/evidence-rows.js";
+import { gapsOf, rowOf, stackRows, withCells } from "../../data/evidence/evidence-rows.js";
 import { cellAt, type Frame } from "../../data/frame.js";
 import { record } from "../../data/names.js";
 import { spell } from "../../data/values.js";

@@ -1,4 +1,4 @@
-import type { EvidenceRow } from "../../data/evidence-rows.js";
+import type { EvidenceRow } from "../../data/evidence/evidence-rows.js";
 
 /** One row's search for its most probable completion. The searches improve `best` in place. */
 export interface Problem {

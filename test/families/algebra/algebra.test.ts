@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { algebraCases, thesisExamples } from "../../../bench/families/algebra-cases.js";
+import { algebraCases, thesisExamples } from "../../../bench/families/logic/algebra-cases.js";
 import { CircuitBuilder } from "../../../src/circuit/builder.js";
 import { categoricalLeaf } from "../../../src/circuit/leaves/categorical.js";
 import { jointGaussian } from "../../../src/circuit/leaves/joint-gaussian.js";

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { imageOf } from "../../../src/data/image.js";
-import { elementColumns } from "../../../src/data/tensor.js";
-import { checkGraph } from "../../../src/families/autoencoder/check-graph.js";
-import { convolutionalRegions } from "../../../src/families/autoencoder/conv-pc.js";
+import { imageOf } from "../../../src/data/tensors/image.js";
+import { elementColumns } from "../../../src/data/tensors/tensor.js";
+import { checkGraph } from "../../../src/families/autoencoder/encoder/check-graph.js";
+import { convolutionalRegions } from "../../../src/families/autoencoder/encoder/conv-pc.js";
 import { vaeKind } from "../../../src/families/autoencoder/vae/kind.js";
 import { learnVae } from "../../../src/families/autoencoder/vae/learner.js";
 import { sum } from "../../../src/numeric/arrays.js";

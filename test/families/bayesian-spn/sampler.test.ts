@@ -1,14 +1,14 @@
 import { describe, expect, test } from "vitest";
-import { mannWhitney } from "../../../bench/families/bayesian-spn-baselines.js";
+import { mannWhitney } from "../../../bench/families/bayesian-spn/bayesian-spn-baselines.js";
 import {
   clustersWithoutData,
   geweke,
   tinyClusters,
   tinyPosterior,
-} from "../../../bench/families/bayesian-spn-oracles.js";
+} from "../../../bench/families/bayesian-spn/bayesian-spn-oracles.js";
 import { CompiledCircuit } from "../../../src/circuit/compiled/compiled-circuit.js";
 import { checkScopes } from "../../../src/circuit/scopes.js";
-import { everything } from "../../../src/data/region.js";
+import { everything } from "../../../src/data/evidence/region.js";
 import { cellsOf } from "../../../src/families/bayesian-spn/cells.js";
 import { Chain } from "../../../src/families/bayesian-spn/chain.js";
 import { ColumnModel } from "../../../src/families/bayesian-spn/column-model.js";

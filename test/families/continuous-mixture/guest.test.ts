@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { continuousGuest } from "../../../src/families/continuous-mixture/guest.js";
+import { continuousGuest } from "../../../src/families/continuous-mixture/learn/guest.js";
 import { layGroundwork } from "../../../src/learn/ensemble/groundwork.js";
 import { learnGuests } from "../../../src/learn/ensemble/guests.js";
 import { sum } from "../../../src/numeric/arrays.js";

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { unitCount } from "../../../src/circuit/circuit.js";
 import { CompiledCircuit } from "../../../src/circuit/compiled/compiled-circuit.js";
-import { elementColumns } from "../../../src/data/tensor.js";
+import { elementColumns } from "../../../src/data/tensors/tensor.js";
 import { latentCoder } from "../../../src/families/continuous-mixture/coder.js";
 import {
   asRows,
@@ -11,12 +11,12 @@ import {
   tablesAt,
   trainedParameters,
 } from "../../../src/families/continuous-mixture/decoder.js";
-import { chooseLayout, countOffsets } from "../../../src/families/continuous-mixture/design.js";
-import { objectiveOf } from "../../../src/families/continuous-mixture/fit.js";
 import { continuousMixtureKind } from "../../../src/families/continuous-mixture/kind.js";
 import { latticeOf } from "../../../src/families/continuous-mixture/lattice.js";
-import { continuousMixture } from "../../../src/families/continuous-mixture/learner.js";
-import { pointCount, shapesOf } from "../../../src/families/continuous-mixture/plan.js";
+import { chooseLayout, countOffsets } from "../../../src/families/continuous-mixture/learn/design.js";
+import { objectiveOf } from "../../../src/families/continuous-mixture/learn/fit.js";
+import { continuousMixture } from "../../../src/families/continuous-mixture/learn/learner.js";
+import { pointCount, shapesOf } from "../../../src/families/continuous-mixture/learn/plan.js";
 import { restoreRecipe, storeMixture } from "../../../src/families/continuous-mixture/stored-decoder.js";
 import { circuitOf, sizeOf } from "../../../src/families/continuous-mixture/to-circuit.js";
 import { gatherMaterials } from "../../../src/learn/one-circuit.js";

@@ -11,8 +11,8 @@ import { conditional } from "../../../src/families/graph-spn/query/conditional.j
 import { sample } from "../../../src/families/graph-spn/query/sample.js";
 import { marginal } from "../../../src/families/graph-spn/query/scores.js";
 import { sum } from "../../../src/numeric/arrays.js";
-import { chiSquareTail } from "../../../src/numeric/chi-square.js";
 import { Random } from "../../../src/numeric/random.js";
+import { chiSquareTail } from "../../../src/numeric/special/chi-square.js";
 import { Coordinates } from "../../../src/train/coordinates.js";
 import { allGraphs, chains, choices, edgeAt, pairsOf, permutations, renumber, shuffled, times } from "./fixtures.js";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { blankRow, stackRows } from "../../../src/data/evidence-rows.js";
+import { blankRow, stackRows } from "../../../src/data/evidence/evidence-rows.js";
 import { Approximator } from "../../../src/families/networks/approximate/approximator.js";
 import { klDivergence } from "../../../src/families/networks/divergence.js";
 import { BeliefPropagation } from "../../../src/families/networks/inference/belief-propagation.js";

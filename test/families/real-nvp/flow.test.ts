@@ -8,8 +8,8 @@ import {
   realColumns,
   roundTripError,
   widestGap,
-} from "../../../bench/families/flow-oracles.js";
-import { elementColumns } from "../../../src/data/tensor.js";
+} from "../../../bench/families/flows/flow-oracles.js";
+import { elementColumns } from "../../../src/data/tensors/tensor.js";
 import { fromFlow, pixelAxis, toFlow } from "../../../src/families/real-nvp/axes.js";
 import { drawCode } from "../../../src/families/real-nvp/flow.js";
 import { flowKind } from "../../../src/families/real-nvp/kind.js";

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { bananaRows, widestGap } from "../../../bench/families/flow-oracles.js";
+import { bananaRows, widestGap } from "../../../bench/families/flows/flow-oracles.js";
 import { Random } from "../../../src/numeric/random.js";
 import { idx, times } from "../../data/fixtures.js";
 import { startServer } from "../../support/server.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { binaryColumnsFor } from "../../../src/circuit/formats/psdd.js";
+import { binaryColumnsFor } from "../../../src/circuit/formats/psdd/psdd.js";
 import { circuitKind } from "../../../src/circuit/kind.js";
 import { storeCircuit } from "../../../src/circuit/stored-circuit.js";
 import { binaryMapPsdd } from "../../../src/families/routes/compile/binary-map.js";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { gridMap, shortestTrip, Traffic } from "../../../bench/families/simulated-trips.js";
+import { gridMap, shortestTrip, Traffic } from "../../../bench/families/routes/simulated-trips.js";
 import { hierarchyOf, isBinary, toBinary } from "../../../src/families/routes/map/hierarchy.js";
 import { heaviestMatching, learnedPartition } from "../../../src/families/routes/map/learned-partition.js";
 import { randomPartition } from "../../../src/families/routes/map/random-partition.js";

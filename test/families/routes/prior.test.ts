@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { gridMap } from "../../../bench/families/simulated-trips.js";
+import { gridMap } from "../../../bench/families/routes/simulated-trips.js";
 import { compileRoutes } from "../../../src/families/routes/compile/compile-routes.js";
 import { hierarchyOf } from "../../../src/families/routes/map/hierarchy.js";
 import { Flows } from "../../../src/logic/psdd/flows.js";

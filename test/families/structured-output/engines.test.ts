@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { chainMarginals, gaussianChain } from "../../../bench/families/gaussian-chain.js";
+import { chainMarginals, gaussianChain } from "../../../bench/families/structured-output/gaussian-chain.js";
 import { Engines } from "../../../src/families/structured-output/engines/choose.js";
 import { gridPosterior } from "../../../src/families/structured-output/engines/grid.js";
 import { jointParticlePosterior } from "../../../src/families/structured-output/engines/joint-particles.js";

@@ -6,9 +6,9 @@ import { ladder, randomForest, suiteProblem } from "../../../bench/families/wmi/
 import { recoinHistograms } from "../../../bench/families/wmi/recoin.js";
 import { integrate, probabilityOf } from "../../../bench/families/wmi/reference.js";
 import { atLeast, atMost, given } from "../../../bench/families/wmi/spec.js";
+import { fromDensity } from "../../../src/families/wmi/files/pywmi.js";
 import { normalForm } from "../../../src/families/wmi/model/normalise.js";
 import { primalGraph } from "../../../src/families/wmi/model/primal-graph.js";
-import { fromDensity } from "../../../src/families/wmi/model/pywmi.js";
 import { edgesToDelete } from "../../../src/families/wmi/recoin/deletion.js";
 import { recoin } from "../../../src/families/wmi/recoin/recoin.js";
 import { relaxedForm } from "../../../src/families/wmi/recoin/relaxation.js";

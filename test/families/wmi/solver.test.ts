@@ -10,14 +10,14 @@ import {
 import { randomForest, WEIGHT_FAMILIES, weightedTree } from "../../../bench/families/wmi/problems.js";
 import { integrate, probabilityOf } from "../../../bench/families/wmi/reference.js";
 import { atLeast, atMost, namesOf } from "../../../bench/families/wmi/spec.js";
-import { fromDocument } from "../../../src/families/wmi/model/constraints-json.js";
+import { fromDocument } from "../../../src/families/wmi/files/constraints-json.js";
+import { fromDensity } from "../../../src/families/wmi/files/pywmi.js";
 import { factorsOf, normalForm } from "../../../src/families/wmi/model/normalise.js";
-import { fromDensity } from "../../../src/families/wmi/model/pywmi.js";
 import { SolverBudget } from "../../../src/families/wmi/solver/budget.js";
 import { Solution } from "../../../src/families/wmi/solver/solution.js";
 import { Random } from "../../../src/numeric/random.js";
 import * as Q from "../../../src/numeric/rational.js";
-import { logFactorial } from "../../../src/numeric/special.js";
+import { logFactorial } from "../../../src/numeric/special/gamma.js";
 
 const budget = new SolverBudget();
 const formOf = (spec, offset) => normalForm(fromDensity(densityFile(spec, offset)));

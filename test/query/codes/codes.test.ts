@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { checkRandomCircuit } from "../../../bench/families/code-oracles.js";
+import { checkRandomCircuit } from "../../../bench/families/codes/code-oracles.js";
 import { CircuitBuilder } from "../../../src/circuit/builder.js";
 import { categoricalLeaf } from "../../../src/circuit/leaves/categorical.js";
 import { jointGaussian } from "../../../src/circuit/leaves/joint-gaussian.js";

@@ -2,7 +2,7 @@ import { mkdirSync, renameSync, rmdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readiness } from "../../../routes/monitoring/health.js";
-import { Pool } from "../../../workers/pool.js";
+import { Pool } from "../../../workers/pool/pool.js";
 import { coin, ownServer, probabilityOfX, problem, withDatabase } from "../../support/service-fixtures.js";
 
 const notReady = (detail) => problem(503, "not-ready", detail);

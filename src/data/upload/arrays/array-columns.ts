@@ -2,8 +2,8 @@
 import { Fault } from "../../../errors.js";
 import type { NumberColumn } from "../../column.js";
 import { quote } from "../../names.js";
-import { elementColumns, sizeOf } from "../../tensor.js";
-import { mostAxes, shapeText } from "../../tensor-cells.js";
+import { elementColumns, sizeOf } from "../../tensors/tensor.js";
+import { mostAxes, shapeText } from "../../tensors/tensor-cells.js";
 import type { Upload } from "../upload.js";
 
 interface RowArray {

@@ -1,7 +1,7 @@
 // A zip of PNG files: a row for each, with its folder as its label.
 import { Fault } from "../../../errors.js";
 import { counted, quote, quoteAll } from "../../names.js";
-import { shapeText } from "../../tensor-cells.js";
+import { shapeText } from "../../tensors/tensor-cells.js";
 import { sortCategories } from "../../values.js";
 import { batchRanges } from "../grid.js";
 import { blamingTheFile } from "../typed/damage.js";

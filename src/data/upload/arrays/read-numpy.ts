@@ -1,7 +1,7 @@
 import { Fault } from "../../../errors.js";
 import { counted, firstRepeat, quote, quoteAll } from "../../names.js";
-import { sizeOf } from "../../tensor.js";
-import { shapeText } from "../../tensor-cells.js";
+import { sizeOf } from "../../tensors/tensor.js";
+import { shapeText } from "../../tensors/tensor-cells.js";
 import { gather } from "../bytes.js";
 import { batchRanges } from "../grid.js";
 import { blamingTheFile, ensure } from "../typed/damage.js";

@@ -2,7 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import { formatDate } from "../../dates.js";
 import { isRecord } from "../../names.js";
-import { markedAsText } from "../number-spelling.js";
+import { markedAsText } from "../spelling/number-spelling.js";
 
 const dayMs = 86_400_000;
 

@@ -2,10 +2,10 @@
 import type { Context } from "../../../context.js";
 import type { ModelRun } from "../../../model/operation.js";
 import { Random } from "../../../numeric/random.js";
-import { checkDesign, designFor } from "../designs.js";
-import type { Source } from "../fit.js";
-import { learnAutoencoder } from "../learn.js";
-import { type AutoencoderOptions, checkAutoencoderOptions } from "../options.js";
+import { checkDesign, designFor } from "../learn/designs.js";
+import type { Source } from "../learn/fit.js";
+import { learnAutoencoder } from "../learn/learn.js";
+import { type AutoencoderOptions, checkAutoencoderOptions } from "../learn/options.js";
 import type { VaeModel } from "./kind.js";
 
 const ROWS_AN_EPOCH = 10_000;

@@ -1,6 +1,6 @@
 import type { CircuitModel } from "../../../circuit/kind.js";
 import type { Context } from "../../../context.js";
-import { rowOf, stackRows } from "../../../data/evidence-rows.js";
+import { rowOf, stackRows } from "../../../data/evidence/evidence-rows.js";
 import { quoteAll, record } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import type { SummaryRun } from "../../../model/operation.js";

@@ -1,8 +1,8 @@
 // The distance by Monte Carlo: the mean squared gap between two characteristic functions at random frequencies.
 import type { CircuitModel } from "../../../circuit/kind.js";
 import type { Context } from "../../../context.js";
-import type { Evidence } from "../../../data/evidence.js";
-import { blankRow, type EvidenceRow, gapsOf, rowOf, stackRows } from "../../../data/evidence-rows.js";
+import type { Evidence } from "../../../data/evidence/evidence.js";
+import { blankRow, type EvidenceRow, gapsOf, rowOf, stackRows } from "../../../data/evidence/evidence-rows.js";
 import { sum } from "../../../numeric/arrays.js";
 import { Random } from "../../../numeric/random.js";
 import { completeByDescent } from "../../../query/completion.js";

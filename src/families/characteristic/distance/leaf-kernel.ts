@@ -1,7 +1,7 @@
 // The mean of exp(-scale² |x - y|² / 2) over a draw from each of two leaves, with every column in its own unit.
 import { bellsOf } from "../../../circuit/leaves/gaussian.js";
 import type { Joint, Leaf } from "../../../circuit/leaves/leaf.js";
-import { densityOf } from "../../../numeric/multinormal.js";
+import { densityOf } from "../../../numeric/normal/multinormal.js";
 import { gaussLegendre } from "../../../numeric/quadrature.js";
 import { ONE } from "../expectation.js";
 import { massesOf } from "../wave.js";

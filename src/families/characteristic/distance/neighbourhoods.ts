@@ -1,5 +1,5 @@
 import type { Leaf } from "../../../circuit/leaves/leaf.js";
-import { type EvidenceRow, withCells } from "../../../data/evidence-rows.js";
+import { type EvidenceRow, withCells } from "../../../data/evidence/evidence-rows.js";
 import { clamp, concatenate, countBelow } from "../../../numeric/arrays.js";
 
 /**

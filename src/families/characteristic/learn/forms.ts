@@ -5,7 +5,7 @@ import { gaussianLeaf } from "../../../circuit/leaves/gaussian.js";
 import type { Leaf } from "../../../circuit/leaves/leaf.js";
 import { poissonLeaf } from "../../../circuit/leaves/poisson.js";
 import type { Column } from "../../../data/column.js";
-import { everything } from "../../../data/region.js";
+import { everything } from "../../../data/evidence/region.js";
 import { clamp, concatenate, countBelow, sum } from "../../../numeric/arrays.js";
 import { toShares } from "../../../numeric/log-space.js";
 import type { Complex } from "../expectation.js";

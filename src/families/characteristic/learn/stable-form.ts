@@ -1,7 +1,7 @@
 import { stableLeaf } from "../../../circuit/leaves/stable.js";
 import { clamp } from "../../../numeric/arrays.js";
-import { stableDrift } from "../../../numeric/stable.js";
-import { fitStable } from "../../../numeric/stable-fit.js";
+import { stableDrift } from "../../../numeric/stable/stable.js";
+import { fitStable } from "../../../numeric/stable/stable-fit.js";
 import { boundedExp, type Form, fromLog, type Ground } from "./forms.js";
 
 const ALPHAS = { low: 0.4, high: 2 };

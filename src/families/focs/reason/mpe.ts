@@ -1,7 +1,7 @@
 // `mpe` without compiling. Given the parents the children are independent, so only the parents need a search.
 import type { Highs } from "highs";
 import type { Context } from "../../../context.js";
-import { allows, cellOf, type EvidenceRow, rowOf } from "../../../data/evidence-rows.js";
+import { allows, cellOf, type EvidenceRow, rowOf } from "../../../data/evidence/evidence-rows.js";
 import { cellAt } from "../../../data/frame.js";
 import { record } from "../../../data/names.js";
 import { spell } from "../../../data/values.js";

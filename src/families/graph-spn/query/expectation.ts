@@ -1,7 +1,7 @@
 // Expectations of functions that factorise over nodes and edges (proposition 1 of Papež et al., 2024).
 import { foldMoments } from "../../../circuit/moment-fold.js";
+import type { PointSet } from "../../../data/evidence/region.js";
 import { quote, quoteAll } from "../../../data/names.js";
-import type { PointSet } from "../../../data/region.js";
 import { Fault } from "../../../errors.js";
 import { dot, sum } from "../../../numeric/arrays.js";
 import type { Design } from "../design.js";

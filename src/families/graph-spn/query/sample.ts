@@ -1,5 +1,5 @@
 import type { Context } from "../../../context.js";
-import { gapsOf, rowOf } from "../../../data/evidence-rows.js";
+import { gapsOf, rowOf } from "../../../data/evidence/evidence-rows.js";
 import { Fault } from "../../../errors.js";
 import type { ListRun } from "../../../model/operation.js";
 import { indices } from "../../../numeric/arrays.js";

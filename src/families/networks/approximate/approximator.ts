@@ -1,6 +1,6 @@
 import type { Context } from "../../../context.js";
-import { type EvidenceRow, gapsOf, stackRows } from "../../../data/evidence-rows.js";
-import { contains, everything } from "../../../data/region.js";
+import { type EvidenceRow, gapsOf, stackRows } from "../../../data/evidence/evidence-rows.js";
+import { contains, everything } from "../../../data/evidence/region.js";
 import { argMax } from "../../../numeric/arrays.js";
 import { logAdd } from "../../../numeric/log-space.js";
 import { Random } from "../../../numeric/random.js";

@@ -1,4 +1,4 @@
-import type { Evidence } from "../../../data/evidence.js";
+import type { Evidence } from "../../../data/evidence/evidence.js";
 import type { FactorGraph } from "../../../logic/factor.js";
 import { argMax, dot, normalise } from "../../../numeric/arrays.js";
 import { type Inference, readAllowed } from "./inference.js";

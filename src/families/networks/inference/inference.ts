@@ -1,5 +1,5 @@
-import type { Evidence } from "../../../data/evidence.js";
-import { contains } from "../../../data/region.js";
+import type { Evidence } from "../../../data/evidence/evidence.js";
+import { contains } from "../../../data/evidence/region.js";
 
 /** Answers one row after another for a fixed graph, and allocates nothing for a row. */
 export interface Inference {

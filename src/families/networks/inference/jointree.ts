@@ -1,4 +1,4 @@
-import type { Evidence } from "../../../data/evidence.js";
+import type { Evidence } from "../../../data/evidence/evidence.js";
 import type { FactorGraph } from "../../../logic/factor.js";
 import { normalise } from "../../../numeric/arrays.js";
 import { tableSize } from "../network.js";

@@ -1,7 +1,7 @@
-import { csvLine } from "../../../data/csv-writer.js";
 import { counted, firstRepeat, quote } from "../../../data/names.js";
 import { parseNumber } from "../../../data/numbers.js";
 import { overLimit } from "../../../data/upload/upload.js";
+import { csvLine } from "../../../data/write/csv-writer.js";
 import { Fault } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
 import type { ModelFormat } from "../../../model/format.js";

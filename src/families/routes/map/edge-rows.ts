@@ -3,7 +3,7 @@
 import { isUtf8 } from "node:buffer";
 import Papa from "papaparse";
 import { counted, quoteAll } from "../../../data/names.js";
-import { chooseDelimiter } from "../../../data/upload/delimiter.js";
+import { chooseDelimiter } from "../../../data/upload/csv/delimiter.js";
 import { isEmpty } from "../../../data/upload/grid.js";
 import { isValue } from "../../../data/upload/header.js";
 import { startOfText } from "../../../data/upload/text.js";

@@ -1,9 +1,9 @@
 // Reads what a row says of a route.
-import type { EvidenceRow } from "../../../data/evidence-rows.js";
-import { cellOf, meet, rowOf, withCells } from "../../../data/evidence-rows.js";
+import type { EvidenceRow } from "../../../data/evidence/evidence-rows.js";
+import { cellOf, meet, rowOf, withCells } from "../../../data/evidence/evidence-rows.js";
+import type { Region } from "../../../data/evidence/region.js";
 import { cellAt, type Frame } from "../../../data/frame.js";
 import { quote } from "../../../data/names.js";
-import type { Region } from "../../../data/region.js";
 import { checkRowKeys, frameFromRows } from "../../../data/request-rows.js";
 import { textOf } from "../../../data/values.js";
 import { Fault, failure, type RowFailure, type RowResult } from "../../../errors.js";

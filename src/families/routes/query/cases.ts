@@ -1,6 +1,6 @@
 // What a row says of a route, as assignments that a circuit can sum over.
-import { allows, blankRow, cellOf, type EvidenceRow, meet, withCells } from "../../../data/evidence-rows.js";
-import { isEmpty, type Region } from "../../../data/region.js";
+import { allows, blankRow, cellOf, type EvidenceRow, meet, withCells } from "../../../data/evidence/evidence-rows.js";
+import { isEmpty, type Region } from "../../../data/evidence/region.js";
 import type { RoadMap } from "../map/road-map.js";
 import { cutTrip, isValidTrip, type Trip } from "../map/trips.js";
 import type { RoutesModel } from "../model.js";

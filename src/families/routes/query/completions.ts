@@ -1,5 +1,5 @@
 // Finds or draws the route, and the class, that a question leaves open.
-import { type EvidenceRow, gapsOf, stackRows } from "../../../data/evidence-rows.js";
+import { type EvidenceRow, gapsOf, stackRows } from "../../../data/evidence/evidence-rows.js";
 import { argMax, indices } from "../../../numeric/arrays.js";
 import type { Random } from "../../../numeric/random.js";
 import { completeByDescent } from "../../../query/completion.js";

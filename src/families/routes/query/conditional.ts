@@ -1,6 +1,6 @@
 // `conditional`, for rows about routes: the use of each road, the class, or the probability of an event.
 import type { Context } from "../../../context.js";
-import { cellOf, meet } from "../../../data/evidence-rows.js";
+import { cellOf, meet } from "../../../data/evidence/evidence-rows.js";
 import { record } from "../../../data/names.js";
 import { Fault, failure, type RowResult } from "../../../errors.js";
 import type { RowRun } from "../../../model/operation.js";

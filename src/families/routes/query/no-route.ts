@@ -1,4 +1,4 @@
-import { allows, cellOf } from "../../../data/evidence-rows.js";
+import { allows, cellOf } from "../../../data/evidence/evidence-rows.js";
 import { quote } from "../../../data/names.js";
 import { failure, type RowFailure } from "../../../errors.js";
 import type { RoutesModel } from "../model.js";

@@ -1,5 +1,5 @@
 // What the map itself allows, whatever the regions forbid.
-import { allows, cellOf } from "../../../data/evidence-rows.js";
+import { allows, cellOf } from "../../../data/evidence/evidence-rows.js";
 import { otherEnd, type RoadMap } from "../map/road-map.js";
 import type { Trip } from "../map/trips.js";
 import type { Asked } from "./asked.js";

@@ -1,7 +1,7 @@
 import type { RowPass, Semiring } from "../../../circuit/compiled/row-pass.js";
 import type { Context } from "../../../context.js";
-import { allows, type EvidenceRow, stackRows, withCells } from "../../../data/evidence-rows.js";
-import type { Region } from "../../../data/region.js";
+import { allows, type EvidenceRow, stackRows, withCells } from "../../../data/evidence/evidence-rows.js";
+import type { Region } from "../../../data/evidence/region.js";
 import type { RowResult } from "../../../errors.js";
 import { indices } from "../../../numeric/arrays.js";
 import { logAdd } from "../../../numeric/log-space.js";

@@ -1,5 +1,5 @@
 // Quadrature points for one output. Bandwidths differ a hundredfold within a mixture, so even spacing would not do.
-import type { Interval } from "../../../data/region.js";
+import type { Interval } from "../../../data/evidence/region.js";
 import { clamp, normalise } from "../../../numeric/arrays.js";
 import type { KernelMixture } from "../potentials.js";
 import { type Belief, outOfReach } from "./posterior.js";

@@ -1,6 +1,6 @@
 // Which engine answers, and how it is run.
 import type { Context } from "../../../context.js";
-import { isEmpty } from "../../../data/region.js";
+import { isEmpty } from "../../../data/evidence/region.js";
 import { Fault } from "../../../errors.js";
 import { Random } from "../../../numeric/random.js";
 import type { OutputModel, Statistic } from "../model.js";

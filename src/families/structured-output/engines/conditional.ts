@@ -1,13 +1,13 @@
 import { FEW_VALUES } from "../../../circuit/column-leaves.js";
 import type { Context } from "../../../context.js";
 import { isDiscrete } from "../../../data/column.js";
-import { allows, cellOf, meet } from "../../../data/evidence-rows.js";
+import { allows, cellOf, meet } from "../../../data/evidence/evidence-rows.js";
 import { record } from "../../../data/names.js";
 import { spell, statedRange } from "../../../data/values.js";
 import { Fault } from "../../../errors.js";
 import type { RowRun } from "../../../model/operation.js";
 import { sum } from "../../../numeric/arrays.js";
-import { normalQuantile } from "../../../numeric/normal-quantile.js";
+import { normalQuantile } from "../../../numeric/special/normal-quantile.js";
 import { type ConditionalOptions, checkConditional } from "../../../query/conditional.js";
 import { binsOver, countedEdges, statedEdges } from "../../../query/histogram.js";
 import { columnsNamed, optionRow } from "../../../query/rows.js";

@@ -1,9 +1,9 @@
 // Draws from a mixture that keep to what is known of its output.
-import { everything, type Interval, type Region } from "../../../data/region.js";
+import { everything, type Interval, type Region } from "../../../data/evidence/region.js";
 import { clamp, sum } from "../../../numeric/arrays.js";
 import { toShares } from "../../../numeric/log-space.js";
+import { bracketCrossing } from "../../../numeric/optimise/search-line.js";
 import type { Random } from "../../../numeric/random.js";
-import { bracketCrossing } from "../../../numeric/search-line.js";
 import { drawValue, type KernelMixture, logDensityAt } from "../potentials.js";
 
 export interface Confined {

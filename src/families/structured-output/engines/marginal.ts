@@ -1,8 +1,8 @@
 // One output's belief, integrated so that it can be described. Every engine's answer is read through this.
-import { contains, isEmpty, type Region } from "../../../data/region.js";
+import { contains, isEmpty, type Region } from "../../../data/evidence/region.js";
 import { argMax, clamp, countBelow, dot, sum } from "../../../numeric/arrays.js";
 import { toShares } from "../../../numeric/log-space.js";
-import { bracketCrossing, climb } from "../../../numeric/search-line.js";
+import { bracketCrossing, climb } from "../../../numeric/optimise/search-line.js";
 import { byKernel, type Cells, cellsFor, GAUSS_NODE, refined, spills } from "./cells.js";
 import { MOST_ROUNDS } from "./grid.js";
 import { addTo, logBeliefOf, termsOf } from "./messages.js";

@@ -1,5 +1,5 @@
 // Particle belief propagation (Ihler and McAllester, 2009): Eq. 18 of Lehrmann and Sigal, 2017.
-import { contains } from "../../../data/region.js";
+import { contains } from "../../../data/evidence/region.js";
 import { logSumExp } from "../../../numeric/log-space.js";
 import type { Random } from "../../../numeric/random.js";
 import type { Prediction } from "../potentials.js";

@@ -1,6 +1,6 @@
-import { contains } from "../../../data/region.js";
+import { contains } from "../../../data/evidence/region.js";
 import { argMax, sum } from "../../../numeric/arrays.js";
-import { climb } from "../../../numeric/search-line.js";
+import { climb } from "../../../numeric/optimise/search-line.js";
 import { conditionalOf, logDensityAt, type Prediction } from "../potentials.js";
 import { type Check, childrenOf, type Findings, intervalOf, listedBy } from "./posterior.js";
 

@@ -1,5 +1,5 @@
 // What every engine takes and gives. Values are on a continuous scale, in the columns' own units.
-import { everything, type Interval, type Region } from "../../../data/region.js";
+import { everything, type Interval, type Region } from "../../../data/evidence/region.js";
 import { Fault } from "../../../errors.js";
 import type { Random } from "../../../numeric/random.js";
 import type { KernelMixture, OutputGraph } from "../potentials.js";

@@ -1,11 +1,11 @@
 // From a request's rows to what the engines take, and back.
 import type { Context } from "../../../context.js";
 import { type Column, isDiscrete } from "../../../data/column.js";
-import type { Evidence } from "../../../data/evidence.js";
-import { cellOf, type EvidenceRow, rowOf } from "../../../data/evidence-rows.js";
+import type { Evidence } from "../../../data/evidence/evidence.js";
+import { cellOf, type EvidenceRow, rowOf } from "../../../data/evidence/evidence-rows.js";
+import type { FrameReading } from "../../../data/evidence/read-evidence.js";
+import { isEmpty, type Region } from "../../../data/evidence/region.js";
 import { quote, quoteAll } from "../../../data/names.js";
-import type { FrameReading } from "../../../data/read-evidence.js";
-import { isEmpty, type Region } from "../../../data/region.js";
 import { spellRow } from "../../../data/values.js";
 import { Fault, failure, type RowResult } from "../../../errors.js";
 import type { RowRun } from "../../../model/operation.js";

@@ -1,8 +1,9 @@
 // Black-box variational inference (Ranganath et al., 2014): Eq. 19 of Lehrmann and Sigal, 2017. It fits a product of
 // Gaussian mixtures, one for each output, by the score-function gradient of the evidence lower bound.
-import { Adam } from "../../../numeric/adam.js";
+
 import { argMax, clamp, sum } from "../../../numeric/arrays.js";
 import { toShares } from "../../../numeric/log-space.js";
+import { Adam } from "../../../numeric/optimise/adam.js";
 import type { Random } from "../../../numeric/random.js";
 import { kernelShapes } from "../kernel-shapes.js";
 import { conditionalOf, drawOutputs, type KernelMixture, logDensities, type Prediction } from "../potentials.js";

@@ -1,7 +1,7 @@
 // What a request's options come to, as far as the columns alone can say.
 import type { Column } from "../../../data/column.js";
 import { columnIndex, firstRepeat, quote } from "../../../data/names.js";
-import { withElements } from "../../../data/tensor-requests.js";
+import { withElements } from "../../../data/tensors/tensor-requests.js";
 import type { TrainingPlan } from "../../../data/training-plan.js";
 import { Fault } from "../../../errors.js";
 import { topologicalOrder } from "../../../logic/topological-order.js";

@@ -2,9 +2,9 @@ import { isDeepStrictEqual } from "node:util";
 import type { Column } from "../../../data/column.js";
 import type { StoredModel } from "../../../model/model.js";
 import * as Q from "../../../numeric/rational.js";
-import { refuse } from "./assemble.js";
+import { refuse } from "../files/assemble.js";
+import { fromDocument, toDocument } from "../files/constraints-json.js";
 import { rulesBudget } from "./budget.js";
-import { fromDocument, toDocument } from "./constraints-json.js";
 import type { Problem, Variable } from "./problem.js";
 
 export const KIND = "wmi";

@@ -1,10 +1,10 @@
 import type { Context } from "../../../context.js";
 import type { Budget } from "../../../logic/budget.js";
+import { formulaText } from "../files/infix-text.js";
 import type { ConstraintModel } from "../kind.js";
 import { rulesBudget } from "../model/budget.js";
 import { belowZero, cnf, variablesIn } from "../model/cnf.js";
 import { variablesOf } from "../model/formula.js";
-import { formulaText } from "../model/infix-text.js";
 import type { Edge } from "../model/normal-form.js";
 import { classify, primalGraph } from "../model/primal-graph.js";
 import type { Problem } from "../model/problem.js";

@@ -1,6 +1,6 @@
 // A row says something of each variable, and its `formula` can say something of several.
 import type { Context } from "../../../context.js";
-import { cellOf, type EvidenceRow, rowOf } from "../../../data/evidence-rows.js";
+import { cellOf, type EvidenceRow, rowOf } from "../../../data/evidence/evidence-rows.js";
 import { cellAt } from "../../../data/frame.js";
 import { nextUp } from "../../../data/numbers.js";
 import { Fault, faultClasses, type RowFailure, type RowResult } from "../../../errors.js";
@@ -8,10 +8,10 @@ import type { RowRun } from "../../../model/operation.js";
 import type { Rational } from "../../../numeric/rational.js";
 import * as Q from "../../../numeric/rational.js";
 import { optionRow, type ReadingOptions, type readerFor } from "../../../query/rows.js";
+import { parseFormula } from "../files/infix.js";
 import type { ConstraintModel } from "../kind.js";
 import { rulesBudget } from "../model/budget.js";
 import { compared, type Formula, joined, not, TRUE } from "../model/formula.js";
-import { parseFormula } from "../model/infix.js";
 import type { Variable } from "../model/problem.js";
 import { checkCaseCount } from "./cases.js";
 import type { Pins } from "./pinning.js";

@@ -1,6 +1,6 @@
 import type { Context } from "../../../context.js";
-import type { Evidence } from "../../../data/evidence.js";
-import { type EvidenceRow, rowOf, withCells } from "../../../data/evidence-rows.js";
+import type { Evidence } from "../../../data/evidence/evidence.js";
+import { type EvidenceRow, rowOf, withCells } from "../../../data/evidence/evidence-rows.js";
 import type { SummaryRun } from "../../../model/operation.js";
 import { ClassificationScore, RegressionScore } from "../../../numeric/scores.js";
 import { type EvaluateOptions, summarise } from "../../../query/evaluate.js";

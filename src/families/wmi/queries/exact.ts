@@ -1,7 +1,7 @@
 // A model as the exact solver takes it: one forest, or a few that are disjoint cases of it.
 import { Fault } from "../../../errors.js";
+import { formulaText } from "../files/infix-text.js";
 import { type Formula, joined, not, TRUE } from "../model/formula.js";
-import { formulaText } from "../model/infix-text.js";
 import { factorsOf, normalForm } from "../model/normalise.js";
 import { primalGraph } from "../model/primal-graph.js";
 import type { Problem, Weighting } from "../model/problem.js";

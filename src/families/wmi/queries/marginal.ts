@@ -1,7 +1,7 @@
 import { argMax } from "../../../numeric/arrays.js";
+import { climb } from "../../../numeric/optimise/search-line.js";
 import type { Rational } from "../../../numeric/rational.js";
 import * as Q from "../../../numeric/rational.js";
-import { climb } from "../../../numeric/search-line.js";
 import { fromUnit, logVolume, toUnit } from "../model/normal-form.js";
 import type { Variable } from "../model/problem.js";
 import type { SolverBudget } from "../solver/budget.js";

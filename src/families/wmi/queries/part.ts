@@ -2,8 +2,8 @@
 import { quoteAll } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import * as Q from "../../../numeric/rational.js";
+import { formulaText } from "../files/infix-text.js";
 import { type Formula, joined, variablesOf } from "../model/formula.js";
-import { formulaText } from "../model/infix-text.js";
 import { type Edge, logVolume, type NormalForm, toUnit } from "../model/normal-form.js";
 import { factorsOf, normalForm, type ScopedFactor } from "../model/normalise.js";
 import { primalGraph } from "../model/primal-graph.js";

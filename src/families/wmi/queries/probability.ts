@@ -1,7 +1,7 @@
 // The operations that give probabilities and distributions.
 import type { Context } from "../../../context.js";
 import type { Column } from "../../../data/column.js";
-import { withCells } from "../../../data/evidence-rows.js";
+import { withCells } from "../../../data/evidence/evidence-rows.js";
 import { quote, record } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import type { RowRun } from "../../../model/operation.js";

@@ -2,7 +2,7 @@
 import { isRecord } from "../../../data/names.js";
 import type { JsonObject, StoredModel } from "../../../model/model.js";
 import * as Q from "../../../numeric/rational.js";
-import { refuse } from "../model/assemble.js";
+import { refuse } from "../files/assemble.js";
 import { fromUnit, type NormalForm } from "../model/normal-form.js";
 import { primalGraph } from "../model/primal-graph.js";
 import type { Approximation } from "./recoin.js";

@@ -1,8 +1,8 @@
 import { Fault } from "../../../errors.js";
 import { clamp, countBelow } from "../../../numeric/arrays.js";
+import { bracketCrossing } from "../../../numeric/optimise/search-line.js";
 import type { Rational } from "../../../numeric/rational.js";
 import * as Q from "../../../numeric/rational.js";
-import { bracketCrossing } from "../../../numeric/search-line.js";
 import { curveAt, integralUpTo } from "./integral.js";
 import { firstAfter, Masses, type Piecewise, pieceAbove } from "./piecewise.js";
 import { place, placeIn } from "./place.js";

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Fault } from "../../../../src/errors.js";
-import { fromDocument, toDocument } from "../../../../src/families/wmi/model/constraints-json.js";
-import { constraintsFormat } from "../../../../src/families/wmi/model/formats.js";
+import { fromDocument, toDocument } from "../../../../src/families/wmi/files/constraints-json.js";
+import { constraintsFormat } from "../../../../src/families/wmi/files/formats.js";
+import { fromDensity, toDensity } from "../../../../src/families/wmi/files/pywmi.js";
 import { holds } from "../../../../src/families/wmi/model/formula.js";
-import { fromDensity, toDensity } from "../../../../src/families/wmi/model/pywmi.js";
 import { problemOf, storeProblem } from "../../../../src/families/wmi/model/stored-problem.js";
 import { logWeightAt } from "../../../../src/families/wmi/model/weight.js";
 import * as Q from "../../../../src/numeric/rational.js";

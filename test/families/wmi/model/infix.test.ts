@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Fault } from "../../../../src/errors.js";
-import { fromDocument } from "../../../../src/families/wmi/model/constraints-json.js";
+import { fromDocument } from "../../../../src/families/wmi/files/constraints-json.js";
+import { parseFormula, parseWeight } from "../../../../src/families/wmi/files/infix.js";
+import { formulaText, weightText } from "../../../../src/families/wmi/files/infix-text.js";
 import { holds } from "../../../../src/families/wmi/model/formula.js";
-import { parseFormula, parseWeight } from "../../../../src/families/wmi/model/infix.js";
-import { formulaText, weightText } from "../../../../src/families/wmi/model/infix-text.js";
 import { fromUnit } from "../../../../src/families/wmi/model/normal-form.js";
 import * as Q from "../../../../src/numeric/rational.js";
 import { booleanFormulas, check, pairFormulas, variables as stated, unitPoints } from "./fixtures.js";

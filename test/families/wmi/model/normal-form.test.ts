@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
+import { fromDocument } from "../../../../src/families/wmi/files/constraints-json.js";
+import { parseFormula } from "../../../../src/families/wmi/files/infix.js";
 import { rulesBudget } from "../../../../src/families/wmi/model/budget.js";
 import { allHold } from "../../../../src/families/wmi/model/clauses.js";
 import { belowZero, cnf } from "../../../../src/families/wmi/model/cnf.js";
-import { fromDocument } from "../../../../src/families/wmi/model/constraints-json.js";
-import { parseFormula } from "../../../../src/families/wmi/model/infix.js";
 import { linearAt } from "../../../../src/families/wmi/model/linear.js";
 import { fromUnit, transposed } from "../../../../src/families/wmi/model/normal-form.js";
 import { normalForm } from "../../../../src/families/wmi/model/normalise.js";

@@ -1,0 +1,59 @@
+import type { Column } from "../../../data/column.js";
+import { imageOf } from "../../../data/tensors/image.js";
+import { Fault } from "../../../errors.js";
+import { type Variant, variants } from "../autoencoder.js";
+import type { TreeShape } from "../encoder/regions.js";
+import { checkNetworkOptions, type NetworkOptions } from "../networks.js";
+import type { FitSettings } from "./fit.js";
+
+export interface AutoencoderOptions
+  extends Partial<TreeShape>,
+    Omit<NetworkOptions, "batchSize">,
+    Partial<Omit<FitSettings, "lossWeights">> {
+  readonly variant?: Variant;
+  readonly embeddingDim?: number;
+  readonly encoder?: "random-trees" | "convolutional";
+  readonly lossWeights?: Partial<FitSettings["lossWeights"]>;
+}
+
+export function checkAutoencoderOptions(options: AutoencoderOptions): void {
+  const { variant = "apc", lossWeights: weights = {} } = options;
+  const { code, decoder } = variants[variant];
+  const given = { ...options, "lossWeights.kl": weights.kl };
+  const idle = [
+    ...(code === "gaussian" ? [] : (["embeddingDim", "lossWeights.kl"] as const)),
+    ...(decoder === "network"
+      ? []
+      : (["hiddenLayers", "channels", "decoderLearningRate", "reconstructionLoss"] as const)),
+  ].find((name) => given[name] !== undefined);
+  if (idle) throw new Fault("invalid-request", `The variant "${variant}" has no use for "${idle}". Leave it out.`);
+  if (code !== "gaussian" && options.estimator === "gumbel-softmax") {
+    throw new Fault(
+      "invalid-request",
+      `The variant "${variant}" draws nothing, so "estimator" must be "simple" or "none".`,
+    );
+  }
+  if (weights.reconstruction === 0 && weights.likelihood === 0) {
+    throw new Fault(
+      "invalid-request",
+      'Nothing would be learned from the rows. Give "reconstruction" or "likelihood" some weight.',
+    );
+  }
+}
+
+export function checkVaeOptions(options: AutoencoderOptions, columns: readonly Column[]): void {
+  checkNetworkOptions(options, columns);
+  if (options.lossWeights?.reconstruction === 0) {
+    throw new Fault("invalid-request", 'Nothing would be learned from the rows. Give "reconstruction" some weight.');
+  }
+}
+
+/** The lengths of the authors' runs, by the number of columns. The variants with CAT and ACT codes have no such code. */
+export function codeLengthOf(
+  { variant = "apc", embeddingDim }: AutoencoderOptions,
+  columns: readonly Column[],
+): number {
+  if (variants[variant].code !== "gaussian") return 0;
+  if (imageOf(columns)) return embeddingDim ?? Math.min(64, Math.ceil(columns.length / 4));
+  return embeddingDim ?? [4, 16, 32, 64][[17, 190, 500, Infinity].findIndex((most) => columns.length <= most)];
+}

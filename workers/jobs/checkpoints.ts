@@ -1,0 +1,27 @@
+import { isFault } from "../../src/errors.js";
+import { decodeModel, encodeModel } from "../../src/model/container.js";
+import type { Checkpoints } from "../../src/model/learner.js";
+import type { Attempt } from "../../store/jobs/job.js";
+import type { Store } from "../../store/store.js";
+
+const leastGapMs = 1000;
+/** Saving takes at most this share of a job's time. */
+const mostShare = 0.03;
+
+export async function checkpointsOf(store: Store, attempt: Attempt): Promise<Checkpoints> {
+  const saved = await store.checkpoints.read(attempt.job.id);
+  let dueAt = performance.now() + leastGapMs;
+  return {
+    last: saved && decodeModel(saved),
+    async offer(state) {
+      const start = performance.now();
+      if (start < dueAt) return;
+      await store.checkpoints.save(attempt, encodeModel(state())).catch((error) => {
+        // The job can still succeed without one.
+        if (!isFault(error, "storage-full")) throw error;
+      });
+      const end = performance.now();
+      dueAt = end + Math.max(leastGapMs, (end - start) / mostShare);
+    },
+  };
+}
