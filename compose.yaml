@@ -1,4 +1,4 @@
-# A small cluster on one machine. docs/cluster.md says how to run it.
+# A small cluster on one machine. docs/service/cluster.md says how to run it.
 name: sumprod
 
 x-instance: &instance

@@ -33,7 +33,8 @@ export class DataFolder {
   bytes({ path }: Pick<DataFile, "path">): Buffer {
     if (!this.root) throw new Error(`This benchmark reads ${path}. Name the folder that holds it with --data.`);
     const file = join(this.root, path);
-    if (!existsSync(file)) throw new Error(`${file} is missing. docs/benchmarks.md lists what the data folder holds.`);
+    if (!existsSync(file))
+      throw new Error(`${file} is missing. docs/benchmarks/README.md lists what the data folder holds.`);
     return readFileSync(file);
   }
 

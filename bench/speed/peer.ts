@@ -1,5 +1,5 @@
 // A peer is any program that takes a folder as its last argument, and answers each line of its input, which names a task,
-// with a line of JSON. docs/performance.md has the details.
+// with a line of JSON. docs/benchmarks/speed.md has the details.
 import { type ChildProcessByStdio, spawn } from "node:child_process";
 import { createInterface } from "node:readline";
 import type { Readable, Writable } from "node:stream";

@@ -1,5 +1,5 @@
 // The only code that sees private rows, and the only code that spends the budget. Every answer that leaves this file
-// has passed through a mechanism and been paid for, so all the rest is post-processing. docs/privacy.md has the proof.
+// has passed through a mechanism and been paid for, so all the rest is post-processing. docs/reference/privacy.md has the proof.
 //
 // A `share` is a part of the whole budget, from 0 to 1: of epsilon, or with a delta of rho. Shares add up.
 import type { Column } from "../data/column.js";

@@ -42,7 +42,7 @@ test.each([
 });
 
 test("the manual lists every limit", () => {
-  const manual = readFileSync("docs/operations.md", "utf8");
+  const manual = readFileSync("docs/service/running.md", "utf8");
   expect(Object.keys(defaultLimits).filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });
 

@@ -36,17 +36,17 @@ async function run(program, ...args) {
 
 test("the JavaScript example runs as written", async () => {
   const client = pathToFileURL(join(inject("built"), "client/index.js"));
-  const program = block("client.md", "js").replace("sumprod/client", client);
+  const program = block("clients/typescript.md", "js").replace("sumprod/client", client);
   expect(await run(process.execPath, "--input-type=module", "-e", program)).toMatch(/^Gentoo\n.*suggested/s);
 });
 
 test("the commands run as written", async () => {
   const command = `sumprod() { "${process.execPath}" "${inject("built")}/bin/sumprod.js" "$@"; }`;
-  const stdout = await run("sh", "-ec", command + block("command-line.md", "sh\nsumprod upload"));
+  const stdout = await run("sh", "-ec", command + block("clients/command-line.md", "sh\nsumprod upload"));
   expect(stdout).toMatch(/mode: Chinstrap.*Wrote 344 results.*copy@1/s);
 });
 
 const python = process.env.PYTHON ?? "python3";
 test.skipIf(spawnSync(python, ["-c", "import pandas"]).status !== 0)("the Python example runs as written", async () => {
-  expect(await run(python, "-c", block("client.md", "python"))).toMatch(/^\d\d gaps before, 0 after/);
+  expect(await run(python, "-c", block("clients/typescript.md", "python"))).toMatch(/^\d\d gaps before, 0 after/);
 });

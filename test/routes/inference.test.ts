@@ -38,7 +38,7 @@ function outputsOf({ status, body }) {
 }
 
 test("the manual's request runs as written, and gives the tensors that it lists", () => {
-  const page = readFileSync("docs/inference-protocol.md", "utf8");
+  const page = readFileSync("docs/clients/inference-protocol.md", "utf8");
   const command = /```sh\ncurl localhost:8080([^`]*)```/.exec(page)[1];
   const { outputs } = JSON.parse(execFileSync("sh", ["-c", `curl -sS --noproxy '*' ${server.url}${command}`]));
   expect(outputs).toHaveLength(5);

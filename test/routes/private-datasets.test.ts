@@ -199,7 +199,7 @@ test("the manual's page runs as written", async () => {
   const cwd = mkdtempSync(join(server.directory, "reader-"));
   const penguins = createRequire(import.meta.url).resolve("@observablehq/sample-datasets/penguins.csv");
   copyFileSync(penguins, join(cwd, "penguins.csv"));
-  const page = readFileSync(new URL("../../docs/private-data.md", import.meta.url), "utf8");
+  const page = readFileSync(new URL("../../docs/tasks/private-data.md", import.meta.url), "utf8");
   for (const [, block] of page.matchAll(/```sh\n([^`]*)```/g)) {
     const script = block.replaceAll("curl", "curl -sS --noproxy '*' --fail").replaceAll("localhost:8080", server.url);
     const [newest] = (await server.get("/v1/jobs")).body.items;

@@ -46,7 +46,7 @@ test("a bucket counts all that is at or below its bound", () => {
 
 test("the manual lists every metric", async () => {
   const names = [...(await server.get("/metrics")).body.matchAll(/^# TYPE sumprod_(\w+)/gm)].map(([, name]) => name);
-  const manual = readFileSync("docs/monitoring.md", "utf8");
+  const manual = readFileSync("docs/service/monitoring.md", "utf8");
   expect(names.length).toBeGreaterThan(15);
   expect(names.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });
