@@ -54,7 +54,7 @@ test("it is not ready until a query worker has started", async () => {
   };
   const pool = () => new Pool({ spawn, size: 1, deadline: { seconds: 0 }, log: { info() {}, error() {} } });
   const lanes = { queries: pool(), jobs: pool(), files: pool() };
-  const requireReady = readiness({ store: { ping: async () => {} }, lanes, stopping: {} });
+  const requireReady = readiness({ role: "both", store: { ping: async () => {} }, lanes, stopping: {} });
   await expect(requireReady({})).rejects.toThrow(/workers for queries cannot start/);
   canStart = true;
   await expect(requireReady({})).resolves.toBeUndefined();
