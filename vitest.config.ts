@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { configDefaults, defineConfig } from "vitest/config";
 import { findPostgres } from "./bench/kit/postgres.js";
-import { SlowestFirst } from "./test/support/slowest-first.js";
+import { SlowestFirst } from "./test/support/setup/slowest-first.js";
 
 const common = {
   // Files share a worker's modules, so a test must put back whatever it changes: timers, limits, spies.
@@ -27,13 +27,13 @@ const sqlite = { name: "sqlite", include: ["test/**/*.test.ts"], exclude: [...co
 const postgres = {
   name: "postgres",
   include: [ofClusters, ...onBothDatabases],
-  globalSetup: "test/support/postgres.ts",
+  globalSetup: "test/support/setup/postgres.ts",
 };
 
 export default defineConfig({
   test: {
     ...common,
-    globalSetup: ["test/support/transpile.ts", "test/support/announce-skips.ts"],
+    globalSetup: ["test/support/setup/transpile.ts", "test/support/setup/announce-skips.ts"],
     // Workers spend much of their time waiting for servers, so there is one more of them than cores.
     maxWorkers: availableParallelism() + 1,
     sequence: { sequencer: SlowestFirst },

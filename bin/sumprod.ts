@@ -55,7 +55,7 @@ async function main([command, ...args]: string[]): Promise<void> {
     const { runCommand } = await import("./commands/command.js");
     await runCommand(command, await clientCommands[command](), args, process.env);
   } else if ([command, ...args].includes("--version")) {
-    console.log((await import("../openapi/document.js")).documentHead.info.version);
+    console.log((await import("../openapi/document/head.js")).documentHead.info.version);
   } else if (command === "serve") {
     if (wantsHelp) return console.log(usage);
     const settings = readSettings(args, process.env);
@@ -67,7 +67,7 @@ async function main([command, ...args]: string[]): Promise<void> {
     if (wantsHelp) return console.log(copyUsage);
     await (await import("./copy.js")).copy(args, process.env);
   } else {
-    const { nearestName } = await import("../src/errors.js");
+    const { nearestName } = await import("../src/nearest-name.js");
     const meant = nearestName(command, ["serve", "backup", "copy", ...Object.keys(clientCommands)]);
     throw new Error(`There is no command "${command}". ${meant ? `Did you mean "${meant}"?` : "See sumprod --help."}`);
   }

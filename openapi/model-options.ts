@@ -2,8 +2,8 @@
 // opened model in place of its name.
 import Type, { type TObject, type TUnsafe } from "typebox";
 import type { JsonObject } from "../src/model/model.js";
-import { ModelReference, VersionId } from "./common.js";
 import type { Capabilities } from "./define.js";
+import { ModelReference, VersionId } from "./schemas/common.js";
 
 interface Marks {
   readonly "x-capability": keyof Capabilities;

@@ -2,16 +2,17 @@ import swagger from "@fastify/swagger";
 import swaggerUi from "@fastify/swagger-ui";
 import type { FastifyBaseLogger } from "fastify";
 import type { TSchema } from "typebox";
-import { closed } from "../openapi/common.js";
-import { documentHead } from "../openapi/document.js";
-import { finishDocument } from "../openapi/finish.js";
+import { finishDocument } from "../openapi/document/finish.js";
+import { documentHead } from "../openapi/document/head.js";
+import { closed } from "../openapi/schemas/common.js";
 import { validate } from "../openapi/validate.js";
 import { Fault } from "../src/errors.js";
 import type { Access } from "./access/guard.js";
 import type { Api, Service } from "./api.js";
-import { limitArrivals } from "./arrivals.js";
 import { dashboardRoutes } from "./dashboard.js";
 import { datasetRoutes } from "./datasets.js";
+import { limitArrivals } from "./http/arrivals.js";
+import { createServer, explorerPath } from "./http/server.js";
 import { inferenceRoutes } from "./inference.js";
 import { jobResultRoutes } from "./job-results.js";
 import { jobRoutes } from "./jobs.js";
@@ -21,7 +22,6 @@ import { healthRoutes, type RequireReady, readiness } from "./monitoring/health.
 import { metricsRoute } from "./monitoring/metrics.js";
 import { RequestMetrics } from "./monitoring/request-metrics.js";
 import { nearestOperation, operationRoutes } from "./operations.js";
-import { createServer, explorerPath } from "./server.js";
 
 export async function buildApp(service: Service, access: Access, log: FastifyBaseLogger): Promise<Api> {
   const requests = new RequestMetrics();

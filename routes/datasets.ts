@@ -11,17 +11,17 @@ import {
   pageOf,
   pageParameters,
   replies,
-} from "../openapi/common.js";
-import { DatasetRows, DatasetSchema, UploadParameters } from "../openapi/datasets.js";
-import { BudgetSchema } from "../openapi/privacy.js";
+} from "../openapi/schemas/common.js";
+import { DatasetRows, DatasetSchema, UploadParameters } from "../openapi/schemas/datasets.js";
+import { BudgetSchema } from "../openapi/schemas/privacy.js";
 import { Fault } from "../src/errors.js";
 import type { DatasetDescription } from "../store/datasets.js";
 import { decodeCursor } from "../store/paging.js";
 import type { PrivacyCost } from "../store/privacy/ledgers.js";
 import { requireRole } from "./access/roles.js";
 import type { Api, Service } from "./api.js";
-import { attend, pageRequest, sendJson } from "./exchange.js";
-import { receiveFiles, withUploads } from "./uploads.js";
+import { attend, pageRequest, sendJson } from "./http/exchange.js";
+import { receiveFiles, withUploads } from "./http/uploads.js";
 
 const tags = ["datasets"];
 const params = closed({ dataset: DatasetReference });

@@ -1,6 +1,6 @@
 import Type, { type TSchema } from "typebox";
-import { closed, content, FileBody, json, jsonBody, ModelReference, Name } from "../openapi/common.js";
-import { documentHead } from "../openapi/document.js";
+import { documentHead } from "../openapi/document/head.js";
+import { closed, content, FileBody, json, jsonBody, ModelReference, Name } from "../openapi/schemas/common.js";
 import {
   defaultOperation,
   defaultOutputs,
@@ -11,12 +11,12 @@ import {
   jsonLengthHeader,
   ModelMetadata,
   ServerMetadata,
-} from "../openapi/inference.js";
-import { operationsOffered } from "../openapi/operations.js";
+} from "../openapi/schemas/inference.js";
+import { operationsOffered } from "../openapi/schemas/operations.js";
 import { Fault } from "../src/errors.js";
 import { shuttingDown } from "../workers/pool/pool.js";
 import type { Api, Service } from "./api.js";
-import { attend, bodyOf, sendJson } from "./exchange.js";
+import { attend, bodyOf, sendJson } from "./http/exchange.js";
 import type { RequireReady } from "./monitoring/health.js";
 
 // The Open Inference Protocol v2. Its errors get their form in `problems.ts`.

@@ -1,13 +1,13 @@
 import { Readable } from "node:stream";
 import Type from "typebox";
-import { closed, content, FileBody, pageParameters, replies } from "../openapi/common.js";
-import { JobParameters, JobResults } from "../openapi/jobs.js";
+import { closed, content, FileBody, pageParameters, replies } from "../openapi/schemas/common.js";
+import { JobParameters, JobResults } from "../openapi/schemas/jobs.js";
 import { Fault } from "../src/errors.js";
 import type { Blob } from "../store/chunks.js";
 import type { Job } from "../store/jobs/job.js";
 import { decodeCursor } from "../store/paging.js";
 import type { Api, Service } from "./api.js";
-import { attend, pageRequest, sendJson } from "./exchange.js";
+import { attend, pageRequest, sendJson } from "./http/exchange.js";
 
 const defaultLimit = 1000;
 

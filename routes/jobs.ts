@@ -2,14 +2,23 @@ import { createHash } from "node:crypto";
 import { Readable } from "node:stream";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import Type from "typebox";
-import { closed, content, empty, json, ModelReference, pageOf, pageParameters, replies } from "../openapi/common.js";
-import { JobParameters, JobSchema, JobStatus, PreferHeader } from "../openapi/jobs.js";
+import {
+  closed,
+  content,
+  empty,
+  json,
+  ModelReference,
+  pageOf,
+  pageParameters,
+  replies,
+} from "../openapi/schemas/common.js";
+import { JobParameters, JobSchema, JobStatus, PreferHeader } from "../openapi/schemas/jobs.js";
 import { isFault } from "../src/errors.js";
 import type { Job } from "../store/jobs/job.js";
 import type { JobQueue } from "../workers/jobs/queue.js";
 import { requireRole } from "./access/roles.js";
 import type { Api, Service } from "./api.js";
-import { pageRequest, preferences, untilClosed } from "./exchange.js";
+import { pageRequest, preferences, untilClosed } from "./http/exchange.js";
 
 const tags = ["jobs"];
 const params = JobParameters;

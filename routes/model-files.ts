@@ -1,12 +1,12 @@
 import { open } from "node:fs/promises";
 import Type from "typebox";
-import { closed, content, FileBody, json, ModelReference, Name, replies } from "../openapi/common.js";
 import { formats } from "../openapi/features/index.js";
-import { FormatName, ImportedModel, ImportMetadata } from "../openapi/models.js";
+import { closed, content, FileBody, json, ModelReference, Name, replies } from "../openapi/schemas/common.js";
+import { FormatName, ImportedModel, ImportMetadata } from "../openapi/schemas/models.js";
 import type { Api, Service } from "./api.js";
-import { attend } from "./exchange.js";
+import { attend } from "./http/exchange.js";
+import { receiveFiles, withUploads } from "./http/uploads.js";
 import { presentModel } from "./models.js";
-import { receiveFiles, withUploads } from "./uploads.js";
 
 const tags = ["models"];
 const format = Type.Optional(FormatName);

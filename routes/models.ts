@@ -10,15 +10,15 @@ import {
   pageOf,
   pageParameters,
   replies,
-} from "../openapi/common.js";
-import { AliasMove, AliasSchema, ModelSchema } from "../openapi/models.js";
-import { operationsOffered } from "../openapi/operations.js";
+} from "../openapi/schemas/common.js";
+import { AliasMove, AliasSchema, ModelSchema } from "../openapi/schemas/models.js";
+import { operationsOffered } from "../openapi/schemas/operations.js";
 import { readBody } from "../openapi/validate.js";
 import { Fault } from "../src/errors.js";
 import type { ModelVersion } from "../store/models.js";
 import { splitReference } from "../store/versions.js";
 import type { Api, Service } from "./api.js";
-import { bodyOf, pageRequest } from "./exchange.js";
+import { bodyOf, pageRequest } from "./http/exchange.js";
 
 const tags = ["models"];
 

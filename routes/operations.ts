@@ -1,20 +1,29 @@
 import { subtle } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import Type from "typebox";
-import { closed, json, jsonBody, ModelReference, Name, pageOf, pageParameters, replies } from "../openapi/common.js";
 import type { OperationDefinition } from "../openapi/define.js";
 import { operations } from "../openapi/features/index.js";
-import { accepted, JobSchema, SubmissionHeaders } from "../openapi/jobs.js";
-import { LearnerSchema, listedLearners } from "../openapi/learners.js";
-import { TrainRequest } from "../openapi/models.js";
-import { replySchema, requestSchema } from "../openapi/operations.js";
-import { DryRun, PrivateTrainRequest } from "../openapi/private-training.js";
-import { nearestName } from "../src/errors.js";
+import {
+  closed,
+  json,
+  jsonBody,
+  ModelReference,
+  Name,
+  pageOf,
+  pageParameters,
+  replies,
+} from "../openapi/schemas/common.js";
+import { accepted, JobSchema, SubmissionHeaders } from "../openapi/schemas/jobs.js";
+import { LearnerSchema, listedLearners } from "../openapi/schemas/learners.js";
+import { TrainRequest } from "../openapi/schemas/models.js";
+import { replySchema, requestSchema } from "../openapi/schemas/operations.js";
+import { DryRun, PrivateTrainRequest } from "../openapi/schemas/private-training.js";
+import { nearestName } from "../src/nearest-name.js";
 import type { Idempotency, Job, JobDraft } from "../store/jobs/job.js";
 import { decodeCursor, toPage } from "../store/paging.js";
 import type { Running } from "../workers/pool/pool.js";
 import type { Api, Service } from "./api.js";
-import { attend, bodyOf, pageRequest, preferences, sendJson } from "./exchange.js";
+import { attend, bodyOf, pageRequest, preferences, sendJson } from "./http/exchange.js";
 import { awaitJob, presentJob } from "./jobs.js";
 
 // The routes that start work: training, and one for each entry of the table of operations.

@@ -77,23 +77,6 @@ export function internalFault(): Fault {
   return new Fault("internal", "The server failed. Its log has the cause.");
 }
 
-/** The codes of errors whose messages come from the system, SQLite or Node's loader, and so hold no data. */
-const systemCode = /^(E[A-Z]+|SQLITE_\w+|ERR_WORKER_\w+|ERR_MODULE_NOT_FOUND|ERR_DLOPEN_FAILED)$/;
-
-/** What a log may say of an error. Most messages can quote a cell, so they are left out. */
-export function errorSummary(error: unknown): string {
-  if (!(error instanceof Error)) return `a thrown ${typeof error}`;
-  const { code } = error as { code?: unknown };
-  if (typeof code !== "string") return error.name;
-  return systemCode.test(code) ? `${error.name} ${code}: ${error.message}` : `${error.name} ${code}`;
-}
-
-/** The summary, and where in the code it happened. */
-export function errorTrace(error: unknown): string {
-  const stack = error instanceof Error ? error.stack?.replace(error.message, "") : undefined;
-  return [errorSummary(error), ...(stack?.match(/^ {4}at .*$/gm) ?? [])].join("\n");
-}
-
 /** A problem with one row's data. It takes the place of that row's result and fails nothing else. */
 export interface RowFailure {
   readonly error: { readonly code: FaultCode; readonly column?: string; readonly message: string };
@@ -103,45 +86,4 @@ export type RowResult<Result> = Result | RowFailure;
 
 export function failure(message: string, code: FaultCode = "invalid-value"): RowFailure {
   return { error: { code, message } };
-}
-
-/** Longer names are cut before they are compared. */
-const longestCompared = 80;
-
-/** The candidate that `name` is most likely a misspelling of, if any is close. */
-export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
-  const wanted = fold(name);
-  let nearest: string | undefined;
-  let least = Math.floor(wanted.length / 3) + 1;
-  let extension: string | undefined;
-  for (const candidate of candidates) {
-    const folded = fold(candidate);
-    if (wanted.length >= 3 && folded.startsWith(wanted)) extension ??= candidate;
-    if (Math.abs(folded.length - wanted.length) >= least) continue;
-    const distance = editDistance(wanted, folded);
-    if (distance < least) [nearest, least] = [candidate, distance];
-  }
-  return nearest ?? extension;
-}
-
-function fold(name: string): string {
-  const short = name.slice(0, longestCompared).toLowerCase();
-  return short.replace(/[\s_.-]/g, "") || short;
-}
-
-/** Levenshtein distance, with a swap of neighbours counted as one edit. */
-function editDistance(a: string, b: string): number {
-  let older: number[] = [];
-  let last = Array.from({ length: b.length + 1 }, (_, j) => j);
-  for (let i = 1; i <= a.length; i++) {
-    const next = [i];
-    for (let j = 1; j <= b.length; j++) {
-      next[j] = Math.min(last[j] + 1, next[j - 1] + 1, last[j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1));
-      if (i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1]) {
-        next[j] = Math.min(next[j], older[j - 2] + 1);
-      }
-    }
-    [older, last] = [last, next];
-  }
-  return last[b.length];
 }

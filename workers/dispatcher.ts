@@ -1,7 +1,7 @@
 import type { OperationDefinition, Variant } from "../openapi/define.js";
 import { operations } from "../openapi/features/index.js";
 import { type ModelOptionEntry, modelOptionsOf } from "../openapi/model-options.js";
-import { type OperationRequest, operationsOffered, requestSchema } from "../openapi/operations.js";
+import { type OperationRequest, operationsOffered, requestSchema } from "../openapi/schemas/operations.js";
 import { readBody, validate } from "../openapi/validate.js";
 import { implementationFor, isOffered } from "../openapi/variants.js";
 import type { Context } from "../src/context.js";

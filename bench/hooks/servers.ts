@@ -2,8 +2,8 @@ import type { AddressInfo } from "node:net";
 import Fastify from "fastify";
 import { pino } from "pino";
 import type { Api } from "../../routes/api.js";
+import { createServer } from "../../routes/http/server.js";
 import { RequestMetrics } from "../../routes/monitoring/request-metrics.js";
-import { createServer } from "../../routes/server.js";
 import { defaultLimits } from "../../src/limits.js";
 
 // A process that serves two trivial routes in one of the benchmark's ways, and answers each message with its CPU time.

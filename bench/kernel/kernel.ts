@@ -1,7 +1,7 @@
 import { type Circuit, edgeCount, unitCount } from "../../src/circuit/circuit.js";
 import { CompiledCircuit } from "../../src/circuit/compiled/compiled-circuit.js";
 import { restoreCircuit } from "../../src/circuit/stored-circuit.js";
-import { decodeModel } from "../../src/model/container.js";
+import { decodeModel } from "../../src/model/files/container.js";
 import { Random } from "../../src/numeric/random.js";
 import { type Benchmark, SEED } from "../kit/bench.js";
 import { twenty } from "../kit/data-folder.js";

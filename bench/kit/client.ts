@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { Static } from "typebox";
-import type { JobSchema } from "../../openapi/jobs.js";
+import type { JobSchema } from "../../openapi/schemas/jobs.js";
 import type { Evaluation } from "../../src/query/evaluate.js";
 import { type Sheet, toCsv } from "./sheet.js";
 

@@ -1,7 +1,7 @@
 import { edgeCount } from "../../src/circuit/circuit.js";
 import { CompiledCircuit } from "../../src/circuit/compiled/compiled-circuit.js";
 import { restoreCircuit } from "../../src/circuit/stored-circuit.js";
-import { decodeModel } from "../../src/model/container.js";
+import { decodeModel } from "../../src/model/files/container.js";
 import { type Bench, type Benchmark, SEED } from "../kit/bench.js";
 import { twenty } from "../kit/data-folder.js";
 import type { Figure } from "../kit/figures.js";

@@ -1,4 +1,4 @@
-import { decodeModel, encodeModel } from "../../src/model/container.js";
+import { decodeModel, encodeModel } from "../../src/model/files/container.js";
 import { Random } from "../../src/numeric/random.js";
 import { restoreForest, storeForest } from "../../src/predict/forest/stored-forest.js";
 import { restoreHead } from "../../src/predict/head.js";

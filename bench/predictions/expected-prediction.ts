@@ -1,5 +1,5 @@
 import { auroc } from "../../src/numeric/scores.js";
-import type { ExpectedPrediction } from "../../src/predict/expected-prediction.js";
+import type { ExpectedPrediction } from "../../src/predict/expectation/expected-prediction.js";
 import { type Bench, type Benchmark, SEED } from "../kit/bench.js";
 import type { Figure } from "../kit/figures.js";
 import { ticksOver, writePlot } from "../kit/plot.js";

@@ -1,4 +1,4 @@
-import type { ExpectedPrediction } from "../../src/predict/expected-prediction.js";
+import type { ExpectedPrediction } from "../../src/predict/expectation/expected-prediction.js";
 import type { Bench, Benchmark } from "../kit/bench.js";
 import { adult, type DataFile, table } from "../kit/data-folder.js";
 import type { Figure } from "../kit/figures.js";

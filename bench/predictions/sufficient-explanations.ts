@@ -1,4 +1,4 @@
-import type { SufficientExplanation } from "../../src/explain/sufficient-explanation.js";
+import type { SufficientExplanation } from "../../src/explain/predictions/sufficient-explanation.js";
 import { type Bench, type Benchmark, SEED } from "../kit/bench.js";
 import type { Figure, Target } from "../kit/figures.js";
 import { DIGIT, imageSheet, mnist } from "../kit/mnist.js";

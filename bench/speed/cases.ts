@@ -1,7 +1,7 @@
 import type { Circuit } from "../../src/circuit/circuit.js";
 import { restoreCircuit } from "../../src/circuit/stored-circuit.js";
 import type { Table } from "../../src/data/table.js";
-import { decodeModel } from "../../src/model/container.js";
+import { decodeModel } from "../../src/model/files/container.js";
 import { type Bench, SEED } from "../kit/bench.js";
 import { twenty } from "../kit/data-folder.js";
 import { hideCells, type Sheet } from "../kit/sheet.js";

@@ -1,5 +1,5 @@
 import { ApiError, JobError, SumprodError } from "../../client/index.js";
-import { nearestName } from "../../src/errors.js";
+import { nearestName } from "../../src/nearest-name.js";
 import { align } from "../terminal/text.js";
 import { exitCodeOf, exitCodes } from "./exit-codes.js";
 import { describeFlags, type Fields, omit, readFlags, type Values } from "./flags.js";

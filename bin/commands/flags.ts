@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { parseArgs } from "node:util";
-import { nearestName } from "../../src/errors.js";
+import { nearestName } from "../../src/nearest-name.js";
 import { align } from "../terminal/text.js";
 
 // A flag is a field of the API, and its type and its help come from the OpenAPI document: `timeLimitSeconds` is

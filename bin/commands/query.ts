@@ -1,5 +1,5 @@
 import type { Job } from "../../client/index.js";
-import { nearestName } from "../../src/errors.js";
+import { nearestName } from "../../src/nearest-name.js";
 import { align, outline } from "../terminal/text.js";
 import { type Action, leadingWords } from "./command.js";
 import { documented, fieldsOf, type Values } from "./flags.js";

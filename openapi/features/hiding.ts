@@ -1,5 +1,5 @@
 import { Type } from "typebox";
-import { closed } from "../common.js";
+import { closed } from "../schemas/common.js";
 import { Row, Seed } from "./values.js";
 
 const Rule = closed({

@@ -56,7 +56,7 @@ const native: FormatDefinition = {
   summary: "The lossless file of any model, in the safetensors layout",
   mediaType: "application/octet-stream",
   extension: "sumprod",
-  load: async () => (await import("../../src/model/native-format.js")).nativeFormat,
+  load: async () => (await import("../../src/model/files/native-format.js")).nativeFormat,
 };
 
 const families: readonly Family[] = [

@@ -40,7 +40,7 @@ export const expectedPrediction = defineOperation({
     exact: Exact,
   }),
   example: { predictor: "penguin-sex", rows: [{ species: "Adelie", body_mass_g: 4200 }], variance: true },
-  load: async () => (await import("../../src/predict/expected-prediction.js")).expectedPrediction,
+  load: async () => (await import("../../src/predict/expectation/expected-prediction.js")).expectedPrediction,
 });
 
 export const sufficientExplanation = defineOperation({
@@ -89,7 +89,7 @@ export const sufficientExplanation = defineOperation({
     k: 2,
     rows: [{ species: "Gentoo", island: "Biscoe", culmen_depth_mm: 16.3, flipper_length_mm: 230, body_mass_g: 5700 }],
   },
-  load: async () => (await import("../../src/explain/sufficient-explanation.js")).sufficientExplanation,
+  load: async () => (await import("../../src/explain/predictions/sufficient-explanation.js")).sufficientExplanation,
 });
 
 export const valueOfInformation = defineOperation({
@@ -112,7 +112,7 @@ export const valueOfInformation = defineOperation({
     exact: Exact,
   }),
   example: { predictor: "penguin-sex", rows: [{ species: "Adelie" }] },
-  load: async () => (await import("../../src/explain/value-of-information.js")).valueOfInformation,
+  load: async () => (await import("../../src/explain/predictions/value-of-information.js")).valueOfInformation,
 });
 
 const NewModelMetrics = Type.Object({ rows: Type.Integer() });
@@ -163,5 +163,5 @@ export const calibrate = defineOperation({
   output: "model",
   result: NewModelMetrics,
   example: { predictor: "penguin-sex", dataset: "penguins", target: "sex", saveAs: "penguin-sex-calibrated" },
-  load: async () => (await import("../../src/predict/calibrate.js")).calibrate,
+  load: async () => (await import("../../src/predict/expectation/calibrate.js")).calibrate,
 });

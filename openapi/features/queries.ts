@@ -238,5 +238,5 @@ export const evaluate = defineOperation({
       { species: "Gentoo", culmen_length_mm: 48.1, flipper_length_mm: 219 },
     ],
   },
-  load: async () => (await import("../../src/predict/evaluate.js")).evaluate,
+  load: async () => (await import("../../src/predict/expectation/evaluate.js")).evaluate,
 });

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from "fastify";
 import Type from "typebox";
-import { json, replies } from "../../openapi/common.js";
+import { json, replies } from "../../openapi/schemas/common.js";
 import { Fault } from "../../src/errors.js";
 import { type Pool, shuttingDown } from "../../workers/pool/pool.js";
 import type { Api, Service } from "../api.js";

@@ -1,7 +1,7 @@
 import type { Gauge, Registry } from "prom-client";
 import Type from "typebox";
-import { content, replies } from "../../openapi/common.js";
-import { documentHead } from "../../openapi/document.js";
+import { documentHead } from "../../openapi/document/head.js";
+import { content, replies } from "../../openapi/schemas/common.js";
 import { privateTraining } from "../../store/jobs/job.js";
 import type { Census } from "../../workers/pool/pool.js";
 import type { Api, Service } from "../api.js";

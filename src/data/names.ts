@@ -1,4 +1,5 @@
-import { Fault, nearestName } from "../errors.js";
+import { Fault } from "../errors.js";
+import { nearestName } from "../nearest-name.js";
 import type { Column } from "./column.js";
 import { foldColumns, tensorsOf } from "./tensors/tensor.js";
 

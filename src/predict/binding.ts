@@ -3,7 +3,8 @@ import type { Region } from "../data/evidence/region.js";
 import { columnIndex, quote, quoteAll, unknownColumn } from "../data/names.js";
 import { nextUp } from "../data/numbers.js";
 import { meaningOf, valueReader } from "../data/values.js";
-import { Fault, nearestName } from "../errors.js";
+import { Fault } from "../errors.js";
+import { nearestName } from "../nearest-name.js";
 import type { FeatureBindings, PredictorHead } from "./head.js";
 
 /** The code of a value that is none of a categorical feature's categories. */

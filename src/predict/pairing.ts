@@ -5,7 +5,7 @@ import type { Column } from "../data/column.js";
 import { evidenceReader, type FrameReading } from "../data/evidence/read-evidence.js";
 import type { Frame } from "../data/frame.js";
 import { quote, quoteAll } from "../data/names.js";
-import { nearestName } from "../errors.js";
+import { nearestName } from "../nearest-name.js";
 import { dot } from "../numeric/arrays.js";
 import type { ReadingOptions } from "../query/rows.js";
 import { type Binding, bindFeatures } from "./binding.js";

@@ -6,13 +6,19 @@ import { spell } from "../data/values.js";
 import { Fault, type RowResult } from "../errors.js";
 import type { Model } from "../model/model.js";
 import type { RowRun } from "../model/operation.js";
-import { type Deviation, type Distribution, deviationOf, distributionOf, isOfNumbers } from "./distribution.js";
+import {
+  type Deviation,
+  type Distribution,
+  deviationOf,
+  distributionOf,
+  isOfNumbers,
+} from "./distributions/distribution.js";
+import { countedEdges, type Histogram, histogramOver, statedEdges } from "./distributions/histogram.js";
+import type { Mixture } from "./distributions/mixture.js";
+import { priorsOf } from "./distributions/priors.js";
+import { markingQuadrature } from "./distributions/quadrature.js";
 import { eventProbabilities, scaledFor } from "./event-probability.js";
-import { countedEdges, type Histogram, histogramOver, statedEdges } from "./histogram.js";
 import type { Probability } from "./marginal.js";
-import type { Mixture } from "./mixture.js";
-import { priorsOf } from "./priors.js";
-import { markingQuadrature } from "./quadrature.js";
 import { columnsNamed, impossibleEvidence, optionRow, perRow, type ReadingOptions, readerFor } from "./rows.js";
 
 export interface ConditionalOptions extends ReadingOptions {

@@ -6,8 +6,8 @@ import type { Frame } from "../data/frame.js";
 import { quote } from "../data/names.js";
 import type { SummaryRun } from "../model/operation.js";
 import { ClassificationScore, type ClassificationSummary, RegressionScore } from "../numeric/scores.js";
-import { Mixture } from "./mixture.js";
-import { priorsOf } from "./priors.js";
+import { Mixture } from "./distributions/mixture.js";
+import { priorsOf } from "./distributions/priors.js";
 import { columnsNamed, type ReadingOptions, readerFor, warnOfFailures } from "./rows.js";
 
 export interface EvaluateOptions extends ReadingOptions {

@@ -4,8 +4,8 @@ import { isRough } from "../circuit/normalisation.js";
 import type { Evidence } from "../data/evidence/evidence.js";
 import { cellOf, type EvidenceRow, meet, rowOf, stackRows, withCells } from "../data/evidence/evidence-rows.js";
 import type { RowResult } from "../errors.js";
+import { markingQuadrature } from "./distributions/quadrature.js";
 import { type Probability, probabilityFrom } from "./marginal.js";
-import { markingQuadrature } from "./quadrature.js";
 import { hasDensity, impossibleEvidence } from "./rows.js";
 
 /** The circuit with the leaves of the event's columns made to add up to 1, as the event's probabilities must. */

@@ -7,10 +7,16 @@ import type { RowRun } from "../model/operation.js";
 import { argMax } from "../numeric/arrays.js";
 import { Random } from "../numeric/random.js";
 import { completeByDescent, withWholeTimes } from "./completion.js";
-import { type Deviation, type Distribution, deviationOf, distributionOf, isOfNumbers } from "./distribution.js";
-import type { Mixture } from "./mixture.js";
+import {
+  type Deviation,
+  type Distribution,
+  deviationOf,
+  distributionOf,
+  isOfNumbers,
+} from "./distributions/distribution.js";
+import type { Mixture } from "./distributions/mixture.js";
+import { markingQuadrature } from "./distributions/quadrature.js";
 import { makePossible } from "./possible-completion.js";
-import { markingQuadrature } from "./quadrature.js";
 import { impossibleEvidence, perRow, type ReadingOptions, readerFor } from "./rows.js";
 
 export interface ImputeOptions extends ReadingOptions {

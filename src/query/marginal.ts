@@ -1,7 +1,7 @@
 import type { CircuitModel } from "../circuit/kind.js";
 import { isDiscrete } from "../data/column.js";
 import type { RowRun } from "../model/operation.js";
-import { markingQuadrature } from "./quadrature.js";
+import { markingQuadrature } from "./distributions/quadrature.js";
 import { hasDensity, perRow, type ReadingOptions, readerFor } from "./rows.js";
 
 export interface Probability {

@@ -3,8 +3,8 @@ import type { CircuitModel } from "../circuit/kind.js";
 import type { Context } from "../context.js";
 import { type EvidenceRow, gapsOf, stackRows, withCells } from "../data/evidence/evidence-rows.js";
 import type { ListRun } from "../model/operation.js";
-import { Mixture } from "./mixture.js";
-import { type Partition, partitionOf, sharesOfParts } from "./partition.js";
+import { Mixture } from "./distributions/mixture.js";
+import { type Partition, partitionOf, sharesOfParts } from "./distributions/partition.js";
 import { columnsNamed, impossibleGiven, optionRow, type ReadingOptions } from "./rows.js";
 
 export interface MutualInformationOptions extends ReadingOptions {

@@ -2,7 +2,7 @@
 import type { CompiledCircuit } from "../circuit/compiled/compiled-circuit.js";
 import type { Context } from "../context.js";
 import { type EvidenceRow, stackRows, withCells } from "../data/evidence/evidence-rows.js";
-import { type Distribution, distributionOf } from "./distribution.js";
+import { type Distribution, distributionOf } from "./distributions/distribution.js";
 
 export interface Draft {
   readonly row: EvidenceRow;

@@ -6,8 +6,8 @@ import { describeFlags, documented, fieldsOf, readFlags } from "../../bin/comman
 import { query, readRow } from "../../bin/commands/query.js";
 import { ProgressBar } from "../../bin/terminal/progress-bar.js";
 import { outline } from "../../bin/terminal/text.js";
-import { Name } from "../../openapi/common.js";
 import { operations } from "../../openapi/features/index.js";
+import { Name } from "../../openapi/schemas/common.js";
 
 const valuesOf = (id, line) => readFlags(line.split(" "), fieldsOf(id)).values;
 

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { circuitKind } from "../../src/circuit/kind.js";
 import { Fault } from "../../src/errors.js";
-import { decodeModel, encodeModel } from "../../src/model/container.js";
+import { decodeModel, encodeModel } from "../../src/model/files/container.js";
 import { marginal } from "../../src/query/marginal.js";
 import { sample } from "../../src/query/sample.js";
 import {

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { fileOf, oneMachine, ownCluster, ownDatabase, resultOf } from "../support/cluster.js";
 import { runSql } from "../support/databases.js";
-import { budgetOf, pairColumns, spend, trainPrivate, uploadPrivate } from "../support/private-fixtures.js";
+import { budgetOf, pairColumns, spend, trainPrivate, uploadPrivate } from "../support/privacy/fixtures.js";
 import { runCommand } from "../support/server.js";
 import { asJob, mix, pairsCsv, problem, startSampling } from "../support/service-fixtures.js";
 

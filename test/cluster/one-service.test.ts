@@ -2,7 +2,7 @@ import { setTimeout } from "node:timers/promises";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { fileOf, jobOn, logged, resultOf, untilLogged } from "../support/cluster.js";
 import { countOf, newPlace } from "../support/databases.js";
-import { budgetOf, spend, uploadPrivate } from "../support/private-fixtures.js";
+import { budgetOf, spend, uploadPrivate } from "../support/privacy/fixtures.js";
 import { startServer } from "../support/server.js";
 import { asJob, coin, mix, pairsCsv, probabilityOfX, problem, untilUnderWay } from "../support/service-fixtures.js";
 

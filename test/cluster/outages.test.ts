@@ -3,8 +3,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { Postgres } from "../../bench/kit/postgres.js";
 import { freezeJobs, jobOn, logged, ownCluster, ownDatabase, resultOf, untilLogged } from "../support/cluster.js";
 import { faultyLink } from "../support/faulty-link.js";
-import { forTests } from "../support/postgres.js";
-import { budgetOf, spend, uploadPrivate } from "../support/private-fixtures.js";
+import { budgetOf, spend, uploadPrivate } from "../support/privacy/fixtures.js";
 import {
   asJob,
   coin,
@@ -15,6 +14,7 @@ import {
   problem,
   startSampling,
 } from "../support/service-fixtures.js";
+import { forTests } from "../support/setup/postgres.js";
 
 const away = { ...problem(503, "database-unavailable"), headers: { "retry-after": expect.stringMatching(/^\d+$/) } };
 const readiness = async (instance) => (await instance.get("/health/ready")).status;

@@ -12,7 +12,7 @@ import {
   untilLogged,
 } from "../support/cluster.js";
 import { countOf, runSql } from "../support/databases.js";
-import { budgetOf, spend, uploadPrivate } from "../support/private-fixtures.js";
+import { budgetOf, spend, uploadPrivate } from "../support/privacy/fixtures.js";
 import { asJob, mix, pairsCsv, probabilityOfX, storedBlobs } from "../support/service-fixtures.js";
 import { csvOf } from "../support/tables.js";
 

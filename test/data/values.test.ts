@@ -5,7 +5,7 @@ import { formatDate, parseDate } from "../../src/data/dates.js";
 import { columnIndex, record } from "../../src/data/names.js";
 import { nextUp, parseNumber } from "../../src/data/numbers.js";
 import { spell, valueReader } from "../../src/data/values.js";
-import { nearestName } from "../../src/errors.js";
+import { nearestName } from "../../src/nearest-name.js";
 import { fault, thrownBy } from "./fixtures.js";
 
 const seeded = { seed: 1, numRuns: 3000 };

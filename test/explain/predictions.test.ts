@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { sufficientExplanation } from "../../src/explain/sufficient-explanation.js";
-import { valueOfInformation } from "../../src/explain/value-of-information.js";
+import { sufficientExplanation } from "../../src/explain/predictions/sufficient-explanation.js";
+import { valueOfInformation } from "../../src/explain/predictions/value-of-information.js";
 import * as make from "../support/circuits.js";
 import { completions, logMarginal, marginal } from "../support/oracle.js";
 import { expectation, randomForest, weighedCompletions } from "../support/predictors.js";

@@ -6,7 +6,7 @@ import { categoricalLeaf } from "../../src/circuit/leaves/categorical.js";
 import { storeCircuit } from "../../src/circuit/stored-circuit.js";
 import { frameFromRows } from "../../src/data/request-rows.js";
 import { compress } from "../../src/learn/compress/compress.js";
-import { decodeModel } from "../../src/model/container.js";
+import { decodeModel } from "../../src/model/files/container.js";
 import { Random } from "../../src/numeric/random.js";
 import { marginal } from "../../src/query/marginal.js";
 import {
@@ -24,7 +24,7 @@ import {
   testContext,
 } from "../support/circuits.js";
 import * as oracle from "../support/oracle.js";
-import { trainPrivate } from "../support/private-fixtures.js";
+import { trainPrivate } from "../support/privacy/fixtures.js";
 import { startServer } from "../support/server.js";
 import { problem } from "../support/service-fixtures.js";
 import { csvOf, rowsOf } from "../support/tables.js";

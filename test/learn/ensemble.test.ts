@@ -7,7 +7,7 @@ import { narrowed, spreadFactor } from "../../src/learn/ensemble/narrow.js";
 import { planEnsemble } from "../../src/learn/ensemble/plan.js";
 import { isClearlyBetter, stackingWeights } from "../../src/learn/ensemble/weigh.js";
 import { secondsPerRow } from "../../src/learn/hidden-trees/size.js";
-import { decodeModel, encodeModel } from "../../src/model/container.js";
+import { decodeModel, encodeModel } from "../../src/model/files/container.js";
 import { Random } from "../../src/numeric/random.js";
 import { marginal } from "../../src/query/marginal.js";
 import { ask, category, openStored, testContext } from "../support/circuits.js";

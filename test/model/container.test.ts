@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { decodeModel, encodeModel } from "../../src/model/container.js";
-import { nativeFormat } from "../../src/model/native-format.js";
+import { decodeModel, encodeModel } from "../../src/model/files/container.js";
+import { nativeFormat } from "../../src/model/files/native-format.js";
 import { fault, thrownBy } from "../data/fixtures.js";
 
 const plain = (fields) => ({ kind: "test", columns: [], leftOut: [], meta: {}, arrays: {}, parts: {}, ...fields });

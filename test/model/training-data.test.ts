@@ -3,7 +3,7 @@ import { checkNotEmpty, draftPlan } from "../../src/data/training-plan.js";
 import { spellRow } from "../../src/data/values.js";
 import { Fault } from "../../src/errors.js";
 import { defaultLimits } from "../../src/limits.js";
-import { loadTrainingData } from "../../src/model/training-data.js";
+import { loadTrainingData } from "../../src/model/training/training-data.js";
 import { csv, fault, thrownBy, times, upload } from "../data/fixtures.js";
 
 async function load(file, request = {}, { validation, limits, seconds, ...overrides } = {}) {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { expectedPrediction } from "../../src/predict/expected-prediction.js";
+import { expectedPrediction } from "../../src/predict/expectation/expected-prediction.js";
 import { linearKind } from "../../src/predict/linear/kind.js";
 import { linearJsonFormat } from "../../src/predict/linear/linear-json.js";
 import * as make from "../support/circuits.js";

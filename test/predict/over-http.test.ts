@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { encodeModel } from "../../src/model/container.js";
+import { encodeModel } from "../../src/model/files/container.js";
 import { storeForest } from "../../src/predict/forest/stored-forest.js";
 import { bell, category, circuit, GAU, MIX, product, sum, table } from "../support/circuits.js";
 import { startServer } from "../support/server.js";

@@ -11,8 +11,8 @@ import { isWhole, planPrivateTraining } from "../../src/privacy/plan.js";
 import { trainPrivately } from "../../src/privacy/train.js";
 import { marginal } from "../../src/query/marginal.js";
 import { ask, category, openStored } from "../support/circuits.js";
-import { sourceOf } from "../support/noise.js";
-import { epsilonAtLeast, lossBetween, transcribe, weakened } from "../support/privacy-audit.js";
+import { epsilonAtLeast, lossBetween, transcribe, weakened } from "../support/privacy/audit.js";
+import { sourceOf } from "../support/privacy/noise.js";
 import { rowsOf } from "../support/tables.js";
 
 const names = ["id", "ill", "job", "age", "pay"];

@@ -5,7 +5,7 @@ import { statedRange, valueReader } from "../../src/data/values.js";
 import { Curator } from "../../src/privacy/curator.js";
 import { findDomains } from "../../src/privacy/domains.js";
 import { planPrivateTraining } from "../../src/privacy/plan.js";
-import { seededMechanisms, sourceOf } from "../support/noise.js";
+import { seededMechanisms, sourceOf } from "../support/privacy/noise.js";
 import { rowsOf } from "../support/tables.js";
 
 /** Also checks what must always hold: the spend, and that the result would pass as a request's own columns. */

@@ -11,7 +11,7 @@ import { trainPrivately } from "../../src/privacy/train.js";
 import { marginal } from "../../src/query/marginal.js";
 import { sample } from "../../src/query/sample.js";
 import { ask, category, openStored } from "../support/circuits.js";
-import { seededMechanisms, sourceOf } from "../support/noise.js";
+import { seededMechanisms, sourceOf } from "../support/privacy/noise.js";
 import { rowsOf } from "../support/tables.js";
 
 const names = privateLearners.map(({ name }) => name);

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { exactMechanisms } from "../../src/privacy/mechanisms.js";
-import { lowerLimit, seededMechanisms, upperLimit } from "../support/noise.js";
 import { integrate } from "../support/oracle.js";
+import { lowerLimit, seededMechanisms, upperLimit } from "../support/privacy/noise.js";
 
 const draws = 40_000;
 const range = (low, high) => Array.from({ length: high - low + 1 }, (_, i) => low + i);

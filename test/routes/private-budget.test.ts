@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { runSql } from "../support/databases.js";
-import { budgetOf, freshTable, pairColumns, spend, uploadPrivate } from "../support/private-fixtures.js";
+import { budgetOf, freshTable, pairColumns, spend, uploadPrivate } from "../support/privacy/fixtures.js";
 import { startServer } from "../support/server.js";
 import { problem, workerPids } from "../support/service-fixtures.js";
 

@@ -6,7 +6,7 @@ import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { operations } from "../../openapi/features/index.js";
-import { budgetOf, freshTable, spend, trainPrivate, uploadPrivate } from "../support/private-fixtures.js";
+import { budgetOf, freshTable, spend, trainPrivate, uploadPrivate } from "../support/privacy/fixtures.js";
 import { startServer } from "../support/server.js";
 import { mix, problem } from "../support/service-fixtures.js";
 

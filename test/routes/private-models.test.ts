@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { decodeModel, encodeModel } from "../../src/model/container.js";
+import { decodeModel, encodeModel } from "../../src/model/files/container.js";
 import { Random } from "../../src/numeric/random.js";
 import { penguinOperations } from "../support/examples.js";
-import { budgetOf, freshTable, pairColumns, trainPrivate, uploadPrivate } from "../support/private-fixtures.js";
+import { budgetOf, freshTable, pairColumns, trainPrivate, uploadPrivate } from "../support/privacy/fixtures.js";
 import { startServer } from "../support/server.js";
 import { problem } from "../support/service-fixtures.js";
 

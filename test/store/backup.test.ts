@@ -2,7 +2,7 @@ import { cpSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { budgetOf, spend, uploadPrivate } from "../support/private-fixtures.js";
+import { budgetOf, spend, uploadPrivate } from "../support/privacy/fixtures.js";
 import { runCommand } from "../support/server.js";
 import { coin, mix, ownServer, pairsCsv, probabilityOfX, startSampling } from "../support/service-fixtures.js";
 

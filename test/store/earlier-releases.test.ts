@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { spend } from "../support/private-fixtures.js";
+import { spend } from "../support/privacy/fixtures.js";
 import { ownServer, problem, withDatabase } from "../support/service-fixtures.js";
 
 const fixture = (file) => readFileSync(join("test/fixtures", file));

@@ -1,7 +1,7 @@
 import Type from "typebox";
 import { expect, test } from "vitest";
-import { nullable } from "../../openapi/common.js";
 import { ByName, LogValue } from "../../openapi/features/values.js";
+import { nullable } from "../../openapi/schemas/common.js";
 import { ResultFields } from "../../workers/results/result-fields.js";
 
 const result = Type.Object({

@@ -1,4 +1,4 @@
-import type { Datatype } from "../../openapi/inference.js";
+import type { Datatype } from "../../openapi/schemas/inference.js";
 import { quote } from "../../src/data/names.js";
 import { Fault } from "../../src/errors.js";
 

@@ -1,4 +1,4 @@
-import type { InputTensor } from "../../openapi/inference.js";
+import type { InputTensor } from "../../openapi/schemas/inference.js";
 import type { Column } from "../../src/data/column.js";
 import { counted, firstRepeat, quote, quoteAll } from "../../src/data/names.js";
 import { sizeOf, tensorsOf } from "../../src/data/tensors/tensor.js";

@@ -1,8 +1,8 @@
 import Type, { type TSchema } from "typebox";
 import type { OperationDefinition } from "../../openapi/define.js";
 import { operations } from "../../openapi/features/index.js";
-import { defaultOperation } from "../../openapi/inference.js";
-import { requestSchema } from "../../openapi/operations.js";
+import { defaultOperation } from "../../openapi/schemas/inference.js";
+import { requestSchema } from "../../openapi/schemas/operations.js";
 import { readBody } from "../../openapi/validate.js";
 import { quote, record } from "../../src/data/names.js";
 import { Fault } from "../../src/errors.js";

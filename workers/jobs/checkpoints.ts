@@ -1,5 +1,5 @@
 import { isFault } from "../../src/errors.js";
-import { decodeModel, encodeModel } from "../../src/model/container.js";
+import { decodeModel, encodeModel } from "../../src/model/files/container.js";
 import type { Checkpoints } from "../../src/model/learner.js";
 import type { Attempt } from "../../store/jobs/job.js";
 import type { Store } from "../../store/store.js";

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { kinds } from "../../openapi/features/index.js";
 import { foldColumns } from "../../src/data/tensors/tensor.js";
 import { Fault, isFault } from "../../src/errors.js";
-import { decodeModel, encodeModel } from "../../src/model/container.js";
+import { decodeModel, encodeModel } from "../../src/model/files/container.js";
 import type { ModelFacts, ModelKind, StoredModel } from "../../src/model/model.js";
 import type { StagedModel } from "../../store/models.js";
 import type { Store } from "../../store/store.js";

@@ -1,5 +1,5 @@
 import { Worker } from "node:worker_threads";
-import { errorSummary } from "../../src/errors.js";
+import { errorSummary } from "../error-trace.js";
 import { heapBeyond } from "./memory.js";
 import { movable, type Spawn, type WorkerSettings } from "./protocol.js";
 

@@ -1,8 +1,9 @@
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
-import { errorTrace, Fault, internalFault } from "../../src/errors.js";
+import { Fault, internalFault } from "../../src/errors.js";
 import { enforceLimits } from "../../src/limits.js";
 import type { Progress } from "../../store/jobs/job.js";
 import { joinStore } from "../../store/store.js";
+import { errorTrace } from "../error-trace.js";
 import { ModelCache } from "../models/model-cache.js";
 import type { Task, TaskEnvironment } from "../task.js";
 import { type TaskName, tasks } from "../tasks/index.js";

@@ -1,6 +1,6 @@
 import { unzipSync } from "node:zlib";
 import Type from "typebox";
-import { InferRequest } from "../../openapi/inference.js";
+import { InferRequest } from "../../openapi/schemas/inference.js";
 import { readBody, validate } from "../../openapi/validate.js";
 import { firstRepeat, quote, quoteAll } from "../../src/data/names.js";
 import { Fault } from "../../src/errors.js";

@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import { gunzipSync } from "node:zlib";
 import type { FormatDefinition } from "../../openapi/define.js";
 import { formats } from "../../openapi/features/index.js";
-import { ImportMetadata } from "../../openapi/models.js";
+import { ImportMetadata } from "../../openapi/schemas/models.js";
 import { readBody } from "../../openapi/validate.js";
 import { checkColumns } from "../../src/data/check-columns.js";
 import { isGzip } from "../../src/data/upload/bytes.js";

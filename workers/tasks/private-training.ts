@@ -1,6 +1,6 @@
 import { privateLearners } from "../../openapi/features/private-learners.js";
-import { readTrainingBody } from "../../openapi/learners.js";
-import { PrivateTrainRequest } from "../../openapi/private-training.js";
+import { readTrainingBody } from "../../openapi/schemas/learners.js";
+import { PrivateTrainRequest } from "../../openapi/schemas/private-training.js";
 import { validate } from "../../openapi/validate.js";
 import { Fault } from "../../src/errors.js";
 import type { JsonObject } from "../../src/model/model.js";

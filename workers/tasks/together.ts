@@ -1,4 +1,4 @@
-import type { OperationRequest } from "../../openapi/operations.js";
+import type { OperationRequest } from "../../openapi/schemas/operations.js";
 import { type ParsedOperation, parseOperation } from "../dispatcher.js";
 import type { TaskEnvironment } from "../task.js";
 import { type OperationCall, prepareQuery, type Reply, replyText } from "./operation.js";

@@ -1,7 +1,7 @@
 import { rowOf } from "../../../src/data/evidence/evidence-rows.js";
 import { type MultiLabelModel, multiLabelKind } from "../../../src/families/multi-label/kind.js";
 import { scoresOf } from "../../../src/families/multi-label/pipeline.js";
-import { decodeModel } from "../../../src/model/container.js";
+import { decodeModel } from "../../../src/model/files/container.js";
 import { sum } from "../../../src/numeric/arrays.js";
 import { Random } from "../../../src/numeric/random.js";
 import { SetScore, type SetScores } from "../../../src/query/codes/set-score.js";

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { CircuitModel } from "../../../src/circuit/kind.js";
 import { frameFromRows } from "../../../src/data/request-rows.js";
 import { compiledNetworkKind } from "../../../src/families/networks/kind.js";
-import { decodeModel } from "../../../src/model/container.js";
+import { decodeModel } from "../../../src/model/files/container.js";
 import { indices } from "../../../src/numeric/arrays.js";
 import { Random } from "../../../src/numeric/random.js";
 import { conditional } from "../../../src/query/conditional.js";

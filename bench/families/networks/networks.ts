@@ -1,6 +1,6 @@
 import type { Static } from "typebox";
-import type { ModelSchema } from "../../../openapi/models.js";
-import { decodeModel, encodeModel } from "../../../src/model/container.js";
+import type { ModelSchema } from "../../../openapi/schemas/models.js";
+import { decodeModel, encodeModel } from "../../../src/model/files/container.js";
 import { sum } from "../../../src/numeric/arrays.js";
 import { type Bench, type Benchmark, SEED } from "../../kit/bench.js";
 import type { Figure } from "../../kit/figures.js";

@@ -10,7 +10,7 @@ import type { RoadMap } from "../../../src/families/routes/map/road-map.js";
 import { restoreMap } from "../../../src/families/routes/map/stored-map.js";
 import { cutTrip, isValidTrip, orderEdges, type Trip } from "../../../src/families/routes/map/trips.js";
 import { toCircuit } from "../../../src/logic/psdd/to-circuit.js";
-import { nativeFormat } from "../../../src/model/native-format.js";
+import { nativeFormat } from "../../../src/model/files/native-format.js";
 import { Random } from "../../../src/numeric/random.js";
 import { type Bench, type Benchmark, SEED } from "../../kit/bench.js";
 import type { Figure } from "../../kit/figures.js";

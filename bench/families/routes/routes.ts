@@ -3,7 +3,7 @@ import type { RoadMap } from "../../../src/families/routes/map/road-map.js";
 import { type RouteErrors, routeErrors } from "../../../src/families/routes/map/route-errors.js";
 import { restoreMap } from "../../../src/families/routes/map/stored-map.js";
 import { type Trip, tripFromEdges } from "../../../src/families/routes/map/trips.js";
-import { decodeModel } from "../../../src/model/container.js";
+import { decodeModel } from "../../../src/model/files/container.js";
 import { Random } from "../../../src/numeric/random.js";
 import { type Bench, type Benchmark, SEED } from "../../kit/bench.js";
 import type { Figure } from "../../kit/figures.js";

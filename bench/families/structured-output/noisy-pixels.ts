@@ -2,7 +2,7 @@
 import type { Table } from "../../../src/data/table.js";
 import { structuredOutputKind } from "../../../src/families/structured-output/kind.js";
 import type { OutputModel } from "../../../src/families/structured-output/model.js";
-import { decodeModel } from "../../../src/model/container.js";
+import { decodeModel } from "../../../src/model/files/container.js";
 import { Random } from "../../../src/numeric/random.js";
 import { type Bench, SEED } from "../../kit/bench.js";
 import { readIdx } from "../../kit/mnist.js";

@@ -1,7 +1,7 @@
 import { formats, learners, operations } from "../../../openapi/features/index.js";
 import { privateLearners } from "../../../openapi/features/private-learners.js";
-import { AliasMove, ImportMetadata, TrainRequest } from "../../../openapi/models.js";
-import { PrivateTrainRequest } from "../../../openapi/private-training.js";
+import { AliasMove, ImportMetadata, TrainRequest } from "../../../openapi/schemas/models.js";
+import { PrivateTrainRequest } from "../../../openapi/schemas/private-training.js";
 import type { Random } from "../../../src/numeric/random.js";
 import { encodeCursor } from "../../../store/paging.js";
 import { mutate } from "../../kit/mutate.js";

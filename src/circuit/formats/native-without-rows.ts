@@ -1,7 +1,7 @@
-import { encodeModel } from "../../model/container.js";
+import { encodeModel } from "../../model/files/container.js";
+import { nativeFormat } from "../../model/files/native-format.js";
 import type { ModelFormat } from "../../model/format.js";
 import type { StoredModel } from "../../model/model.js";
-import { nativeFormat } from "../../model/native-format.js";
 import { withoutFolds } from "../folds.js";
 
 /** A part's `fingerprints` tell whether any given row was among the training rows. */

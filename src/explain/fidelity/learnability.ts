@@ -8,10 +8,10 @@ import { clamp, concatenate, sum } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
 import { auprc, auroc, RegressionScore } from "../../numeric/scores.js";
 import type { PredictorHead } from "../../predict/head.js";
-import { LARGEST_FITTED } from "../../predict/labelled-rows.js";
 import { spreadOf } from "../../predict/linear/design.js";
 import { applyLink, isClassifier } from "../../predict/link.js";
-import { type Examples, examplesOf, headFor, labelledRows } from "../../predict/supervised.js";
+import { LARGEST_FITTED } from "../../predict/supervised/labelled-rows.js";
+import { type Examples, examplesOf, headFor, labelledRows } from "../../predict/supervised/supervised.js";
 import { cornerOf, type Sides } from "./sides.js";
 import { crossFit, linear, trees, type Yardstick } from "./yardsticks.js";
 

@@ -8,7 +8,7 @@ import { addTree } from "../../predict/forest/learn/grow-tree.js";
 import type { PredictorHead } from "../../predict/head.js";
 import { designOf, encodingsFor, scoreRow } from "../../predict/linear/design.js";
 import { fitRidge, weightsOf } from "../../predict/linear/ridge.js";
-import type { Examples } from "../../predict/supervised.js";
+import type { Examples } from "../../predict/supervised/supervised.js";
 
 const ONE_OUTPUT = { rounds: 100, learningRate: 0.1 };
 /** A round grows a tree for each class. */

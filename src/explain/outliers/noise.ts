@@ -3,8 +3,8 @@ import type { Interval } from "../../data/evidence/region.js";
 import type { Table } from "../../data/table.js";
 import { statedRange } from "../../data/values.js";
 import { clamp, countBelow } from "../../numeric/arrays.js";
-import type { Mixture } from "../../query/mixture.js";
-import { priorsOf } from "../../query/priors.js";
+import type { Mixture } from "../../query/distributions/mixture.js";
+import { priorsOf } from "../../query/distributions/priors.js";
 
 /** No cell counts as more than this many nats stranger than a wild value, so that even the impossible has a score. */
 export const MOST_BLAME = 200;

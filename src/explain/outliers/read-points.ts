@@ -7,7 +7,7 @@ import { cellAt, type Frame } from "../../data/frame.js";
 import { isRecord } from "../../data/names.js";
 import { spell } from "../../data/values.js";
 import type { RowFailure } from "../../errors.js";
-import { Mixture } from "../../query/mixture.js";
+import { Mixture } from "../../query/distributions/mixture.js";
 import { impossibleEvidence, type ReadingOptions, readerFor } from "../../query/rows.js";
 
 /** Rows in which every cell is a value or a gap. A category that the model lacks is the value `UNSEEN`. */

@@ -2,8 +2,8 @@ import type { Context } from "../../context.js";
 import { withCells } from "../../data/evidence/evidence-rows.js";
 import type { Random } from "../../numeric/random.js";
 import { completeByDescent } from "../../query/completion.js";
-import { isOfNumbers } from "../../query/distribution.js";
-import { Mixture } from "../../query/mixture.js";
+import { isOfNumbers } from "../../query/distributions/distribution.js";
+import { Mixture } from "../../query/distributions/mixture.js";
 import { makePossible } from "../../query/possible-completion.js";
 import { ask, type Suspect } from "./suspect.js";
 

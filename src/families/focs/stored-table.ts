@@ -4,7 +4,7 @@ import type { StoredModel } from "../../model/model.js";
 import { arrayOf } from "../../model/stored-arrays.js";
 import { restoreMlp, storeMlp } from "../../neural/mlp.js";
 import { sum } from "../../numeric/arrays.js";
-import { widthOf } from "../../predict/network-inputs.js";
+import { widthOf } from "../../predict/supervised/network-inputs.js";
 import type { FocsTable, Scorer } from "./table.js";
 
 export const FOCS = "focs";

@@ -3,7 +3,7 @@ import type { Table } from "../../data/table.js";
 import { applyMlp, layersOf, type Mlp } from "../../neural/mlp.js";
 import { Tape } from "../../neural/tape.js";
 import { indices } from "../../numeric/arrays.js";
-import { type Inputs, inputBatch, scaled, widthOf } from "../../predict/network-inputs.js";
+import { type Inputs, inputBatch, scaled, widthOf } from "../../predict/supervised/network-inputs.js";
 
 /** A function of the parents: the logit of the child's class 1, by a network with one hidden layer. */
 export interface Scorer {

@@ -13,9 +13,9 @@ import { readDimacs } from "../../logic/rules/dimacs.js";
 import { constraintsOf } from "../../logic/rules/read-rules.js";
 import { readSdd } from "../../logic/sdd/sdd-text.js";
 import { FALSE, Sdds } from "../../logic/sdd/sdds.js";
+import { faultInFile, textFile } from "../../model/files/text-file.js";
 import type { ImportRequest, ModelFormat } from "../../model/format.js";
 import type { StoredModel } from "../../model/model.js";
-import { faultInFile, textFile } from "../../model/text-file.js";
 import { diagramFile, storeContradiction, storeWithRules } from "./stored-rules.js";
 
 function budgetFor({ checkCancelled }: ImportRequest): Budget {

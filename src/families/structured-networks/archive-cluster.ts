@@ -9,7 +9,7 @@ import { Psdds } from "../../logic/psdd/psdds.js";
 import { readSdd } from "../../logic/sdd/sdd-text.js";
 import { FALSE, Sdds, TRUE } from "../../logic/sdd/sdds.js";
 import { rootOf, type Vtree, VtreeBuilder } from "../../logic/vtree.js";
-import { type TextFile, textFile } from "../../model/text-file.js";
+import { type TextFile, textFile } from "../../model/files/text-file.js";
 
 export interface Archive {
   /** By path from the index's folder. */

@@ -1,8 +1,8 @@
 // A tar archive, read in memory. Its names are only ever keys of a map, so none can lead to a file outside it.
 import { parseTar } from "nanotar";
 import { Fault } from "../../errors.js";
+import { bufferOf } from "../../model/files/json-file.js";
 import type { ModelFile } from "../../model/format.js";
-import { bufferOf } from "../../model/json-file.js";
 
 const MAGIC = { at: 257, text: "ustar" };
 const MOST_FILES = 200_000;

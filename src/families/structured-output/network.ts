@@ -3,7 +3,7 @@ import type { Table } from "../../data/table.js";
 import { applyMlp, type Mlp } from "../../neural/mlp.js";
 import { Tape, type Tensor } from "../../neural/tape.js";
 import { indices } from "../../numeric/arrays.js";
-import { type Inputs, inputBatch } from "../../predict/network-inputs.js";
+import { type Inputs, inputBatch } from "../../predict/supervised/network-inputs.js";
 import { InferenceNetwork } from "./inference-network.js";
 import { type Layout, potentialOf, predictionOf } from "./layout.js";
 import type { Output, Statistic } from "./model.js";

@@ -6,7 +6,7 @@ import { arrayOf } from "../../model/stored-arrays.js";
 import { restoreMlp, storeMlp } from "../../neural/mlp.js";
 import { endsOf } from "../../neural/network.js";
 import { sum } from "../../numeric/arrays.js";
-import { widthOf } from "../../predict/network-inputs.js";
+import { widthOf } from "../../predict/supervised/network-inputs.js";
 import { InferenceNetwork } from "./inference-network.js";
 import { kernelShapes } from "./kernel-shapes.js";
 import { layoutOf, type ScaledOutput, type Structure } from "./layout.js";

@@ -1,6 +1,7 @@
 import type { Column } from "../../data/column.js";
 import { quote, quoteAll, unknownColumn } from "../../data/names.js";
-import { Fault, nearestName } from "../../errors.js";
+import { Fault } from "../../errors.js";
+import { nearestName } from "../../nearest-name.js";
 import type { Formula } from "./formula.js";
 
 /** The most values of a whole-number column that is treated as so many states. */

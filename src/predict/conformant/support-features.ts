@@ -7,7 +7,7 @@ import { Fault } from "../../errors.js";
 import type { RowRun } from "../../model/operation.js";
 import { argMax } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";
-import { priorsOf } from "../../query/priors.js";
+import { priorsOf } from "../../query/distributions/priors.js";
 import { columnsNamed, impossibleEvidence, perRow, type ReadingOptions, readerFor } from "../../query/rows.js";
 import { isNaiveBayes } from "./naive-bayes-circuit.js";
 import { RowQuestions } from "./row-questions.js";

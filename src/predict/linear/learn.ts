@@ -2,7 +2,7 @@ import type { Context } from "../../context.js";
 import type { Learned, TimeLimit, TrainingData } from "../../model/learner.js";
 import { Random } from "../../numeric/random.js";
 import { isClassifier } from "../link.js";
-import { type Examples, supervisedMetrics, supervisedTask } from "../supervised.js";
+import { type Examples, supervisedMetrics, supervisedTask } from "../supervised/supervised.js";
 import { designOf, type Encoding, encodingsFor, scoreRow, spreadOf } from "./design.js";
 import { gapFiller } from "./fill-gaps.js";
 import type { Linear } from "./linear.js";

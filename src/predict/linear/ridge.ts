@@ -1,7 +1,7 @@
 import { sum } from "../../numeric/arrays.js";
 import { type MinimiseOptions, minimise } from "../../numeric/optimise/minimise.js";
 import type { LinkName } from "../link.js";
-import { losses } from "../loss.js";
+import { losses } from "../supervised/loss.js";
 import { addRow, type Design, type Encoding, scoreRow } from "./design.js";
 
 export interface Regression {

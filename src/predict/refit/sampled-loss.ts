@@ -2,10 +2,10 @@ import type { Context } from "../../context.js";
 import { stackRows } from "../../data/evidence/evidence-rows.js";
 import { clamp } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
-import { drawCompletions } from "../completions.js";
+import { drawCompletions } from "../expectation/completions.js";
 import type { BoundForest } from "../forest/bound-forest.js";
-import { losses } from "../loss.js";
 import type { Pairing } from "../pairing.js";
+import { losses } from "../supervised/loss.js";
 import { type Fitter, type LabelledRow, LEAST_FLOW, type RefitPlan } from "./fitter.js";
 
 const DRAWS = 16;

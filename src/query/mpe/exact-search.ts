@@ -5,7 +5,7 @@ import type { Context } from "../../context.js";
 import { type EvidenceRow, stackRows, withCells } from "../../data/evidence/evidence-rows.js";
 import { contains, everything, type Region } from "../../data/evidence/region.js";
 import { LEAST_PRECISE_LOG } from "../../numeric/log-space.js";
-import { distributionOf } from "../distribution.js";
+import { distributionOf } from "../distributions/distribution.js";
 import { offer, type Problem, TIE } from "./problem.js";
 
 /** Partial rows that one search may expand. That settles any row with this many completions, and most with more. */

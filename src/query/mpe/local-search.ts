@@ -2,7 +2,7 @@ import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js
 import type { RowPass } from "../../circuit/compiled/row-pass.js";
 import type { Context } from "../../context.js";
 import { type EvidenceRow, stackRows, withCells } from "../../data/evidence/evidence-rows.js";
-import { distributionOf } from "../distribution.js";
+import { distributionOf } from "../distributions/distribution.js";
 import { offer, type Problem } from "./problem.js";
 
 const MOST_ROUNDS = 100;

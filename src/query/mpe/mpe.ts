@@ -9,7 +9,7 @@ import type { RowResult } from "../../errors.js";
 import { LANES } from "../../kernels/layout.js";
 import type { RowRun } from "../../model/operation.js";
 import { withWholeTimes } from "../completion.js";
-import { distributionOf } from "../distribution.js";
+import { distributionOf } from "../distributions/distribution.js";
 import { columnsNamed, impossibleEvidence, type ReadingOptions, readerFor } from "../rows.js";
 import { MOST_EXPANSIONS, searchExactly } from "./exact-search.js";
 import { improveLocally } from "./local-search.js";

@@ -4,7 +4,7 @@ import { restoreCircuit } from "../../../src/circuit/stored-circuit.js";
 import { bayesianGuest } from "../../../src/families/bayesian-spn/guest.js";
 import { bayesianCircuitKind } from "../../../src/families/bayesian-spn/kind.js";
 import { bayesianSpn, posteriorPredictive } from "../../../src/families/bayesian-spn/learner.js";
-import { decodeModel, encodeModel } from "../../../src/model/container.js";
+import { decodeModel, encodeModel } from "../../../src/model/files/container.js";
 import { concatenate, sum } from "../../../src/numeric/arrays.js";
 import { conditional } from "../../../src/query/conditional.js";
 import { posteriorSamplesIn, withCredibleIntervals } from "../../../src/query/credible.js";

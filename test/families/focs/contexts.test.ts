@@ -5,7 +5,7 @@ import { contextOf, hiddenUnitsOf, scoresOf } from "../../../src/families/focs/t
 import { randomMlp } from "../../../src/neural/mlp.js";
 import { sum } from "../../../src/numeric/arrays.js";
 import { Random } from "../../../src/numeric/random.js";
-import { inputsFor } from "../../../src/predict/network-inputs.js";
+import { inputsFor } from "../../../src/predict/supervised/network-inputs.js";
 import { rowsOf } from "../../support/tables.js";
 
 const rankingOf = (pairs) => new Ranking(...[0, 1].map((i) => Float64Array.from(pairs, (pair) => pair[i])));

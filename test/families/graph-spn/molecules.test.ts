@@ -1,6 +1,6 @@
 import initRDKit from "@rdkit/rdkit";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { decodeModel, encodeModel } from "../../../src/model/container.js";
+import { decodeModel, encodeModel } from "../../../src/model/files/container.js";
 import { startServer } from "../../support/server.js";
 
 const rdkit = await initRDKit();

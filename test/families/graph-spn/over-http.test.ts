@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { decodeModel, encodeModel } from "../../../src/model/container.js";
+import { decodeModel, encodeModel } from "../../../src/model/files/container.js";
 import { startServer } from "../../support/server.js";
 import { problem } from "../../support/service-fixtures.js";
 import { chains, edgeAt, renumber, times } from "./fixtures.js";

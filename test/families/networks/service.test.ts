@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { bifFormat } from "../../../src/families/networks/formats/bif.js";
 import { storeNetwork } from "../../../src/families/networks/stored-network.js";
-import { encodeModel } from "../../../src/model/container.js";
+import { encodeModel } from "../../../src/model/files/container.js";
 import { startServer } from "../../support/server.js";
 import { enumerate, randomNetwork, totalOf } from "./random-networks.js";
 

@@ -2,7 +2,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { structuredOutputKind } from "../../../src/families/structured-output/kind.js";
 import { learnStructuredOutput } from "../../../src/families/structured-output/learn/learner.js";
 import { logDensities, logDensityAt } from "../../../src/families/structured-output/potentials.js";
-import { decodeModel } from "../../../src/model/container.js";
+import { decodeModel } from "../../../src/model/files/container.js";
 import { sum } from "../../../src/numeric/arrays.js";
 import { startServer } from "../../support/server.js";
 import { problem } from "../../support/service-fixtures.js";

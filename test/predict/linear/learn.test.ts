@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { learnLinear } from "../../../src/predict/linear/learn.js";
-import { losses } from "../../../src/predict/loss.js";
+import { losses } from "../../../src/predict/supervised/loss.js";
 import { category, testContext } from "../../support/circuits.js";
 import { rowsOf } from "../../support/tables.js";
 import {

@@ -1,10 +1,10 @@
 import { pino } from "pino";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { operations } from "../../../openapi/features/index.js";
+import { createServer } from "../../../routes/http/server.js";
 import { RequestMetrics } from "../../../routes/monitoring/request-metrics.js";
-import { createServer } from "../../../routes/server.js";
 import { defaultLimits } from "../../../src/limits.js";
-import { budgetOf, freshTable, spend, uploadPrivate } from "../../support/private-fixtures.js";
+import { budgetOf, freshTable, spend, uploadPrivate } from "../../support/privacy/fixtures.js";
 import { bearer, startServer } from "../../support/server.js";
 import { asJob, mix, problem } from "../../support/service-fixtures.js";
 

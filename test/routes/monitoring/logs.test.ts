@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { errorTrace } from "../../../src/errors.js";
+import { errorTrace } from "../../../workers/error-trace.js";
 import { bearer, startServer } from "../../support/server.js";
 import { mix, withDatabase } from "../../support/service-fixtures.js";
 

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { Histogram } from "../../../routes/monitoring/samples.js";
-import { freshTable, spend, uploadPrivate } from "../../support/private-fixtures.js";
+import { freshTable, spend, uploadPrivate } from "../../support/privacy/fixtures.js";
 import { startServer } from "../../support/server.js";
 import { asJob, coin, probabilityOfX, startSampling, workerPids } from "../../support/service-fixtures.js";
 

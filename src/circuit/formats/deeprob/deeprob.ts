@@ -1,6 +1,6 @@
 import { isRecord, quote } from "../../../data/names.js";
+import { isJsonWith, readJsonFile } from "../../../model/files/json-file.js";
 import type { ModelFormat } from "../../../model/format.js";
-import { isJsonWith, readJsonFile } from "../../../model/json-file.js";
 import { checkNormalised, fileOf, jsonList, plainNodes, scopesOf } from "../export-circuit.js";
 import { at, type FileNode } from "../import-circuit.js";
 import { type Fields, numbersIn } from "../json-fields.js";

@@ -1,4 +1,4 @@
-import type { Line } from "../../../model/text-file.js";
+import type { Line } from "../../../model/files/text-file.js";
 import { checkCircuitSize } from "../../stored-circuit.js";
 import type { Vtree } from "./vtree.js";
 

@@ -1,7 +1,7 @@
 import { isRecord } from "../../../data/names.js";
+import { readJsonFile } from "../../../model/files/json-file.js";
+import { openingOf } from "../../../model/files/text-file.js";
 import type { ModelFormat } from "../../../model/format.js";
-import { readJsonFile } from "../../../model/json-file.js";
-import { openingOf } from "../../../model/text-file.js";
 import { fileOf, plainNodes, scopesOf } from "../export-circuit.js";
 import { at, type FileNode } from "../import-circuit.js";
 import { numbersIn, objectIn, variableIn } from "../json-fields.js";

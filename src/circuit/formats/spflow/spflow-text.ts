@@ -1,7 +1,7 @@
 import { columnIndex, quote } from "../../../data/names.js";
+import { decodeText, placeIn } from "../../../model/files/json-file.js";
+import { openingOf } from "../../../model/files/text-file.js";
 import type { ImportRequest, ModelFormat } from "../../../model/format.js";
-import { decodeText, placeIn } from "../../../model/json-file.js";
-import { openingOf } from "../../../model/text-file.js";
 import { fileOf, plainNodes } from "../export-circuit.js";
 import { at, type FileNode } from "../import-circuit.js";
 import type { Fields } from "../json-fields.js";

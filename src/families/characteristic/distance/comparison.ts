@@ -5,7 +5,7 @@ import { quote, quoteAll } from "../../../data/names.js";
 import { meaningOf } from "../../../data/values.js";
 import { Fault } from "../../../errors.js";
 import type { Random } from "../../../numeric/random.js";
-import { priorsOf } from "../../../query/priors.js";
+import { priorsOf } from "../../../query/distributions/priors.js";
 import { drawPhases, flatWave, type Wave } from "../wave.js";
 
 /** The distance between a normal distribution's quartiles, in deviations. */

@@ -1,5 +1,5 @@
 import type { Random } from "../../../numeric/random.js";
-import type { Examples } from "../../../predict/supervised.js";
+import type { Examples } from "../../../predict/supervised/supervised.js";
 import type { Pace } from "../../../train/training-loop.js";
 import { type FocsTable, scoresOf } from "../table.js";
 import { learnScorer, type NetworkSettings, type Task } from "./network.js";

@@ -1,5 +1,5 @@
 import { normalise } from "../../../numeric/arrays.js";
-import { Mixture } from "../../../query/mixture.js";
+import { Mixture } from "../../../query/distributions/mixture.js";
 import { ABSENT, type CodedGraph, cellOf, codesAt, endsOf, labelsAt, UNKNOWN } from "../encoding.js";
 import type { View } from "../views.js";
 import { blocksOf, evidenceOf, weigh } from "../weigh.js";

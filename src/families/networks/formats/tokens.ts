@@ -1,7 +1,7 @@
 import { quote } from "../../../data/names.js";
 import type { Fault } from "../../../errors.js";
-import { decodeText } from "../../../model/json-file.js";
-import { faultInFile, isDecimal, type TextFile } from "../../../model/text-file.js";
+import { decodeText } from "../../../model/files/json-file.js";
+import { faultInFile, isDecimal, type TextFile } from "../../../model/files/text-file.js";
 
 /** A language in which line breaks mean nothing. Both patterns must be sticky. */
 export interface Lexicon {

@@ -2,8 +2,8 @@
 import { Parser } from "saxen";
 import { quote } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
-import { decodeText } from "../../../model/json-file.js";
-import { faultInFile, openingOf, type TextFile } from "../../../model/text-file.js";
+import { decodeText } from "../../../model/files/json-file.js";
+import { faultInFile, openingOf, type TextFile } from "../../../model/files/text-file.js";
 import type { Network } from "../network.js";
 import {
   type Complain,

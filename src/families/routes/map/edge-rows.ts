@@ -7,7 +7,7 @@ import { chooseDelimiter } from "../../../data/upload/csv/delimiter.js";
 import { isEmpty } from "../../../data/upload/grid.js";
 import { isValue } from "../../../data/upload/header.js";
 import { startOfText } from "../../../data/upload/text.js";
-import { faultInFile, type TextFile } from "../../../model/text-file.js";
+import { faultInFile, type TextFile } from "../../../model/files/text-file.js";
 
 const FROM = "(from|source|src|start|origin|u)";
 const TO = "(to|target|dst|dest|destination|end|v)";

@@ -2,8 +2,8 @@
 
 import { firstRepeat, isRecord, quote, quoteAll, record } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
+import { isJsonWith, readJsonFile } from "../../../model/files/json-file.js";
 import type { ModelFormat } from "../../../model/format.js";
-import { isJsonWith, readJsonFile } from "../../../model/json-file.js";
 import { DEEPEST_REGION, faultInRegions, hierarchyOf, type RegionTree } from "./hierarchy.js";
 import { type Edge, isOnEarth, type Point, type RoadMap, roadMapOf } from "./road-map.js";
 import { type Atlas, atlasToExport, storeMap } from "./stored-map.js";

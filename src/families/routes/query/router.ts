@@ -5,7 +5,7 @@ import type { Region } from "../../../data/evidence/region.js";
 import type { RowResult } from "../../../errors.js";
 import { indices } from "../../../numeric/arrays.js";
 import { logAdd } from "../../../numeric/log-space.js";
-import { priorsOf } from "../../../query/priors.js";
+import { priorsOf } from "../../../query/distributions/priors.js";
 import type { RoutesModel } from "../model.js";
 import type { Asked } from "./asked.js";
 import { type Case, goingOn, type Question, questionOf, rowOfTrip, startOf } from "./cases.js";

@@ -9,7 +9,7 @@ import type { RowRun } from "../../../model/operation.js";
 import { sum } from "../../../numeric/arrays.js";
 import { normalQuantile } from "../../../numeric/special/normal-quantile.js";
 import { type ConditionalOptions, checkConditional } from "../../../query/conditional.js";
-import { binsOver, countedEdges, statedEdges } from "../../../query/histogram.js";
+import { binsOver, countedEdges, statedEdges } from "../../../query/distributions/histogram.js";
 import { columnsNamed, optionRow } from "../../../query/rows.js";
 import type { OutputModel } from "../model.js";
 import { type EngineName, type EngineOptions, Engines } from "./choose.js";

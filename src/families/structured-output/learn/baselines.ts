@@ -3,7 +3,7 @@
 import { layersOf, type Mlp } from "../../../neural/mlp.js";
 import { Tape } from "../../../neural/tape.js";
 import { dot, indices } from "../../../numeric/arrays.js";
-import { type Inputs, inputBatch } from "../../../predict/network-inputs.js";
+import { type Inputs, inputBatch } from "../../../predict/supervised/network-inputs.js";
 import type { Layout } from "../layout.js";
 import { slopeRow } from "../potentials.js";
 import type { Examples } from "./examples.js";

@@ -5,7 +5,7 @@ import { part } from "../../../neural/operations.js";
 import { Tape, type Tensor } from "../../../neural/tape.js";
 import { concatenate, indices, sum } from "../../../numeric/arrays.js";
 import { Random } from "../../../numeric/random.js";
-import { inputBatch } from "../../../predict/network-inputs.js";
+import { inputBatch } from "../../../predict/supervised/network-inputs.js";
 import { NetworkAdam, type Objective } from "../../../train/network-adam.js";
 import { type Pace, train } from "../../../train/training-loop.js";
 import { InferenceNetwork } from "../inference-network.js";

@@ -8,7 +8,7 @@ import type { Learner, TrainingData } from "../../../model/learner.js";
 import { Tape } from "../../../neural/tape.js";
 import { clamp, indices, sum } from "../../../numeric/arrays.js";
 import { Random } from "../../../numeric/random.js";
-import { inputsFor } from "../../../predict/network-inputs.js";
+import { inputsFor } from "../../../predict/supervised/network-inputs.js";
 import { thinCurve } from "../../../train/training-loop.js";
 import { InferenceNetwork } from "../inference-network.js";
 import { layoutOf } from "../layout.js";

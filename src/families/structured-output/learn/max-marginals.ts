@@ -5,7 +5,7 @@ import { applyMlp } from "../../../neural/mlp.js";
 import { clamp } from "../../../numeric/arrays.js";
 import { toShares } from "../../../numeric/log-space.js";
 import { Random } from "../../../numeric/random.js";
-import { inputBatch } from "../../../predict/network-inputs.js";
+import { inputBatch } from "../../../predict/supervised/network-inputs.js";
 import { gridPosterior } from "../engines/grid.js";
 import type { Profile } from "../engines/posterior.js";
 import { InferenceNetwork } from "../inference-network.js";

@@ -6,7 +6,7 @@ import type { TrainingPlan } from "../../../data/training-plan.js";
 import { Fault } from "../../../errors.js";
 import { topologicalOrder } from "../../../logic/topological-order.js";
 import { sum } from "../../../numeric/arrays.js";
-import { widthOf } from "../../../predict/network-inputs.js";
+import { widthOf } from "../../../predict/supervised/network-inputs.js";
 import { InferenceNetwork } from "../inference-network.js";
 import { layoutOf, type Structure } from "../layout.js";
 import type { MixtureDesign } from "../mixture-head.js";

@@ -1,6 +1,6 @@
 import { Fault } from "../../../errors.js";
+import { declaresFormat, isJsonWith, readJsonFile } from "../../../model/files/json-file.js";
 import type { ImportRequest, ModelFormat } from "../../../model/format.js";
-import { declaresFormat, isJsonWith, readJsonFile } from "../../../model/json-file.js";
 import type { JsonObject, StoredModel } from "../../../model/model.js";
 import { rulesBudget } from "../model/budget.js";
 import { probeSigns } from "../model/negative-weights.js";

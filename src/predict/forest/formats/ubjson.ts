@@ -1,6 +1,6 @@
 import { Fault } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
-import { nestedTooDeep } from "../../../model/json-file.js";
+import { nestedTooDeep } from "../../../model/files/json-file.js";
 
 /** Far more than XGBoost writes. The reader recurses, so no setting may raise it. */
 const MOST_DEPTH = 64;

@@ -1,7 +1,7 @@
 import { isRecord, quote } from "../../../data/names.js";
 import { parseNumber } from "../../../data/numbers.js";
 import type { Fault } from "../../../errors.js";
-import { decodeJson, jsonFlawIn } from "../../../model/json-file.js";
+import { decodeJson, jsonFlawIn } from "../../../model/files/json-file.js";
 import { refusal } from "./source-forest.js";
 import { parseUbjson } from "./ubjson.js";
 

@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
 import { quote } from "../../../data/names.js";
 import { parseNumber } from "../../../data/numbers.js";
+import { bufferOf, isJsonWith } from "../../../model/files/json-file.js";
 import type { ModelFormat } from "../../../model/format.js";
-import { bufferOf, isJsonWith } from "../../../model/json-file.js";
 import type { LinkName } from "../../link.js";
 import {
   isPickleOf,

@@ -3,7 +3,7 @@ import { Fault } from "../../../errors.js";
 import type { Learned, TimeLimit, TrainingData } from "../../../model/learner.js";
 import { clamp, sum } from "../../../numeric/arrays.js";
 import { isClassifier } from "../../link.js";
-import { type Examples, type SupervisedTask, supervisedTask } from "../../supervised.js";
+import { type Examples, type SupervisedTask, supervisedTask } from "../../supervised/supervised.js";
 import { storeForest } from "../stored-forest.js";
 import { Booster, RunningScores } from "./booster.js";
 import type { TreeSettings } from "./grow-tree.js";

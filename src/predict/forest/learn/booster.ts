@@ -1,8 +1,8 @@
 import type { Context } from "../../../context.js";
 import type { JsonObject } from "../../../model/model.js";
 import type { PredictorHead } from "../../head.js";
-import { losses } from "../../loss.js";
-import { type Examples, supervisedMetrics } from "../../supervised.js";
+import { losses } from "../../supervised/loss.js";
+import { type Examples, supervisedMetrics } from "../../supervised/supervised.js";
 import type { Forest, Tree } from "../forest.js";
 import { type BinnedTable, binTable } from "./bins.js";
 import { addTree, type GrownTree, growTree, type TreeSettings } from "./grow-tree.js";

@@ -1,7 +1,7 @@
 // Given its structure, a circuit is a linear model on conjunctions of literals, so fitting it is convex.
 import { minimise } from "../../../numeric/optimise/minimise.js";
 import type { LinkName } from "../../link.js";
-import { losses } from "../../loss.js";
+import { losses } from "../../supervised/loss.js";
 import { type Flow, gapShare, type Literal, massByState, narrowFlow, type Sample } from "./literals.js";
 
 /**

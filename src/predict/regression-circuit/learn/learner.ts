@@ -3,7 +3,7 @@ import { Fault } from "../../../errors.js";
 import type { Learner } from "../../../model/learner.js";
 import type { PredictorHead } from "../../head.js";
 import { isClassifier } from "../../link.js";
-import { type Examples, supervisedMetrics, supervisedTask } from "../../supervised.js";
+import { type Examples, supervisedMetrics, supervisedTask } from "../../supervised/supervised.js";
 import { expand } from "../expansion.js";
 import type { RegressionCircuit } from "../gates.js";
 import { storeGates } from "../stored-gates.js";

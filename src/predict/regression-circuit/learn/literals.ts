@@ -1,7 +1,7 @@
 // Literals are tests on columns, and training rows are seen only through them.
 import { columnValues, type Table } from "../../../data/table.js";
 import { clamp, indices, quantileOf, sum, tallyOf } from "../../../numeric/arrays.js";
-import type { Examples } from "../../supervised.js";
+import type { Examples } from "../../supervised/supervised.js";
 import { type Partition, stateCount, stateOf } from "../gates.js";
 
 /** Each literal of the starting circuit is a box, so wide tables get fewer for each column. */
