@@ -11,7 +11,7 @@ export interface AccessSettings extends Omit<Access, "keys"> {
 }
 
 /** Keys have no flag, because any user of the machine can read a command line. */
-export const accessFlags = {
+export const ACCESS_FLAGS = {
   "allow-anonymous": { type: "boolean" },
   "allowed-host": { type: "string", multiple: true },
   "cors-origin": { type: "string", multiple: true },
@@ -47,7 +47,7 @@ export function isLoopback(host: string): boolean {
   return host === "localhost" || loopback.check(host, isIP(host) === 6 ? "ipv6" : "ipv4");
 }
 
-const shortestAdvised = 16;
+const SHORTEST_ADVISED = 16;
 
 /** Gives each key the name that logs and budgets know it by, and logs which entry has which. */
 export async function nameKeys(keys: readonly ApiKey[], store: Store, log: Logger): Promise<NamedKey[]> {
@@ -55,7 +55,7 @@ export async function nameKeys(keys: readonly ApiKey[], store: Store, log: Logge
   for (const [index, key] of keys.entries()) {
     const actor = `${key.role}-${(await store.keyedHash(`api-key/${key.secret}`)).slice(0, 12)}`;
     log.info({ entry: index + 1, actor }, "API key");
-    if (key.secret.length < shortestAdvised) log.warn({ actor }, "This key is short enough to guess.");
+    if (key.secret.length < SHORTEST_ADVISED) log.warn({ actor }, "This key is short enough to guess.");
     named.push({ ...key, actor });
   }
   return named;

@@ -5,11 +5,11 @@ import type { InjectOptions } from "fastify";
 import type { NamedKey } from "../routes/access/keys.js";
 import type { Api, Service } from "../routes/api.js";
 
-const name = "penguins";
-const common = { dataset: name, seed: 1, timeLimitSeconds: 5 };
+const NAME = "penguins";
+const COMMON = { dataset: NAME, seed: 1, timeLimitSeconds: 5 };
 /** The circuit comes last: once it is there, the example is whole. */
-const trainings = { "penguin-sex": { ...common, learner: "boosted-trees", target: "sex" }, [name]: common };
-const question = { rows: [{ island: "Biscoe", body_mass_g: { gte: 4500 } }], targets: ["species"] };
+const trainings = { "penguin-sex": { ...COMMON, learner: "boosted-trees", target: "sex" }, [NAME]: COMMON };
+const QUESTION = { rows: [{ island: "Biscoe", body_mass_g: { gte: 4500 } }], targets: ["species"] };
 
 /** On a server with keys, the example needs one too. It never leaves this process. */
 export const exampleKey: NamedKey = { actor: "example", role: "admin", secret: randomUUID(), isUnlimited: true };
@@ -23,18 +23,18 @@ function send(app: Api, request: InjectOptions) {
  * Tells whether the model is there to be asked.
  */
 export async function learnExample(app: Api, { store }: Service): Promise<boolean> {
-  if (!(await store.models.everHeld(name))) {
+  if (!(await store.models.everHeld(NAME))) {
     console.log("Learning the example model...");
     const failure = await uploadAndTrain(app);
     if (failure) app.log.warn(`The example model was not learned. ${failure}`);
   }
-  return (await send(app, { url: `/v1/models/${name}` })).statusCode === 200;
+  return (await send(app, { url: `/v1/models/${NAME}` })).statusCode === 200;
 }
 
 /** Returns what went wrong, if anything did. */
 async function uploadAndTrain(app: Api): Promise<string | undefined> {
   const path = createRequire(import.meta.url).resolve("@observablehq/sample-datasets/penguins.csv");
-  const upload = await send(app, { method: "PUT", url: `/v1/datasets/${name}`, payload: await readFile(path) });
+  const upload = await send(app, { method: "PUT", url: `/v1/datasets/${NAME}`, payload: await readFile(path) });
   if (upload.statusCode >= 400) return upload.json().detail;
 
   for (const [model, request] of Object.entries(trainings)) {
@@ -55,5 +55,5 @@ async function train(app: Api, model: string, payload: object): Promise<string |
 
 export function exampleCurl(url: string, hasKeys: boolean): string {
   const headers = `${hasKeys ? '-H "authorization: Bearer $KEY" ' : ""}-H 'content-type: application/json'`;
-  return `curl ${url}/v1/models/${name}/conditional ${headers} -d '${JSON.stringify(question)}'`;
+  return `curl ${url}/v1/models/${NAME}/conditional ${headers} -d '${JSON.stringify(QUESTION)}'`;
 }

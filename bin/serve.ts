@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { pino } from "pino";
 import { documentHead } from "../openapi/document/head.js";
 import type { Api, Service } from "../routes/api.js";
-import { databaseFile } from "../store/sqlite/connection.js";
+import { DATABASE_FILE } from "../store/sqlite/connection.js";
 import { openStore } from "../store/store.js";
 import { errorTrace } from "../workers/error-trace.js";
 import { JobQueue } from "../workers/jobs/queue.js";
@@ -14,7 +14,7 @@ import { isLoopback, nameKeys } from "./access.js";
 import { exampleCurl, exampleKey, learnExample } from "./example.js";
 import type { Settings } from "./settings.js";
 
-const drainMs = 10_000;
+const DRAIN_MS = 10_000;
 
 /** Serves until a signal. Logs go to stderr, and what a person reads to stdout. */
 export async function serve(settings: Settings): Promise<void> {
@@ -47,7 +47,7 @@ export async function assemble(settings: Settings): Promise<{ app: Api; service:
   // Workers inherit the environment, and have no use for the keys.
   delete process.env.SUMPROD_API_KEYS;
   const { dataDirectory: directory, databaseUrl, limits, role } = settings;
-  if (databaseUrl && existsSync(join(directory, databaseFile))) {
+  if (databaseUrl && existsSync(join(directory, DATABASE_FILE))) {
     log.warn("The SQLite database in the data directory is not used. `sumprod copy` moves its data to PostgreSQL.");
   }
   const store = await openStore({ directory, databaseUrl, reserveBytes: limits.diskReserveBytes }, log);
@@ -117,7 +117,7 @@ function drainerOf(app: Api): () => Promise<void> {
   return async () => {
     // A kept-alive connection turns idle only when its request ends, and `close` would wait for it.
     const sweep = setInterval(closeIdle, 50);
-    const deadline = setTimeout(() => app.server.closeAllConnections(), drainMs);
+    const deadline = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
     await app.close();
     clearInterval(sweep);
     clearTimeout(deadline);

@@ -1,9 +1,9 @@
 import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { type InstanceRole, instanceRoles } from "../routes/api.js";
+import { INSTANCE_ROLES, type InstanceRole } from "../routes/api.js";
 import { defaultLimits, type Limits } from "../src/limits.js";
-import { type AccessSettings, accessFlags, readAccess } from "./access.js";
+import { ACCESS_FLAGS, type AccessSettings, readAccess } from "./access.js";
 
 export interface Settings {
   readonly port: number;
@@ -19,7 +19,7 @@ export interface Settings {
   readonly example: boolean;
 }
 
-export const usage = `Usage: sumprod serve [options]
+export const USAGE = `Usage: sumprod serve [options]
 
 Serves probabilistic circuits over HTTP. A flag wins over its variable.
 
@@ -40,7 +40,7 @@ Serves probabilistic circuits over HTTP. A flag wins over its variable.
   --allowed-host NAME    SUMPROD_ALLOWED_HOSTS    a name that clients use for this server; repeat, or use commas
   --cors-origin ORIGIN   SUMPROD_CORS_ORIGINS     a site whose pages may call this server; repeat, or use commas`;
 
-const logLevels = ["trace", "debug", "info", "warn", "error", "fatal", "silent"];
+const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"];
 
 export function readSettings(args: string[], env: NodeJS.ProcessEnv): Settings {
   const text = { type: "string" } as const;
@@ -56,17 +56,17 @@ export function readSettings(args: string[], env: NodeJS.ProcessEnv): Settings {
       limit: { type: "string", multiple: true },
       "drain-delay": text,
       example: { type: "boolean" },
-      ...accessFlags,
+      ...ACCESS_FLAGS,
     },
   });
   const databaseUrl = env.SUMPROD_DATABASE_URL || undefined;
-  const role = instanceRoles.find((role) => role === (flags.role || env.SUMPROD_ROLE || "both"));
-  if (!role) throw new Error(`The role must be one of ${instanceRoles.join(", ")}.`);
+  const role = INSTANCE_ROLES.find((role) => role === (flags.role || env.SUMPROD_ROLE || "both"));
+  if (!role) throw new Error(`The role must be one of ${INSTANCE_ROLES.join(", ")}.`);
   if (role !== "both" && !databaseUrl) throw new Error(`The role ${role} needs a cluster. Set SUMPROD_DATABASE_URL.`);
   if (role === "worker" && flags.example) throw new Error("A worker has no API. Give --example to another instance.");
   const host = flags.host || env.HOST || "127.0.0.1";
   const logLevel = flags["log-level"] || env.SUMPROD_LOG_LEVEL || "info";
-  if (!logLevels.includes(logLevel)) throw new Error(`The log level must be one of ${logLevels.join(", ")}.`);
+  if (!LOG_LEVELS.includes(logLevel)) throw new Error(`The log level must be one of ${LOG_LEVELS.join(", ")}.`);
   return {
     port: wholeNumber("The port", flags.port || env.PORT || "8080", 0, 65_535),
     host,
@@ -93,7 +93,7 @@ function wholeNumber(what: string, text: string, least: number, most: number): n
 }
 
 /** Node's timers overflow at 2^31 ms. */
-const longestSeconds = 2_000_000;
+const LONGEST_SECONDS = 2_000_000;
 
 function readLimits(list: string): Limits {
   const limits = { ...defaultLimits };
@@ -104,8 +104,8 @@ function readLimits(list: string): Limits {
     }
     const isTime = /(Seconds|Days)$/.test(name);
     const value = isTime ? Number(text) : wholeNumber(`The limit ${name}`, text, 1, Number.MAX_SAFE_INTEGER);
-    if (isTime && !(value > 0 && value <= longestSeconds)) {
-      throw new Error(`The limit ${name} must be above 0 and at most ${longestSeconds}, not "${text}".`);
+    if (isTime && !(value > 0 && value <= LONGEST_SECONDS)) {
+      throw new Error(`The limit ${name} must be above 0 and at most ${LONGEST_SECONDS}, not "${text}".`);
     }
     limits[name as keyof Limits] = value;
   }

@@ -1,11 +1,11 @@
 #!/usr/bin/env node
 import type { Command } from "./commands/command.js";
-import { readSettings, usage } from "./settings.js";
+import { readSettings, USAGE } from "./settings.js";
 import { plain } from "./terminal/text.js";
 
 // Each command is loaded when it is asked for, so that none pays for another, and help and mistakes are quick.
 
-const overview = `Usage: sumprod COMMAND [options]
+const OVERVIEW = `Usage: sumprod COMMAND [options]
 
 From a file, with no server to start:
   fill FILE                    fill the table's gaps
@@ -26,11 +26,11 @@ Use a server, at --url or SUMPROD_URL:
 
 sumprod COMMAND --help lists a command's options, and sumprod --version prints the version.`;
 
-const backupUsage = `Usage: sumprod backup DIRECTORY [--data-dir PATH]
+const BACKUP_USAGE = `Usage: sumprod backup DIRECTORY [--data-dir PATH]
 
 Copies the data to a new directory, even while it is being served.`;
 
-const copyUsage = `Usage: SUMPROD_DATABASE_URL=postgres://... sumprod copy [--data-dir PATH]
+const COPY_USAGE = `Usage: SUMPROD_DATABASE_URL=postgres://... sumprod copy [--data-dir PATH]
 
 Copies all of a data directory into an empty PostgreSQL database. Stop the server first.`;
 
@@ -50,21 +50,21 @@ const clientCommands: Record<string, () => Promise<Command>> = {
 async function main([command, ...args]: string[]): Promise<void> {
   if (command === "help") return main([...args, "--help"]);
   const wantsHelp = args.includes("--help") || args.includes("-h");
-  if (command === undefined || command === "--help" || command === "-h") console.log(overview);
+  if (command === undefined || command === "--help" || command === "-h") console.log(OVERVIEW);
   else if (Object.hasOwn(clientCommands, command)) {
     const { runCommand } = await import("./commands/command.js");
     await runCommand(command, await clientCommands[command](), args, process.env);
   } else if ([command, ...args].includes("--version")) {
     console.log((await import("../openapi/document/head.js")).documentHead.info.version);
   } else if (command === "serve") {
-    if (wantsHelp) return console.log(usage);
+    if (wantsHelp) return console.log(USAGE);
     const settings = readSettings(args, process.env);
     await (await import("./serve.js")).serve(settings);
   } else if (command === "backup") {
-    if (wantsHelp) return console.log(backupUsage);
+    if (wantsHelp) return console.log(BACKUP_USAGE);
     await (await import("./backup.js")).backup(args, process.env);
   } else if (command === "copy") {
-    if (wantsHelp) return console.log(copyUsage);
+    if (wantsHelp) return console.log(COPY_USAGE);
     await (await import("./copy.js")).copy(args, process.env);
   } else {
     const { nearestName } = await import("../src/nearest-name.js");

@@ -60,7 +60,7 @@ export interface Client {
 }
 
 /** A server that was there gets this many times the retries to come back: by default, about half a minute. */
-const restartPatience = 3;
+const RESTART_PATIENCE = 3;
 
 type Loose = Readonly<Record<string, unknown>>;
 type Page = { items?: unknown[]; results?: unknown[]; next?: string | null; dataset?: string };
@@ -90,7 +90,7 @@ export function createClient({ url, key, retries = 3, fetch = globalThis.fetch }
     for (let silences = 0, patience = retries; ; silences++) {
       const stream = await send({ ...transport, retries: patience }, request, signal, (response) => response);
       for await (const { event, data } of readEvents(stream)) {
-        [silences, patience] = [0, retries * restartPatience];
+        [silences, patience] = [0, retries * RESTART_PATIENCE];
         if (event === "progress") onProgress?.(JSON.parse(data));
         if (event !== "done") continue;
         const ended: Job = JSON.parse(data);

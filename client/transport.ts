@@ -8,7 +8,7 @@ export interface Transport {
 }
 
 /** A server that asks for more patience than this gets none: the caller hears of it at once. */
-const longestPauseMs = 60_000;
+const LONGEST_PAUSE_MS = 60_000;
 
 /** Sends the request until it succeeds or may not be tried again. `read` is part of each attempt. */
 export async function send<Result>(
@@ -35,7 +35,7 @@ export async function send<Result>(
       signal?.throwIfAborted();
       failure = error instanceof SumprodError ? error : new ConnectionError(url, error);
     }
-    if (attempt >= retries || pauseMs > longestPauseMs || !mayRetry(request, failure)) throw failure;
+    if (attempt >= retries || pauseMs > LONGEST_PAUSE_MS || !mayRetry(request, failure)) throw failure;
     await pause(pauseMs, signal);
   }
 }

@@ -19,8 +19,8 @@ export type Api = FastifyInstance<
   TypeBoxTypeProvider
 >;
 
-export const instanceRoles = ["api", "worker", "both"] as const;
-export type InstanceRole = (typeof instanceRoles)[number];
+export const INSTANCE_ROLES = ["api", "worker", "both"] as const;
+export type InstanceRole = (typeof INSTANCE_ROLES)[number];
 
 /** What the routes translate HTTP into. */
 export interface Service {

@@ -12,7 +12,7 @@ import type { Api, Service } from "./api.js";
 import { dashboardRoutes } from "./dashboard.js";
 import { datasetRoutes } from "./datasets.js";
 import { limitArrivals } from "./http/arrivals.js";
-import { createServer, explorerPath } from "./http/server.js";
+import { createServer, EXPLORER_PATH } from "./http/server.js";
 import { inferenceRoutes } from "./inference.js";
 import { jobResultRoutes } from "./job-results.js";
 import { jobRoutes } from "./jobs.js";
@@ -61,7 +61,7 @@ async function addApi(app: Api, service: Service, requireReady: RequireReady): P
     openapi: documentHead,
     transformObject: (derived) => finishDocument("openapiObject" in derived ? derived.openapiObject : derived),
   });
-  await app.register(swaggerUi, { routePrefix: explorerPath });
+  await app.register(swaggerUi, { routePrefix: EXPLORER_PATH });
   const open = { config: { role: "anyone" }, schema: { hide: true } } as const;
   app.get("/openapi.json", open, async () => app.swagger());
   await dashboardRoutes(app);

@@ -2,13 +2,13 @@ import Type, { type TSchema } from "typebox";
 import { documentHead } from "../openapi/document/head.js";
 import { closed, content, FileBody, json, jsonBody, ModelReference, Name } from "../openapi/schemas/common.js";
 import {
-  defaultOperation,
+  DEFAULT_OPERATION,
   defaultOutputs,
   InferReply,
   InferRequest,
   inferenceReplies,
   inputOf,
-  jsonLengthHeader,
+  JSON_LENGTH_HEADER,
   ModelMetadata,
   ServerMetadata,
 } from "../openapi/schemas/inference.js";
@@ -22,8 +22,8 @@ import type { RequireReady } from "./monitoring/health.js";
 // The Open Inference Protocol v2. Its errors get their form in `problems.ts`.
 
 const tags = ["inference protocol"];
-const reader = { role: "reader" } as const;
-const anyone = { role: "anyone" } as const;
+const READER = { role: "reader" } as const;
+const ANYONE = { role: "anyone" } as const;
 
 function described(operationId: string, summary: string, reply: TSchema) {
   return { operationId, summary, tags, response: inferenceReplies(json(summary, reply)) };
@@ -32,19 +32,19 @@ function described(operationId: string, summary: string, reply: TSchema) {
 export function inferenceRoutes(app: Api, service: Service, requireReady: RequireReady): void {
   const { title: name, version } = documentHead.info;
   const metadata = async () => ({ name, version, extensions: ["binary_tensor_data"] });
-  app.get("/v2", { config: reader, schema: described("v2Server", "Describe the server", ServerMetadata) }, metadata);
+  app.get("/v2", { config: READER, schema: described("v2Server", "Describe the server", ServerMetadata) }, metadata);
   // The protocol's text has the one path, and its OpenAPI document the other.
-  app.get("/v2/", { config: reader, schema: { hide: true } }, metadata);
+  app.get("/v2/", { config: READER, schema: { hide: true } }, metadata);
 
   const live = Type.Boolean();
   app.get(
     "/v2/health/live",
-    { config: anyone, schema: described("v2Live", "Whether the process is answering", Type.Object({ live })) },
+    { config: ANYONE, schema: described("v2Live", "Whether the process is answering", Type.Object({ live })) },
     async () => ({ live: true }),
   );
   app.get(
     "/v2/health/ready",
-    { config: anyone, schema: described("v2Ready", "Whether it can take work", Type.Object({ live, ready: live })) },
+    { config: ANYONE, schema: described("v2Ready", "Whether it can take work", Type.Object({ live, ready: live })) },
     async (request) => {
       await requireReady(request);
       return { live: true, ready: true };
@@ -66,7 +66,7 @@ function modelRoutes(app: Api, service: Service, path: string, noun: string, par
 
   app.get(
     path,
-    { config: reader, schema: { ...described(`v2${noun}`, "Describe a model's tensors", ModelMetadata), params } },
+    { config: READER, schema: { ...described(`v2${noun}`, "Describe a model's tensors", ModelMetadata), params } },
     async (request) => {
       const { name, kind, columns, facts } = await store.models.get(referenceIn(request.params));
       return {
@@ -74,7 +74,7 @@ function modelRoutes(app: Api, service: Service, path: string, noun: string, par
         versions: (await store.models.versionNumbers(name)).map(String),
         platform: `sumprod_${kind}`,
         inputs: columns.map(inputOf),
-        outputs: operationsOffered(facts.capabilities).includes(defaultOperation) ? defaultOutputs : [],
+        outputs: operationsOffered(facts.capabilities).includes(DEFAULT_OPERATION) ? defaultOutputs : [],
       };
     },
   );
@@ -83,7 +83,7 @@ function modelRoutes(app: Api, service: Service, path: string, noun: string, par
   app.get(
     `${path}/ready`,
     {
-      config: reader,
+      config: READER,
       schema: { ...described(`v2${noun}Ready`, "Open a model, to show that it works", Ready), params },
     },
     async (request, reply) => {
@@ -104,13 +104,13 @@ function modelRoutes(app: Api, service: Service, path: string, noun: string, par
   app.post(
     `${path}/infer`,
     {
-      config: reader,
+      config: READER,
       schema: {
         operationId: `v2${noun}Infer`,
         summary: "Run an operation on tensors",
         tags,
         params,
-        headers: Type.Object({ [jsonLengthHeader]: Type.Optional(Type.Integer({ minimum: 0 })) }),
+        headers: Type.Object({ [JSON_LENGTH_HEADER]: Type.Optional(Type.Integer({ minimum: 0 })) }),
         body: jsonBody(InferRequest, example),
         response: inferenceReplies(content("The results, as tensors", answers)),
       },
@@ -118,11 +118,11 @@ function modelRoutes(app: Api, service: Service, path: string, noun: string, par
     async (request, reply) => {
       const model = await store.models.resolve(referenceIn(request.params));
       const body = bodyOf(request);
-      const { [jsonLengthHeader]: jsonLength, "content-encoding": encoding } = request.headers;
+      const { [JSON_LENGTH_HEADER]: jsonLength, "content-encoding": encoding } = request.headers;
       const call = { model, body, jsonLength, encoding, requestId: request.id };
       const answer = await attend(reply, lanes.queries.run("infer", call, { bytes: body.length }));
       if (answer.jsonLength === undefined) return sendJson(reply, answer);
-      return reply.type("application/octet-stream").header(jsonLengthHeader, answer.jsonLength).send(answer.body);
+      return reply.type("application/octet-stream").header(JSON_LENGTH_HEADER, answer.jsonLength).send(answer.body);
     },
   );
 }

@@ -9,7 +9,7 @@ import { decodeCursor } from "../store/paging.js";
 import type { Api, Service } from "./api.js";
 import { attend, pageRequest, sendJson } from "./http/exchange.js";
 
-const defaultLimit = 1000;
+const DEFAULT_LIMIT = 1000;
 
 const forms = {
   "application/json": JobResults,
@@ -22,7 +22,7 @@ const forms = {
 type Form = keyof typeof forms;
 
 /** Names that were in use before these types were registered. */
-const aliases = new Map([
+const ALIASES = new Map([
   ["application/parquet", "application/vnd.apache.parquet"],
   ["application/x-parquet", "application/vnd.apache.parquet"],
 ]);
@@ -56,7 +56,7 @@ export function jobResultRoutes(app: Api, { store, lanes, limits }: Service): vo
         description: "JSON comes in pages. NDJSON, CSV, Parquet and Arrow, chosen with `Accept`, stream all results.",
         tags: ["jobs"],
         params: JobParameters,
-        querystring: closed(pageParameters(defaultLimit)),
+        querystring: closed(pageParameters(DEFAULT_LIMIT)),
         response: replies({ 200: content("The results", forms) }),
       },
     },
@@ -74,7 +74,7 @@ export function jobResultRoutes(app: Api, { store, lanes, limits }: Service): vo
         return reply.type(isText ? `${form}; charset=utf-8` : form).send(Readable.from(parts, { objectMode: false }));
       }
       if (!lines || result?.summary) return { model, ...result, results: [], next: null };
-      const { limit, cursor } = pageRequest(query, limits, defaultLimit);
+      const { limit, cursor } = pageRequest(query, limits, DEFAULT_LIMIT);
       const from = decodeCursor(cursor)?.number ?? 0;
       const envelope = { model, ...result, rows: undefined, failedRows: undefined };
       return sendJson(reply, await attend(reply, lanes.queries.run("resultPage", { lines, from, limit, envelope })));
@@ -93,7 +93,7 @@ function negotiate(accept = ""): Form {
     .toLowerCase()
     .split(",")
     .map((range) => ({ form: range.split(";")[0].trim(), quality: Number(/;\s*q=([\d.]+)/.exec(range)?.[1] ?? 1) }))
-    .map(({ form, quality }) => ({ form: aliases.get(form) ?? form, quality }))
+    .map(({ form, quality }) => ({ form: ALIASES.get(form) ?? form, quality }))
     .filter(({ form, quality }) => quality > 0 && Object.hasOwn(forms, form))
     .sort((a, b) => b.quality - a.quality);
   return (ranked[0]?.form ?? "application/json") as Form;

@@ -28,7 +28,7 @@ import { awaitJob, presentJob } from "./jobs.js";
 
 // The routes that start work: training, and one for each entry of the table of operations.
 
-const smallBodyBytes = 8192;
+const SMALL_BODY_BYTES = 8192;
 
 export function operationRoutes(app: Api, service: Service): void {
   trainingRoutes(app, service);
@@ -69,7 +69,7 @@ function operationRoute(app: Api, service: Service, definition: OperationDefinit
       submit(request, reply, service, async (body) => {
         const model = await store.models.resolve(request.params.model);
         const call = { operation, model, body, preferJob: preferences(request).respondAsync };
-        const isSmall = definition.isQuick && !call.preferJob && body.length <= smallBodyBytes;
+        const isSmall = definition.isQuick && !call.preferJob && body.length <= SMALL_BODY_BYTES;
         const company = isSmall ? `${operation} ${model.id} ${model.predictor}` : undefined;
         return lanes.queries.run("operation", call, { bytes: body.length, company });
       }),

@@ -13,7 +13,7 @@ export type FaultClass =
   | "internal";
 
 /** Every code that a client can meet. Codes are public: add to them, never rename one. */
-export const faultClasses = {
+export const FAULT_CLASSES = {
   "malformed-request": "malformed",
   "malformed-file": "malformed",
   unauthorized: "unauthorized",
@@ -54,7 +54,7 @@ export const faultClasses = {
   internal: "internal",
 } as const satisfies Record<string, FaultClass>;
 
-export type FaultCode = keyof typeof faultClasses;
+export type FaultCode = keyof typeof FAULT_CLASSES;
 
 /** The one error type. Its message is shown to the client, so it says what to change. */
 export class Fault extends Error {

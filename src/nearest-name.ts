@@ -1,5 +1,5 @@
 /** Longer names are cut before they are compared. */
-const longestCompared = 80;
+const LONGEST_COMPARED = 80;
 
 /** The candidate that `name` is most likely a misspelling of, if any is close. */
 export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
@@ -18,7 +18,7 @@ export function nearestName(name: string, candidates: Iterable<string>): string 
 }
 
 function fold(name: string): string {
-  const short = name.slice(0, longestCompared).toLowerCase();
+  const short = name.slice(0, LONGEST_COMPARED).toLowerCase();
   return short.replace(/[\s_.-]/g, "") || short;
 }
 

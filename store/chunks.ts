@@ -2,7 +2,7 @@ import { Fault } from "../src/errors.js";
 import { asBuffer, type Database, type Transaction } from "./database.js";
 import type { Engine } from "./engine.js";
 
-export const chunkBytes = 1 << 20;
+export const CHUNK_BYTES = 1 << 20;
 
 /** A sequence of items (rows, results or plain bytes), kept in chunks. */
 export interface Blob {
@@ -66,8 +66,8 @@ export class Chunks {
   }
 
   async writeBytes(id: string, bytes: Uint8Array): Promise<Blob> {
-    for (let start = 0; start < bytes.length; start += chunkBytes) {
-      const part = bytes.subarray(start, start + chunkBytes);
+    for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
+      const part = bytes.subarray(start, start + CHUNK_BYTES);
       await this.add(id, { start, count: part.length, bytes: part });
     }
     return { id, count: bytes.length };

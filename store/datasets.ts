@@ -5,7 +5,7 @@ import { Fault } from "../src/errors.js";
 import { type Blob, requireWhole } from "./chunks.js";
 import type { Database } from "./database.js";
 import type { Engine } from "./engine.js";
-import { privateTraining } from "./jobs/job.js";
+import { PRIVATE_TRAINING } from "./jobs/job.js";
 import { decodeCursor, type Page, type PageRequest, toPage } from "./paging.js";
 import {
   contentKeys,
@@ -52,10 +52,10 @@ export class Datasets {
   constructor(private readonly engine: Engine) {}
 
   /** The only way to a dataset's rows, and so the one place that decides who may read them. */
-  async get(reference: string, reader?: typeof privateTraining): Promise<Dataset> {
+  async get(reference: string, reader?: typeof PRIVATE_TRAINING): Promise<Dataset> {
     const row = await this.getRow(reference);
     const { id, name, version } = row;
-    if (row.access === "private" && reader !== privateTraining) {
+    if (row.access === "private" && reader !== PRIVATE_TRAINING) {
       const advice = "Train a model on it with dp-train, and use that model or its samples.";
       throw new Fault(
         "private-dataset",

@@ -16,7 +16,7 @@ export function keepFree(directory: string, reserveBytes: number): RoomCheck {
 }
 
 /** SQLite reports a quota or a cap on a file's size as a failed write, and no room for the log's index as SHMSIZE. */
-const noRoom = new Set<unknown>([
+const NO_ROOM = new Set<unknown>([
   "ENOSPC",
   "EDQUOT",
   "EFBIG",
@@ -26,7 +26,7 @@ const noRoom = new Set<unknown>([
 ]);
 
 export function rethrowFullDisk(error: unknown): never {
-  throw noRoom.has((error as { code?: string } | undefined)?.code) ? diskFull() : error;
+  throw NO_ROOM.has((error as { code?: string } | undefined)?.code) ? diskFull() : error;
 }
 
 export function diskFull(): Fault {

@@ -14,7 +14,7 @@ const migrationsIn = (schema?: string): Record<string, Migration> => ({
   "0008-postgres-columns": { up: async (db) => (schema ? tunePostgresColumns(db, schema) : undefined) },
 });
 
-const historyTable = "migrations";
+const HISTORY_TABLE = "migrations";
 
 async function createRegistryAndJobs({ schema }: Kysely<unknown>): Promise<void> {
   const versions = (table: string) =>
@@ -223,8 +223,8 @@ async function tunePostgresColumns(db: Kysely<unknown>, schema: string): Promise
 
 export async function refuseNewerRelease(db: Database, schema?: string): Promise<void> {
   const tables = await db.introspection.getTables();
-  if (!tables.some((table) => table.name === historyTable && table.schema === schema)) return;
-  const applied = db.withTables<{ [historyTable]: { name: string } }>().selectFrom(historyTable).select("name");
+  if (!tables.some((table) => table.name === HISTORY_TABLE && table.schema === schema)) return;
+  const applied = db.withTables<{ [HISTORY_TABLE]: { name: string } }>().selectFrom(HISTORY_TABLE).select("name");
   const unknown = (await applied.execute()).find(({ name }) => !Object.hasOwn(migrationsIn(schema), name));
   if (unknown) {
     throw new Error(`The database was written by a newer release (migration ${unknown.name}). Upgrade sumprod.`);
@@ -237,7 +237,7 @@ export async function migrate(db: Database, schema?: string): Promise<void> {
     db,
     provider: { getMigrations: async () => migrationsIn(schema) },
     migrationTableSchema: schema,
-    migrationTableName: historyTable,
+    migrationTableName: HISTORY_TABLE,
     migrationLockTableName: "migration_lock",
   }).migrateToLatest();
   if (error) throw error;

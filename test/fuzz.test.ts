@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { fuzzLimits, fuzzTarget } from "../bench/production/fuzz/fuzz.js";
+import { FUZZ_LIMITS, fuzzTarget } from "../bench/production/fuzz/fuzz.js";
 import { formOf, stockServer } from "../bench/production/fuzz/stock.js";
 import { targetsFor } from "../bench/production/fuzz/targets.js";
 import { formats } from "../openapi/features/index.js";
@@ -8,7 +8,7 @@ import { startServer } from "./support/server.js";
 let server;
 let stock;
 beforeAll(async () => {
-  server = await startServer({ limits: fuzzLimits });
+  server = await startServer({ limits: FUZZ_LIMITS });
   stock = await stockServer(server.url);
 });
 afterAll(() => server.stop());

@@ -59,7 +59,7 @@ const table = operations.map((definition) => ({
   schema: requestSchema(definition),
   modelOptions: modelOptionsOf(definition.options),
 }));
-const leastStep = 16;
+const LEAST_STEP = 16;
 const loaded = new Map<object, Awaited<ReturnType<Variant["load"]>>>();
 
 export function parseOperation(name: string, body: Uint8Array, limits: Limits): ParsedOperation {
@@ -136,7 +136,7 @@ export async function prepareOperation(
 
   // Small enough that a frame's results die young, however wide the rows are.
   const width = Math.max(model.stored.columns.length, (run as RowRun<object>).width ?? 0);
-  const step = Math.max(leastStep, Math.min(2048, Math.floor(2 ** 16 / width)));
+  const step = Math.max(LEAST_STEP, Math.min(2048, Math.floor(2 ** 16 / width)));
   const fold = resultFolder(columns);
   const total = dataset?.rows.count ?? rows.length;
   // A model is learned after its rows are read, and reports the rest of the progress itself.
@@ -146,7 +146,7 @@ export async function prepareOperation(
     for (let at = 0; at < rows.length; at += step) yield frameFromRows(rows.slice(at, at + step), header, at);
     if (!dataset) return;
     // Against the clock, frames start small, since a row may take long.
-    let size = seconds ? leastStep : step;
+    let size = seconds ? LEAST_STEP : step;
     for await (const chunk of readFrames(store, dataset, from, to)) {
       for (let at = 0; at < chunk.rows; at += size, size = Math.min(2 * size, step))
         yield sliceFrame(chunk, at, at + size);

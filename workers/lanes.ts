@@ -15,8 +15,8 @@ export interface LaneSettings {
   readonly limits: Limits;
 }
 
-const idleSeconds = 30;
-const useAJob = "Send fewer rows, or run it as a job with `Prefer: respond-async`.";
+const IDLE_SECONDS = 30;
+const USE_AJOB = "Send fewer rows, or run it as a job with `Prefer: respond-async`.";
 
 function deadlineOf(limits: Limits, limit: "querySeconds" | "jobSeconds", advice: string) {
   const seconds = limits[limit];
@@ -49,12 +49,12 @@ export class Lanes {
       spawn: threads({ store: store.location, limits, cacheBytes }, limits.queryMemoryBytes),
       size: workers,
       backlog,
-      deadline: deadlineOf(limits, "querySeconds", useAJob),
+      deadline: deadlineOf(limits, "querySeconds", USE_AJOB),
       log: log.child({ lane: "queries" }),
     });
     this.stopWatching = watchMemory(limits.queryMemoryBytes, () => {
       const excess = `Queries needed more than ${limits.queryMemoryBytes} bytes of memory (the limit queryMemoryBytes).`;
-      this.queries.shed(new Fault("overloaded", `${excess} ${useAJob}`));
+      this.queries.shed(new Fault("overloaded", `${excess} ${USE_AJOB}`));
     });
     store.news.on("deleted", (name) => this.queries.forget(name));
     const deadline = deadlineOf(limits, "jobSeconds", "Split it up, or raise the limit.");
@@ -65,13 +65,20 @@ export class Lanes {
       size: workers,
       threads: cores,
       deadline,
-      idleSeconds,
+      idleSeconds: IDLE_SECONDS,
       log: log.child({ lane: "jobs" }),
     });
     // Two at least, so that one large upload does not hold up all the small ones.
     const size = Math.max(workers, 2);
     const spawn = processes(settings);
-    this.files = new Pool({ spawn, size, backlog, deadline, idleSeconds, log: log.child({ lane: "files" }) });
+    this.files = new Pool({
+      spawn,
+      size,
+      backlog,
+      deadline,
+      idleSeconds: IDLE_SECONDS,
+      log: log.child({ lane: "files" }),
+    });
   }
 
   /** Names a blob for `fill` to have written and committed, and discards it if that fails. */

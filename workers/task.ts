@@ -15,13 +15,13 @@ export interface TaskEnvironment extends Pick<Context, "checkCancelled" | "progr
 
 export type Task<Input = unknown, Output = unknown> = (input: Input, environment: TaskEnvironment) => Promise<Output>;
 
-const mostWarnings = 100;
+const MOST_WARNINGS = 100;
 
 export class Warnings {
   private readonly messages = new Set<string>();
 
   readonly add = (message: string): void => {
-    if (this.messages.size < mostWarnings) this.messages.add(message);
+    if (this.messages.size < MOST_WARNINGS) this.messages.add(message);
   };
 
   /** Undefined when there are none, so that JSON leaves the field out. */

@@ -13,7 +13,7 @@ import { Witness } from "./witness.js";
 const A_RUN: Record<Mishap, number> = { kill: 20, pause: 2, fast: 1, immediate: 1 };
 
 /** A job may be hit any number of times, and must still end well. */
-const limits = { jobAttempts: 1000, takeoverSeconds: 2, strayDataSeconds: 20 };
+const LIMITS = { jobAttempts: 1000, takeoverSeconds: 2, strayDataSeconds: 20 };
 
 const STRAY_CHUNKS = `sumprod.chunks where blob not in (
   select blob from sumprod.datasets union select blob from sumprod.models union select request_blob from sumprod.jobs
@@ -66,7 +66,7 @@ async function weather(load: MixedLoad, saboteur: Saboteur, mishaps: Mishap[], r
 async function survive(cluster: Cluster, runs: number): Promise<Figure[]> {
   const witness = new Witness(cluster);
   // All at once, on an empty database.
-  await Promise.all([1, 2, 3].map(() => cluster.add({ workers: 2, limits, onLog: witness.onLog })));
+  await Promise.all([1, 2, 3].map(() => cluster.add({ workers: 2, limits: LIMITS, onLog: witness.onLog })));
   await witness.install();
   const load = new SharedLoad(toAnyOf(cluster.instances, new Random(SEED, 1)), new Random(SEED, 2));
   await load.prepare();
@@ -75,13 +75,13 @@ async function survive(cluster: Cluster, runs: number): Promise<Figure[]> {
   const mishaps = Object.entries(A_RUN).flatMap(([mishap, count]) =>
     Array<Mishap>(count * runs).fill(mishap as Mishap),
   );
-  const saboteur = new Saboteur(cluster, random, 2500 * limits.takeoverSeconds);
+  const saboteur = new Saboteur(cluster, random, 2500 * LIMITS.takeoverSeconds);
   const surprises = await weather(load, saboteur, mishaps, random);
   const { acknowledged } = load;
 
   const leftovers = async () => [await cluster.count(STRAY_CHUNKS), await cluster.count(WORKING_ROWS)];
   const verdicts = await load.verdicts();
-  await comesTrue(3 * limits.strayDataSeconds, async () => (await leftovers()).every((count) => count === 0), 1000);
+  await comesTrue(3 * LIMITS.strayDataSeconds, async () => (await leftovers()).every((count) => count === 0), 1000);
   const [chunks, rows] = await leftovers();
   const none = { atMost: 0 };
   return [

@@ -5,7 +5,7 @@ import type { Figure } from "../kit/figures.js";
 import { generatedRows } from "../kit/generated-rows.js";
 import { keepBusy, rawRequest } from "../kit/load.js";
 import { Cluster } from "./cluster.js";
-import { Meter, measures, meterSettings, type Usage } from "./meter.js";
+import { MEASURES, METER_SETTINGS, Meter, type Usage } from "./meter.js";
 import { defaultModel, LARGE_ROWS, moveAlias, ONE_ROW } from "./work.js";
 
 const IDLE_SECONDS = 10;
@@ -14,7 +14,7 @@ const CLIENTS = 8;
 
 /** A row of the table: what was used beyond the `background`, for each of `count` things. */
 function rowOf(name: string, used: Usage, count: number, background?: Usage): Figure {
-  const [statements, commits, walBytes, cpuMs, lockMs] = measures.map((measure) => {
+  const [statements, commits, walBytes, cpuMs, lockMs] = MEASURES.map((measure) => {
     const anyway = background ? (background[measure] * used.seconds) / background.seconds : 0;
     return Math.max(0, used[measure] - anyway) / count;
   });
@@ -109,5 +109,5 @@ export const clusterLoad: Benchmark = {
   name: "cluster-load",
   summary: "What instances, queries and jobs ask of PostgreSQL, and how many writes its lock admits (Linux)",
 
-  run: () => Cluster.lend((cluster) => Meter.lend(cluster, (meter) => measure(cluster, meter)), meterSettings),
+  run: () => Cluster.lend((cluster) => Meter.lend(cluster, (meter) => measure(cluster, meter)), METER_SETTINGS),
 };

@@ -1,17 +1,17 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
-import { locks } from "../../store/postgres/connection.js";
+import { LOCKS } from "../../store/postgres/connection.js";
 import { unthreadedCpuSeconds } from "../kit/process-tree.js";
 import type { Cluster } from "./cluster.js";
 
-export const measures = ["statements", "commits", "walBytes", "cpuMs", "lockMs"] as const;
+export const MEASURES = ["statements", "commits", "walBytes", "cpuMs", "lockMs"] as const;
 
-export type Usage = Record<(typeof measures)[number] | "seconds", number>;
+export type Usage = Record<(typeof MEASURES)[number] | "seconds", number>;
 
-export const meterSettings = { shared_preload_libraries: "pg_stat_statements" };
+export const METER_SETTINGS = { shared_preload_libraries: "pg_stat_statements" };
 
 const LOCK_HELD = `select exists (
-  select from pg_locks where locktype = 'advisory' and (classid, objid) = (${locks.write}) and granted) as held`;
+  select from pg_locks where locktype = 'advisory' and (classid, objid) = (${LOCKS.write}) and granted) as held`;
 
 /** Measures what a cluster asks of its database. It connects to another database, so that it can leave itself out. */
 export class Meter {

@@ -6,7 +6,7 @@ import { peakResidentBytes, treeCpuSeconds } from "../kit/process-tree.js";
 import { Server } from "../kit/server.js";
 import { mean, rootMeanSquare } from "../kit/statistics.js";
 
-const learner = "online-spn";
+const LEARNER = "online-spn";
 const FOLDS = 10;
 const AUTO_SECONDS = 10;
 /** Larger sets take the defaults, which spares five trainings a fold. */
@@ -19,7 +19,7 @@ const candidates = [
 ];
 
 /** Mean test log-likelihoods and their standard errors, from Table 1 of Hsu, Kalra and Poupart (2017). */
-const published = [
+const PUBLISHED = [
   { set: "quake", score: -1.86, error: 0.2 },
   { set: "banknote", score: -2.04, error: 0.15, spent: [1, 2, 3, 4] },
   { set: "abalone", score: -1.12, error: 0.21 },
@@ -29,7 +29,7 @@ const published = [
   { set: "flowsize", score: 14.78, error: 0.97, isLarge: true },
 ];
 
-function foldsOf(bench: Bench, { set, isLarge }: (typeof published)[number]): string[] {
+function foldsOf(bench: Bench, { set, isLarge }: (typeof PUBLISHED)[number]): string[] {
   const path = (fold: number) => `continuous/${set}/${set}.${fold + 1}.data${isLarge ? ".gz" : ""}`;
   return Array.from({ length: FOLDS }, (_, fold) => `${bench.data.unzipped(path(fold)).toString().trim()}\n`);
 }
@@ -56,12 +56,12 @@ async function chooseOptions(client: Client, training: readonly string[], reques
 }
 
 /** The learner's defaults and the candidates were chosen by their scores on the spent folds, so those test nothing. */
-function testFolds({ spent = [1] }: (typeof published)[number]): number[] {
+function testFolds({ spent = [1] }: (typeof PUBLISHED)[number]): number[] {
   return Array.from({ length: FOLDS }, (_, fold) => fold).filter((fold) => !spent.includes(fold));
 }
 
-function chosenSets(bench: Bench): typeof published {
-  return published.filter(({ set }) => bench.sets?.includes(set) ?? true);
+function chosenSets(bench: Bench): typeof PUBLISHED {
+  return PUBLISHED.filter(({ set }) => bench.sets?.includes(set) ?? true);
 }
 
 const likelihood: Benchmark = {
@@ -70,7 +70,7 @@ const likelihood: Benchmark = {
 
   async run(bench) {
     const client = await bench.client();
-    const request = { learner, timeLimitSeconds: 600 };
+    const request = { learner: LEARNER, timeLimitSeconds: 600 };
     const figures: Figure[] = [];
     for (const entry of chosenSets(bench)) {
       const folds = foldsOf(bench, entry);
@@ -103,7 +103,7 @@ const besideAuto: Benchmark = {
     const figures: Figure[] = [];
     for (const entry of chosenSets(bench)) {
       const folds = foldsOf(bench, entry);
-      const measured = await testScore(client, folds, 0, { learner, timeLimitSeconds: 600 });
+      const measured = await testScore(client, folds, 0, { learner: LEARNER, timeLimitSeconds: 600 });
       const auto = await testScore(client, folds, 0, { timeLimitSeconds: bench.choices.seconds ?? AUTO_SECONDS });
       figures.push({ name: entry.set, measured, digits: 2, beside: { auto } });
     }
@@ -144,7 +144,7 @@ const stream: Benchmark = {
       ];
       const figures: Figure[] = [];
       for (const [action, model, request] of [
-        ["train", "stream", { learner, seed: SEED }],
+        ["train", "stream", { learner: LEARNER, seed: SEED }],
         ["update", "stream@1", {}],
       ] as const) {
         const path = `/v1/models/${model}/${action}`;

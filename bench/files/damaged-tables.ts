@@ -4,10 +4,10 @@ import { unzipSync, zipSync } from "fflate";
 import type { Random } from "../../src/numeric/random.js";
 import { mutate } from "../kit/mutate.js";
 
-const arff =
+const ARFF =
   "@relation r\n@attribute n real\n@attribute k {x,'y z'}\n@attribute d date d/M/yyyy\n@data\n1.5,x,3/5/2001\n{1 'y z'}\n";
-const local = 'Sales\n\ncity;sum;day\n"Köln; Ost";1.234,5;31.12.2020 09:30\nBonn;-2,5;01.01.2021\n;;\n';
-const nested = '[{"a": 9007199254740993, "2": {"b": [1, NaN, "\\""]}},\n {"a": 1e3, "c": "2020-01-01"}]';
+const LOCAL = 'Sales\n\ncity;sum;day\n"Köln; Ost";1.234,5;31.12.2020 09:30\nBonn;-2,5;01.01.2021\n;;\n';
+const NESTED = '[{"a": 9007199254740993, "2": {"b": [1, NaN, "\\""]}},\n {"a": 1e3, "c": "2020-01-01"}]';
 
 /** Mends a PNG file's checksums, so that its damage gets past them. */
 function withChecksums(png: Buffer): Buffer {
@@ -29,12 +29,12 @@ export function damagedTables(folder: URL): Record<string, (random: Random) => U
     mutate(files[random.below(files.length)], random);
   const workbooks = saved(/\.xlsx$/);
   const images = Object.values(unzipSync(saved(/^pictures\.zip$/)[0]));
-  const marked = Buffer.from(`\ufeff${local}`, "utf16le");
+  const marked = Buffer.from(`\ufeff${LOCAL}`, "utf16le");
   return {
-    CSV: damaging([...saved(/\.csv$/), Buffer.from(local), Buffer.from(local, "latin1"), marked, gzipSync(local)]),
-    ARFF: damaging([Buffer.from(arff)]),
+    CSV: damaging([...saved(/\.csv$/), Buffer.from(LOCAL), Buffer.from(LOCAL, "latin1"), marked, gzipSync(LOCAL)]),
+    ARFF: damaging([Buffer.from(ARFF)]),
     IDX: damaging([Buffer.from("00000d0200000002000000023f800000400000003e0000007fc00000", "hex")]),
-    JSON: damaging([...saved(/json$/), Buffer.from(nested), Buffer.from('[["a", "b"], [1, null], [2, "x"]]')]),
+    JSON: damaging([...saved(/json$/), Buffer.from(NESTED), Buffer.from('[["a", "b"], [1, null], [2, "x"]]')]),
     Parquet: damaging(saved(/\.parquet$/)),
     Arrow: damaging(saved(/\.arrows?$/)),
     NumPy: damaging(saved(/\.np[yz]$/)),

@@ -6,13 +6,13 @@ import { damagedTables } from "./damaged-tables.js";
 
 const FILES_A_RUN = 300;
 /** The files are a few kB, so a reader that needs more than this has been misled. */
-const limits = { jobMemoryBytes: 2 ** 30, jobSeconds: 10 };
+const LIMITS = { jobMemoryBytes: 2 ** 30, jobSeconds: 10 };
 
 export const fuzzTables: Benchmark = {
   name: "fuzz-tables",
   summary: "Damaged files of every type of table, uploaded over HTTP",
   run: (bench) =>
-    Server.lend({ limits }, async ({ url }) => {
+    Server.lend({ limits: LIMITS }, async ({ url }) => {
       const figures: Figure[] = [];
       for (const [type, damaged] of Object.entries(
         damagedTables(new URL("../../../test/data/saved/", import.meta.url)),

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import type { Browser } from "playwright-core";
 
-export const noChromium = "Chromium was not found. Install it (apt install chromium), or give its path in CHROMIUM.";
+export const NO_CHROMIUM = "Chromium was not found. Install it (apt install chromium), or give its path in CHROMIUM.";
 
 export function findChromium(): string | undefined {
   const folders = (process.env.PATH ?? "").split(delimiter);
@@ -16,7 +16,7 @@ export function findChromium(): string | undefined {
 /** Headless, and talking to nothing but the pages that it is sent to. */
 export async function launchChromium(): Promise<Browser> {
   const executablePath = findChromium();
-  if (!executablePath) throw new Error(noChromium);
+  if (!executablePath) throw new Error(NO_CHROMIUM);
   const { chromium } = await import("playwright-core");
   const quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
   return chromium.launch({ executablePath, args: ["--disable-gpu", "--no-first-run", ...quiet] });

@@ -9,7 +9,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import pg from "pg";
 
-export const noPostgres =
+export const NO_POSTGRES =
   "PostgreSQL was not found. Install it (apt install postgresql), or give the folder of its programs in POSTGRES_BIN.";
 
 /** The folder that holds `initdb` and `postgres`. */
@@ -78,7 +78,7 @@ export class Postgres {
   /** `settings` are those of postgresql.conf, such as `{ fsync: "off" }`. */
   static async start(settings: Settings = {}): Promise<Postgres> {
     const programs = findPostgres();
-    if (!programs) throw new Error(noPostgres);
+    if (!programs) throw new Error(NO_POSTGRES);
     const postgres = new Postgres(programs, await freePort(), settings);
     try {
       await postgres.initialise();

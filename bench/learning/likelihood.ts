@@ -4,7 +4,7 @@ import type { Figure, Target } from "../kit/figures.js";
 import { mean } from "../kit/statistics.js";
 
 /** Test log-likelihoods from Table 1 of Selvam et al. (2023) for HCLT, and of Trapp et al. (2019) for LearnSPN. */
-const published = new Map<string, { hclt: number; learnSpn: number }>([
+const PUBLISHED = new Map<string, { hclt: number; learnSpn: number }>([
   ["nltcs", { hclt: -5.99, learnSpn: -6.11 }],
   ["msnbc", { hclt: -6.05, learnSpn: -6.11 }],
   ["kdd", { hclt: -2.18, learnSpn: -2.18 }],
@@ -25,13 +25,13 @@ const published = new Map<string, { hclt: number; learnSpn: number }>([
 ]);
 
 /** For the mean over all the sets: the best of five published learners on each, and within 2% of the published LearnSPN. */
-const meanTargets = new Map<string, Target>([
+const MEAN_TARGETS = new Map<string, Target>([
   ["auto", { atLeast: -54.6 }],
   ["learn-spn", { atLeast: -57.56 }],
 ]);
 
 /** The sets of a run that names none, and what `auto` must reach on them. */
-const usualSets = new Map<string, Target>([
+const USUAL_SETS = new Map<string, Target>([
   ["nltcs", { atLeast: -6.02 }],
   ["plants", { atLeast: -13 }],
 ]);
@@ -40,8 +40,8 @@ const USUAL_SECONDS = 60;
 const PROTOCOL_SECONDS = 300;
 
 function besidePublished(sets: readonly string[]): Figure["beside"] {
-  const meanOf = (peer: "hclt" | "learnSpn") => mean(sets.map((set) => published.get(set)?.[peer] ?? Number.NaN));
-  return sets.every((set) => published.has(set)) ? { HCLT: meanOf("hclt"), LearnSPN: meanOf("learnSpn") } : {};
+  const meanOf = (peer: "hclt" | "learnSpn") => mean(sets.map((set) => PUBLISHED.get(set)?.[peer] ?? Number.NaN));
+  return sets.every((set) => PUBLISHED.has(set)) ? { HCLT: meanOf("hclt"), LearnSPN: meanOf("learnSpn") } : {};
 }
 
 async function measure(bench: Bench, set: string, timeLimitSeconds: number) {
@@ -59,8 +59,8 @@ export const likelihood: Benchmark = {
 
   async run(bench) {
     const { learner = "auto", seconds: limit = bench.sets ? PROTOCOL_SECONDS : USUAL_SECONDS } = bench.choices;
-    const named = bench.sets?.flatMap((set) => (set === "all" ? [...published.keys()] : set));
-    const sets = [...new Set(named ?? usualSets.keys())];
+    const named = bench.sets?.flatMap((set) => (set === "all" ? [...PUBLISHED.keys()] : set));
+    const sets = [...new Set(named ?? USUAL_SETS.keys())];
     // A misspelt name should not come to light an hour into the run.
     for (const set of sets) bench.data.bytes(twenty(set, "train"));
 
@@ -71,17 +71,17 @@ export const likelihood: Benchmark = {
       const beside = besidePublished([set]);
       const peers = Object.entries(beside ?? {}).map(([peer, figure]) => `, ${peer} ${figure.toFixed(2)}`);
       console.error(`${set}: ${learner} ${measured.toFixed(3)} in ${seconds.toFixed(1)} s${peers.join("")}`);
-      const target = learner === "auto" ? usualSets.get(set) : undefined;
+      const target = learner === "auto" ? USUAL_SETS.get(set) : undefined;
       scores.push({ name: `${set}: test log-likelihood`, measured, digits: 3, target, beside });
       times.push({ name: `${set}: training time, s`, measured: seconds, digits: 1, target: { atMost: limit } });
     }
 
-    const isWhole = sets.length === published.size && sets.every((set) => published.has(set));
+    const isWhole = sets.length === PUBLISHED.size && sets.every((set) => PUBLISHED.has(set));
     const overall: Figure = {
       name: `Mean of ${sets.length} ${sets.length === 1 ? "set" : "sets"}`,
       measured: mean(scores.map(({ measured }) => measured)),
       digits: 3,
-      target: isWhole ? meanTargets.get(learner) : undefined,
+      target: isWhole ? MEAN_TARGETS.get(learner) : undefined,
       beside: besidePublished(sets),
     };
     return [...scores, overall, ...times];

@@ -6,7 +6,7 @@ import { LEARNERS, privateBenchmark } from "./trials.js";
 const SETS = ["nltcs", "plants", "baudio", "bnetflix", "accidents"];
 
 /** The targets are for `auto`. */
-const accountings: { label: string; delta: number; targets: Record<string, number | undefined> }[] = [
+const ACCOUNTINGS: { label: string; delta: number; targets: Record<string, number | undefined> }[] = [
   { label: "pure", delta: 0, targets: { nltcs: -6.53 } },
   { label: "delta 1e-6", delta: 1e-6, targets: { nltcs: -6.35, plants: -17.5, baudio: -43, accidents: -35 } },
 ];
@@ -18,7 +18,7 @@ export const privateLikelihood = privateBenchmark(
     const figures: Figure[] = [];
     for (const set of bench.sets ?? SETS) {
       let slowest = 0;
-      for (const { label, delta, targets } of accountings) {
+      for (const { label, delta, targets } of ACCOUNTINGS) {
         for (const learner of LEARNERS) {
           const { scores, slowestSeconds } = await trial(
             binaryTable(set),

@@ -8,7 +8,7 @@ import { coin, send } from "./wire.js";
 
 const CAP_SECONDS = 300;
 /** What the defaults come to on a machine of 8 GiB. */
-const caps = { jobMemoryBytes: 2 ** 32, queryMemoryBytes: 2 ** 32 };
+const CAPS = { jobMemoryBytes: 2 ** 32, queryMemoryBytes: 2 ** 32 };
 
 /** A wrong reply, or a server that no longer answers, is measured as NaN. */
 async function measure({ url, pid }: Server, { limit, input, status, says = "", run }: Trial): Promise<Figure> {
@@ -43,7 +43,7 @@ export const limits: Benchmark = {
   async run({ sets }) {
     const figures: Figure[] = [];
     for (const trial of trials.filter(({ limit }) => sets?.includes(limit) ?? true)) {
-      const figure = await Server.lend({ workers: 1, limits: caps }, async (server) =>
+      const figure = await Server.lend({ workers: 1, limits: CAPS }, async (server) =>
         // Some trials leave work behind, which a gentle stop would wait for.
         measure(server, trial).finally(() => server.halt("SIGKILL")),
       );

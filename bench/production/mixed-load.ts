@@ -20,7 +20,7 @@ export type Deliver = (
 ) => Promise<Answer & { readonly repeated?: boolean }>;
 
 /** What a write answers when an earlier try has already made its change. */
-const whenRepeated: Record<number, number> = { 201: 200, 204: 404 };
+const WHEN_REPEATED: Record<number, number> = { 201: 200, 204: 404 };
 
 const BUDGET = 1;
 const CHARGE = 0.1;
@@ -70,7 +70,7 @@ export class MixedLoad {
   protected async ask(expected: number[], method: string, path: string, body?: string | object, headers = {}) {
     const sent = typeof body === "object" ? JSON.stringify(body) : body;
     const { status, text, repeated } = await this.deliver(method, `/v1/${path}`, sent, headers);
-    const fits = (each: number) => status === each || (repeated && status === whenRepeated[each]);
+    const fits = (each: number) => status === each || (repeated && status === WHEN_REPEATED[each]);
     if (!expected.some(fits)) throw new Surprise(`${method} ${path} gave ${status}: ${text}`);
     if (method !== "GET" && status < 300) this.acknowledged++;
     return { ...JSON.parse(text || "{}"), answered: status };

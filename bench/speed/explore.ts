@@ -11,7 +11,7 @@ const ROUNDS = 10;
  * Runs in the page, before a click. The clock starts at the release of the button, as the browser stamps it, and stops
  * in the first task after the frame that shows the answer.
  */
-const watchRepaint = `(() => {
+const WATCH_REPAINT = `(() => {
   const board = document.querySelector(".columns");
   const drawings = () => [...board.children].map((card) => card.innerHTML);
   const before = drawings();
@@ -43,7 +43,7 @@ interface Repaint {
 
 async function timeClick(page: Page, target: Locator): Promise<Repaint> {
   await target.hover();
-  await page.evaluate(watchRepaint);
+  await page.evaluate(WATCH_REPAINT);
   await target.click();
   const repaint = await page.evaluate<Repaint>("window.repaint");
   if (repaint.unchanged > 0) throw new Error(`A click left ${repaint.unchanged} columns as they were.`);

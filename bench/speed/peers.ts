@@ -25,7 +25,7 @@ const FORMATS = ["circuit-json", "spflow-text", "deeprob-json"];
 const TASKS: readonly PeerTask[] = ["marginal", "one-row", "mpe", "epoch"];
 /** Some peers work in 32-bit floats. */
 const TOLERANCE = 1e-4;
-const leastRatios: Record<string, Partial<Record<PeerTask, number>>> = {
+const LEAST_RATIOS: Record<string, Partial<Record<PeerTask, number>>> = {
   C: { marginal: 5, mpe: 3 },
   cirkit: { marginal: 4, epoch: 3 },
 };
@@ -94,7 +94,7 @@ async function raceAt(peer: Peer, ours: ReturnType<typeof contenderFor>): Promis
     if (!answer) continue;
     ours.check(peer.name, answer);
     const race = await takeTurns(ours.turns[task], async () => (await peer.ask(task))?.rowsPerSecond ?? Number.NaN, 5);
-    const atLeast = leastRatios[peer.name]?.[task];
+    const atLeast = LEAST_RATIOS[peer.name]?.[task];
     figures.push({
       name: `${task}, times ${peer.name}`,
       measured: race.ratio,

@@ -11,11 +11,15 @@ import type { Session } from "./session.js";
 // `fill` and `audit`: upload, train, ask, and write the table out again with the answers in it.
 
 /** More than an upload takes by default, since nobody reads the warnings between these steps. */
-const gapMarkers = ["NA", "NaN", "?", "N/A", "n/a", "#N/A", "nan", "null", "NULL"];
+const GAP_MARKERS = ["NA", "NaN", "?", "N/A", "n/a", "#N/A", "nan", "null", "NULL"];
 
 const reading: Fields = {
   ...omit(fieldsOf("uploadDataset"), ["replace", "epsilon", "delta"]),
-  missing: { type: "array", items: { type: "string" }, description: `Marks a gap; by default ${gapMarkers.join(" ")}` },
+  missing: {
+    type: "array",
+    items: { type: "string" },
+    description: `Marks a gap; by default ${GAP_MARKERS.join(" ")}`,
+  },
 };
 const training = pick(fieldsOf("train"), ["columns", "exclude", "seed", "timeLimitSeconds"]);
 
@@ -30,7 +34,7 @@ function flagsFor(suffix: string, asking: Fields): Fields {
   };
 }
 
-const aboutServer = "Without --url or SUMPROD_URL it needs no server, and keeps nothing but the output.";
+const ABOUT_SERVER = "Without --url or SUMPROD_URL it needs no server, and keeps nothing but the output.";
 
 async function prepare(session: Session, path: string, suffix: string, values: Values) {
   const file = String(values.output ?? `${stemOf(path)}.${suffix}.csv`);
@@ -45,7 +49,7 @@ async function prepare(session: Session, path: string, suffix: string, values: V
 
   const { client } = session;
   const name = String(values.name ?? `${nameFor(path)}-${suffix}`);
-  const options = { missing: gapMarkers, ...pick(values, Object.keys(reading)) };
+  const options = { missing: GAP_MARKERS, ...pick(values, Object.keys(reading)) };
   const uploaded = await client.call("uploadDataset", { ...options, dataset: name, replace: true, body });
   session.note(`Read ${headline({ ...uploaded, dataset: path })}`);
   session.warn(uploaded.warnings);
@@ -92,7 +96,7 @@ const filling = pick(fieldsOf("impute"), ["strategy", "unknownCategories"]);
 
 export const fill: Action = {
   words: "FILE",
-  about: `Learns a model of the table, and writes the table with its gaps filled from the rest of their rows.\n${aboutServer}`,
+  about: `Learns a model of the table, and writes the table with its gaps filled from the rest of their rows.\n${ABOUT_SERVER}`,
   examples: ["fill survey.csv", "fill survey.xlsx -o filled.csv --missing -99 --strategy median"],
   flags: flagsFor("filled", filling),
   async run(session, [path], values) {
@@ -127,14 +131,14 @@ function rounded(value: unknown, std = 0): unknown {
 type Suspect = Reply<"suspiciousCells">["results"][number];
 
 const auditing = pick(fieldsOf("suspiciousCells"), ["falseAlarmRate", "limit"]);
-const mostSuspects = 1_000_000;
-const shownSuspects = 10;
+const MOST_SUSPECTS = 1_000_000;
+const SHOWN_SUSPECTS = 10;
 
 export const audit: Action = {
   words: "FILE",
   about:
     "Learns a model of the table, and finds the cells that do not fit the rest of their rows. Writes the table with two\n" +
-    `more columns: each row's suspicious cells with their suggested values, and their smallest p-value.\n${aboutServer}`,
+    `more columns: each row's suspicious cells with their suggested values, and their smallest p-value.\n${ABOUT_SERVER}`,
   examples: ["audit survey.csv", "audit survey.csv --false-alarm-rate 0.001 --json"],
   flags: flagsFor("audited", {
     ...auditing,
@@ -143,7 +147,7 @@ export const audit: Action = {
   async run(session, [path], values) {
     const prepared = await prepare(session, path, "audited", values);
     const { file, dataset, model, columns } = prepared;
-    const body = { limit: mostSuspects, ...pick(values, Object.keys(auditing)), dataset };
+    const body = { limit: MOST_SUSPECTS, ...pick(values, Object.keys(auditing)), dataset };
     const job = await session.wait(await session.client.start("suspiciousCells", { model, body }));
 
     const cells: Suspect[] = [];
@@ -163,7 +167,7 @@ export const audit: Action = {
     });
 
     const failedRows = job.result?.failedRows;
-    const worst = cells.slice(0, shownSuspects).map(({ blame: _, ...cell }) => cell);
+    const worst = cells.slice(0, SHOWN_SUSPECTS).map(({ blame: _, ...cell }) => cell);
     report(session, prepared, { cells, failedRows }, [
       `Marked ${count(cells.length, "suspicious cell")} in ${count(byRow.size, "row")}, and wrote ${file}`,
       ...(worst.length > 0 ? ["", "The worst, with rows counted from 0:", ...table(worst)] : []),

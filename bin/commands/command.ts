@@ -1,7 +1,7 @@
 import { ApiError, JobError, SumprodError } from "../../client/index.js";
 import { nearestName } from "../../src/nearest-name.js";
 import { align } from "../terminal/text.js";
-import { exitCodeOf, exitCodes } from "./exit-codes.js";
+import { EXIT_CODES, exitCodeOf } from "./exit-codes.js";
 import { describeFlags, type Fields, omit, readFlags, type Values } from "./flags.js";
 import { Session } from "./session.js";
 
@@ -18,7 +18,7 @@ export interface Action {
 /** An action, one that depends on the arguments, or several by their verbs, of which `list` needs no naming. */
 export type Command = Action | ((args: string[]) => Action) | { readonly verbs: Readonly<Record<string, Action>> };
 
-export const commonFlags: Fields = {
+export const COMMON_FLAGS: Fields = {
   url: { type: "string", description: "The server; or SUMPROD_URL" },
   key: { type: "string", description: "The API key. SUMPROD_API_KEY is safer: other users can read a command line" },
   json: { type: "boolean", description: "Print one JSON document, also for a failure" },
@@ -31,9 +31,9 @@ export async function runCommand(name: string, command: Command, args: string[],
   try {
     const action = typeof command === "function" ? command(args) : command;
     if (asksForHelp(args)) return console.log(help(name, action));
-    const { words, values } = readFlags(args, { ...action.flags, ...commonFlags });
+    const { words, values } = readFlags(args, { ...action.flags, ...COMMON_FLAGS });
     checkWords(name, action, words);
-    await perform(action, new Session(values, env), words, omit(values, Object.keys(commonFlags)));
+    await perform(action, new Session(values, env), words, omit(values, Object.keys(COMMON_FLAGS)));
   } catch (error) {
     if (args.includes("--json")) console.log(JSON.stringify({ error: failureOf(error as Error) }));
     process.exitCode = exitCodeOf(error);
@@ -73,12 +73,12 @@ async function perform(action: Action, session: Session, words: string[], values
   // A reader that has had enough, such as `head`, is no failure.
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     if (error.code !== "EPIPE") console.error(`sumprod: ${error.message}`);
-    process.exit(error.code === "EPIPE" ? 0 : exitCodes.mistake);
+    process.exit(error.code === "EPIPE" ? 0 : EXIT_CODES.mistake);
   });
   const interrupt = () => {
     session.interrupted();
     // Exiting, unlike dying of the signal, removes temporary files.
-    process.exit(exitCodes.interrupted);
+    process.exit(EXIT_CODES.interrupted);
   };
   process.on("SIGINT", interrupt).on("SIGTERM", interrupt).on("SIGHUP", interrupt);
   try {
@@ -106,7 +106,7 @@ function help(name: string, { words, about, examples = [], flags }: Action): str
     `Usage: sumprod ${`${name} ${words}`.trim()} [options]`,
     about,
     examples.map((example) => `  sumprod ${example}`).join("\n"),
-    `Options:\n${describeFlags({ ...flags, ...commonFlags }, Math.min(120, process.stdout.columns || 120)).join("\n")}`,
+    `Options:\n${describeFlags({ ...flags, ...COMMON_FLAGS }, Math.min(120, process.stdout.columns || 120)).join("\n")}`,
     "Repeat an option that ends in ... for several values. JSON may be @FILE. --no-X turns --X off.\n" +
       "Exit codes: 1 a mistake in the command, 2 refused, 3 the job failed, 4 server unavailable, 5 some rows failed.",
   ]

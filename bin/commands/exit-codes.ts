@@ -1,6 +1,6 @@
 import { ApiError, JobError, SumprodError } from "../../client/index.js";
 
-export const exitCodes = {
+export const EXIT_CODES = {
   mistake: 1,
   refused: 2,
   jobFailed: 3,
@@ -10,9 +10,9 @@ export const exitCodes = {
 } as const;
 
 export function exitCodeOf(error: unknown): number {
-  if (error instanceof JobError) return exitCodes.jobFailed;
+  if (error instanceof JobError) return EXIT_CODES.jobFailed;
   if (error instanceof ApiError) {
-    return error.status === 429 || error.status >= 500 ? exitCodes.unavailable : exitCodes.refused;
+    return error.status === 429 || error.status >= 500 ? EXIT_CODES.unavailable : EXIT_CODES.refused;
   }
-  return error instanceof SumprodError ? exitCodes.unavailable : exitCodes.mistake;
+  return error instanceof SumprodError ? EXIT_CODES.unavailable : EXIT_CODES.mistake;
 }

@@ -6,9 +6,9 @@ import { checkOutput, outputFlag, save, saveReply } from "./files.js";
 import { type Field, fieldsOf, omit, type Values } from "./flags.js";
 import type { Session } from "./session.js";
 
-export const detachFlag: Field = { type: "boolean", description: "Print the job's id, and do not wait for it" };
+export const DETACH_FLAG: Field = { type: "boolean", description: "Print the job's id, and do not wait for it" };
 
-const mediaTypes = new Map([
+const MEDIA_TYPES = new Map([
   [".csv", "text/csv"],
   [".ndjson", "application/x-ndjson"],
   [".jsonl", "application/x-ndjson"],
@@ -18,7 +18,7 @@ const mediaTypes = new Map([
   [".feather", "application/vnd.apache.arrow.file"],
 ]);
 
-export const resultsFlag = outputFlag(`A file for the results: ${[...mediaTypes.keys()].join(", ")}`);
+export const resultsFlag = outputFlag(`A file for the results: ${[...MEDIA_TYPES.keys()].join(", ")}`);
 
 export function checkResultsFile(output: unknown): string {
   const path = String(output ?? "-");
@@ -28,8 +28,8 @@ export function checkResultsFile(output: unknown): string {
 }
 
 function mediaTypeOf(path: string): string {
-  const type = mediaTypes.get(extname(path).toLowerCase() || ".csv");
-  if (!type) throw new Error(`The results' file must end in one of ${[...mediaTypes.keys()].join(", ")}.`);
+  const type = MEDIA_TYPES.get(extname(path).toLowerCase() || ".csv");
+  if (!type) throw new Error(`The results' file must end in one of ${[...MEDIA_TYPES.keys()].join(", ")}.`);
   return type;
 }
 

@@ -3,7 +3,7 @@ import { nearestName } from "../../src/nearest-name.js";
 import { align, outline } from "../terminal/text.js";
 import { type Action, leadingWords } from "./command.js";
 import { documented, fieldsOf, type Values } from "./flags.js";
-import { checkResultsFile, deliver, detachFlag, printDetached, resultsFlag } from "./jobs.js";
+import { checkResultsFile, DETACH_FLAG, deliver, printDetached, resultsFlag } from "./jobs.js";
 
 const operations = new Map(
   documented.flatMap((operation) => {
@@ -12,15 +12,16 @@ const operations = new Map(
   }),
 );
 
-const usage = "MODEL OPERATION [CELL...]";
-const aboutCells = "A CELL is column=value, column>=value (or >, <, <=) or a repeated column=value for one of several.";
+const USAGE = "MODEL OPERATION [CELL...]";
+const ABOUT_CELLS =
+  "A CELL is column=value, column>=value (or >, <, <=) or a repeated column=value for one of several.";
 
 /** Until the operation is named, there is only help to give. */
 const overview: Action = {
-  words: usage,
+  words: USAGE,
   about: [
     "Asks a model about one row of CELLs, about --rows, or about a whole --dataset.",
-    aboutCells,
+    ABOUT_CELLS,
     "sumprod query MODEL OPERATION --help lists an operation's options.\n",
     ...align([...operations].map(([name, { summary }]) => [`  ${name}`, summary])),
   ].join("\n"),
@@ -43,7 +44,7 @@ export function query(args: string[]): Action {
   const name = words[1] ?? (wantsHelp && operations.has(words[0]) ? words[0] : undefined);
   if (name === undefined) {
     if (wantsHelp) return overview;
-    throw new Error(`Name a model and an operation, before the options: sumprod query ${usage}. --help lists them.`);
+    throw new Error(`Name a model and an operation, before the options: sumprod query ${USAGE}. --help lists them.`);
   }
   const operation = operations.get(name);
   if (!operation) {
@@ -59,13 +60,13 @@ export function query(args: string[]): Action {
   const example = JSON.stringify(requestBody?.content["application/json"].example);
   return {
     words: `MODEL ${name}${takesCells ? " [CELL...]" : ""}`,
-    about: [`${summary}.`, description, takesCells && aboutCells].filter(Boolean).join("\n"),
+    about: [`${summary}.`, description, takesCells && ABOUT_CELLS].filter(Boolean).join("\n"),
     examples: [`query penguins ${name} --body '${example}'`],
     flags: {
       ...fields,
       body: { type: "object", description: "The whole request. Other options win over it" },
       output: resultsFlag,
-      detach: detachFlag,
+      detach: DETACH_FLAG,
     },
     async run(session, [model, _name, ...cells], { body: given, output, detach, ...options }) {
       const path = checkResultsFile(output);
@@ -94,7 +95,7 @@ function present({ warnings: _, results, ...rest }: Answer): string[] {
   return outline({ ...rest, results: areSamples ? results?.map(({ row }) => row) : results });
 }
 
-const bounds: Record<string, string> = { ">": "gt", ">=": "gte", "<": "lt", "<=": "lte" };
+const BOUNDS: Record<string, string> = { ">": "gt", ">=": "gte", "<": "lt", "<=": "lte" };
 
 /** Values stay text, which the model reads by its columns' types: so `007` can be a category. */
 export function readRow(cells: readonly string[]): Values {
@@ -105,7 +106,7 @@ export function readRow(cells: readonly string[]): Values {
     const known = conditions.get(column) ?? {};
     conditions.set(
       column,
-      sign === "=" ? { ...known, in: [...(known.in ?? []), value] } : { ...known, [bounds[sign]]: value },
+      sign === "=" ? { ...known, in: [...(known.in ?? []), value] } : { ...known, [BOUNDS[sign]]: value },
     );
   }
   return Object.fromEntries(

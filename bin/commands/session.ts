@@ -1,10 +1,10 @@
 import { type Client, createClient, type Job, SumprodError } from "../../client/index.js";
 import { ProgressBar } from "../terminal/progress-bar.js";
 import { count, outline, plain, table } from "../terminal/text.js";
-import { exitCodes } from "./exit-codes.js";
+import { EXIT_CODES } from "./exit-codes.js";
 import type { Values } from "./flags.js";
 
-const defaultUrl = "http://127.0.0.1:8080";
+const DEFAULT_URL = "http://127.0.0.1:8080";
 
 /** One run of a command: its server, and its terminal. Answers go to stdout, and all else to stderr. */
 export class Session {
@@ -24,7 +24,7 @@ export class Session {
     this.isQuiet = flags.quiet === true;
     const isWatched = !this.isQuiet && env.TERM !== "dumb";
     this.bar = new ProgressBar(isWatched ? process.stderr : { isTTY: false, columns: 0, write: () => true });
-    this.client = this.connect(url ?? defaultUrl, (flags.key ?? env.SUMPROD_API_KEY) as string | undefined);
+    this.client = this.connect(url ?? DEFAULT_URL, (flags.key ?? env.SUMPROD_API_KEY) as string | undefined);
   }
 
   /** Turns to a server in this process, which leaves nothing behind. */
@@ -83,7 +83,7 @@ export class Session {
   reportFailedRows(failed = 0, detail = "Each has an `error` in its place."): void {
     if (failed === 0) return;
     this.note(`warning: ${count(failed, "row")} failed. ${detail}`);
-    process.exitCode = exitCodes.failedRows;
+    process.exitCode = EXIT_CODES.failedRows;
   }
 
   async wait({ id, operation }: Job): Promise<Job> {

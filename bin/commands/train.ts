@@ -1,8 +1,8 @@
 import type { Action } from "./command.js";
 import { fieldsOf } from "./flags.js";
-import { detachFlag, printDetached, printOutcome } from "./jobs.js";
+import { DETACH_FLAG, printDetached, printOutcome } from "./jobs.js";
 
-const dataset = { type: "string", description: "The rows to learn from; by default the dataset called NAME" };
+const DATASET = { type: "string", description: "The rows to learn from; by default the dataset called NAME" };
 
 /** A budget makes the training private, and that takes other options. */
 export function train(args: string[]): Action {
@@ -19,7 +19,7 @@ export function train(args: string[]): Action {
           "train people",
           `train incomes --dataset people --target income --columns '{"name": "zip", "type": "categorical"}'`,
         ],
-    flags: { ...fieldsOf(operation), dataset, detach: detachFlag },
+    flags: { ...fieldsOf(operation), dataset: DATASET, detach: DETACH_FLAG },
     async run(session, [name], { detach, ...options }) {
       const input = { name, body: { dataset: name, ...options } };
       if (options.dryRun) return session.print(await session.client.call(operation, input));

@@ -1,6 +1,6 @@
 // Replies as text for a person. `--json` is the form for programs, so this one may round and shorten.
 
-const longestCell = 80;
+const LONGEST_CELL = 80;
 
 /** A cell or a name may hold anything, and a terminal would obey its control characters. */
 export function plain(text: string): string {
@@ -31,7 +31,7 @@ export function align(rows: readonly (readonly string[])[]): string[] {
 
 export function table(records: readonly object[]): string[] {
   const names = [...new Set(records.flatMap(Object.keys))];
-  const shorten = (text: string) => (text.length > longestCell ? `${text.slice(0, longestCell - 1)}…` : text);
+  const shorten = (text: string) => (text.length > LONGEST_CELL ? `${text.slice(0, LONGEST_CELL - 1)}…` : text);
   const cellsOf = (cells: Map<string, unknown>) => names.map((name) => shorten(scalar(cells.get(name))));
   return align([names.map(plain), ...records.map((record) => cellsOf(new Map(Object.entries(record))))]);
 }

@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { counted } from "./format.js";
 
-const atOnce = 36;
+const AT_ONCE = 36;
 
 /** A wide table's columns, a page at a time and found by name. `controls` is nothing where they all fit. */
 export function useColumnWindow<Column extends { readonly name: string }>(
@@ -13,10 +13,10 @@ export function useColumnWindow<Column extends { readonly name: string }>(
     () => columns.filter(({ name }) => name.toLowerCase().includes(search.trim().toLowerCase())),
     [columns, search],
   );
-  const shown = useMemo(() => found.slice(from, from + atOnce), [found, from]);
+  const shown = useMemo(() => found.slice(from, from + AT_ONCE), [found, from]);
   const to = from + shown.length;
   const turn = (by: number) => setWindow({ search, from: from + by });
-  const controls = columns.length > atOnce && (
+  const controls = columns.length > AT_ONCE && (
     <div class="row spread">
       <input
         type="search"
@@ -31,10 +31,10 @@ export function useColumnWindow<Column extends { readonly name: string }>(
             ? "No column has that name"
             : `${from + 1} to ${to} of ${counted(found.length, "column")}`}
         </span>
-        <button type="button" disabled={from === 0} onClick={() => turn(-atOnce)}>
+        <button type="button" disabled={from === 0} onClick={() => turn(-AT_ONCE)}>
           Previous
         </button>
-        <button type="button" disabled={to >= found.length} onClick={() => turn(atOnce)}>
+        <button type="button" disabled={to >= found.length} onClick={() => turn(AT_ONCE)}>
           Next
         </button>
       </div>

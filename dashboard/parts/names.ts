@@ -1,5 +1,5 @@
-export const namePattern = "[A-Za-z0-9][A-Za-z0-9._\\-]{0,63}";
-export const nameRule = "Letters, digits, dots, dashes and underscores";
+export const NAME_PATTERN = "[A-Za-z0-9][A-Za-z0-9._\\-]{0,63}";
+export const NAME_RULE = "Letters, digits, dots, dashes and underscores";
 
 /** The nearest valid name to a file's. */
 export function nameFor(fileName: string): string {
@@ -13,4 +13,4 @@ export function nameFor(fileName: string): string {
   );
 }
 
-export const isName = (text: string): boolean => new RegExp(`^${namePattern}$`).test(text);
+export const isName = (text: string): boolean => new RegExp(`^${NAME_PATTERN}$`).test(text);

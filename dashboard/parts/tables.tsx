@@ -4,9 +4,9 @@ import { Picture } from "./charts/picture.js";
 import { counted } from "./format.js";
 import { looksLikeImage } from "./tensors.js";
 
-const mostRows = 200;
-const mostColumns = 60;
-const longestText = 300;
+const MOST_ROWS = 200;
+const MOST_COLUMNS = 60;
+const LONGEST_TEXT = 300;
 
 const isRecord = (value: unknown): value is object => Object(value) === value && !Array.isArray(value);
 
@@ -33,7 +33,7 @@ export function Cell({ value }: { value: unknown }) {
   if (looksLikeImage(value)) return <Picture image={value} label="A tensor, as a picture" />;
   const text = cellText(value);
   if (text.length <= 40) return <>{text}</>;
-  return <span class="long">{text.length > longestText ? `${text.slice(0, longestText)}…` : text}</span>;
+  return <span class="long">{text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text}</span>;
 }
 
 /** A table that scrolls within the page, also by keyboard. */
@@ -63,9 +63,9 @@ export function Headings({ names }: { names: readonly string[] }) {
 /** Objects of any shape, one to a row. */
 export function ResultsTable({ label, rows }: { label: string; rows: readonly object[] }) {
   if (rows.length === 0) return <p class="muted">There are no results.</p>;
-  const shown = rows.slice(0, mostRows).map((row) => new Map(flatten(row)));
+  const shown = rows.slice(0, MOST_ROWS).map((row) => new Map(flatten(row)));
   const all = [...new Set(shown.flatMap((row) => [...row.keys()]))];
-  const names = all.slice(0, mostColumns);
+  const names = all.slice(0, MOST_COLUMNS);
   return (
     <>
       <Sheet label={label}>

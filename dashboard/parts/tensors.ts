@@ -14,12 +14,12 @@ export function shapeOf(cell: unknown): number[] {
   return Array.isArray(cell) ? [cell.length, ...shapeOf(cell.find((part) => part !== null))] : [];
 }
 
-const leastSide = 4;
+const LEAST_SIDE = 4;
 
 /** For a reply that does not say what its fields are. Lists of pairs and the like are too narrow to pass. */
 export function looksLikeImage(cell: unknown): cell is Image {
   const shape = shapeOf(cell);
-  if (!isImageShape(shape) || Math.min(shape[0], shape[1]) < leastSide) return false;
+  if (!isImageShape(shape) || Math.min(shape[0], shape[1]) < LEAST_SIDE) return false;
   const lines = cell as Image;
   const isShade = (value: unknown) => value === null || typeof value === "number";
   return lines.every((line) => line?.length === shape[1]) && lines.flat(2).every(isShade);

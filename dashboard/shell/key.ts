@@ -2,11 +2,11 @@
 
 import { useEffect, useState } from "preact/hooks";
 
-const storedAs = "sumprod-key";
+const STORED_AS = "sumprod-key";
 const watchers = new Set<() => void>();
 
 /** `isAsked` while the form is up. `changes` counts the keys entered, so that pages can start afresh with each. */
-let state = { key: sessionStorage.getItem(storedAs) ?? "", isAsked: false, wasRefused: false, changes: 0 };
+let state = { key: sessionStorage.getItem(STORED_AS) ?? "", isAsked: false, wasRefused: false, changes: 0 };
 
 function update(changes: Partial<typeof state>): void {
   state = { ...state, ...changes };
@@ -18,7 +18,7 @@ export const toggleKeyForm = (): void => update({ isAsked: !state.isAsked });
 export const keyWasRefused = (): void => update({ isAsked: true, wasRefused: true });
 
 export function setKey(key: string): void {
-  sessionStorage.setItem(storedAs, key);
+  sessionStorage.setItem(STORED_AS, key);
   update({ key, isAsked: false, wasRefused: false, changes: state.changes + 1 });
 }
 

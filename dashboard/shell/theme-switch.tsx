@@ -1,17 +1,17 @@
 import { useLayoutEffect, useState } from "preact/hooks";
 
-const storedAs = "sumprod-theme";
+const STORED_AS = "sumprod-theme";
 
 /** The theme is the system's until the user picks the other. */
 export function ThemeSwitch() {
-  const [picked, setPicked] = useState(localStorage.getItem(storedAs));
+  const [picked, setPicked] = useState(localStorage.getItem(STORED_AS));
   useLayoutEffect(() => {
     if (picked) document.documentElement.dataset.theme = picked;
   }, [picked]);
   const isDark = picked ? picked === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
   const other = isDark ? "light" : "dark";
   function flip(): void {
-    localStorage.setItem(storedAs, other);
+    localStorage.setItem(STORED_AS, other);
     setPicked(other);
   }
   return (

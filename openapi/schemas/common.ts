@@ -1,24 +1,24 @@
 import Type, { type TProperties, type TSchema } from "typebox";
-import { faultClasses } from "../../src/errors.js";
+import { FAULT_CLASSES } from "../../src/errors.js";
 
-const name = "[A-Za-z0-9][A-Za-z0-9._-]{0,63}";
+const NAME = "[A-Za-z0-9][A-Za-z0-9._-]{0,63}";
 
 /** A request object. An unknown field is an error, because a misspelt option would otherwise be ignored. */
 export function closed<Properties extends TProperties>(properties: Properties) {
   return Type.Object(properties, { additionalProperties: false });
 }
 
-export const Name = Type.String({ pattern: `^${name}$`, description: "Letters, digits, `.`, `_` and `-`" });
+export const Name = Type.String({ pattern: `^${NAME}$`, description: "Letters, digits, `.`, `_` and `-`" });
 
-export const AliasName = Type.String({ pattern: `^(?![0-9]+$)${name}$`, description: "A name that is not a number" });
+export const AliasName = Type.String({ pattern: `^(?![0-9]+$)${NAME}$`, description: "A name that is not a number" });
 
 export const ModelReference = Type.String({
-  pattern: `^${name}(@${name})?$`,
+  pattern: `^${NAME}(@${NAME})?$`,
   description: "`name@3`, `name@alias`, or a bare name: its alias `default` if it has one, else its newest version",
 });
 
 export const DatasetReference = Type.String({
-  pattern: `^${name}(@${name})?$`,
+  pattern: `^${NAME}(@${NAME})?$`,
   description: "`name@3`, or a bare name for its newest version",
 });
 
@@ -50,7 +50,7 @@ export function pageOf<Item extends TSchema>(item: Item) {
 }
 
 export const ErrorCode = Type.String({
-  description: `Stable, and more may be added: ${Object.keys(faultClasses).join(", ")}`,
+  description: `Stable, and more may be added: ${Object.keys(FAULT_CLASSES).join(", ")}`,
 });
 
 export const Problem = Type.Object(

@@ -5,9 +5,9 @@ import type { ShownColumn } from "../../src/data/tensors/tensor.js";
 import { closed, ErrorCode, json, openObject } from "./common.js";
 
 /** With binary tensors, this header gives the length of the JSON that comes before them. */
-export const jsonLengthHeader = "inference-header-content-length";
+export const JSON_LENGTH_HEADER = "inference-header-content-length";
 
-export const defaultOperation = "marginal";
+export const DEFAULT_OPERATION = "marginal";
 
 const Datatype = Type.Enum([
   "BOOL",

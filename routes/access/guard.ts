@@ -11,7 +11,7 @@ export interface Access {
   readonly corsOrigins: readonly string[];
 }
 
-const anonymous: Caller = { actor: null, role: "admin" };
+const ANONYMOUS: Caller = { actor: null, role: "admin" };
 
 /** Throws unless a request may use its route. It runs before the body is read. */
 export function accessGuard({ keys, allowedHosts, corsOrigins }: Access, limits: Limits) {
@@ -27,7 +27,7 @@ export function accessGuard({ keys, allowedHosts, corsOrigins }: Access, limits:
     if (role === "anyone") return;
     checkOrigin(headers);
     const holder = keyring?.identify(headers.authorization);
-    request.caller = holder ?? anonymous;
+    request.caller = holder ?? ANONYMOUS;
     holder?.spend(nowMs);
     requireRole(request.caller, role);
   };

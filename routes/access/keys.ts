@@ -1,7 +1,7 @@
 import { timingSafeEqual } from "node:crypto";
 import { Fault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
-import { type Caller, type Role, roles } from "./roles.js";
+import { type Caller, ROLES, type Role } from "./roles.js";
 
 export interface ApiKey {
   readonly role: Role;
@@ -14,9 +14,9 @@ export interface NamedKey extends ApiKey {
   readonly isUnlimited?: boolean;
 }
 
-const longestSecret = 256;
-const scheme = /^bearer +/i;
-const secretForm = new RegExp(`^[!-~]{1,${longestSecret}}$`);
+const LONGEST_SECRET = 256;
+const SCHEME = /^bearer +/i;
+const secretForm = new RegExp(`^[!-~]{1,${LONGEST_SECRET}}$`);
 
 /** Reads `role:secret,...`. A message says which entry is wrong, and quotes none of it. */
 export function parseKeys(list: string): ApiKey[] {
@@ -25,11 +25,11 @@ export function parseKeys(list: string): ApiKey[] {
   const seen = new Set<string>();
   return entries.map((entry, index) => {
     const wrong = (complaint: string) => new Error(`Entry ${index + 1} of SUMPROD_API_KEYS ${complaint}.`);
-    const role = roles.find((name) => entry.startsWith(`${name}:`));
-    if (!role) throw wrong(`must be role:secret, where the role is one of ${roles.join(", ")}`);
+    const role = ROLES.find((name) => entry.startsWith(`${name}:`));
+    if (!role) throw wrong(`must be role:secret, where the role is one of ${ROLES.join(", ")}`);
     const secret = entry.slice(role.length + 1);
     if (!secretForm.test(secret))
-      throw wrong(`needs a secret of 1 to ${longestSecret} ASCII characters, without spaces`);
+      throw wrong(`needs a secret of 1 to ${LONGEST_SECRET} ASCII characters, without spaces`);
     if (seen.has(secret)) throw wrong("repeats an earlier secret");
     seen.add(secret);
     return { role, secret };
@@ -75,17 +75,17 @@ export class KeyHolder implements Caller {
  */
 export class Keyring {
   private readonly entries: readonly { padded: Buffer; holder: KeyHolder }[];
-  private readonly offered = Buffer.alloc(longestSecret + 1);
+  private readonly offered = Buffer.alloc(LONGEST_SECRET + 1);
 
   constructor(keys: readonly NamedKey[], rate: Rate) {
     this.entries = keys.map((key) => ({
-      padded: Buffer.from(key.secret.padEnd(longestSecret + 1, "\0"), "latin1"),
+      padded: Buffer.from(key.secret.padEnd(LONGEST_SECRET + 1, "\0"), "latin1"),
       holder: new KeyHolder(key, rate),
     }));
   }
 
   identify(authorization = ""): KeyHolder {
-    if (!scheme.test(authorization)) {
+    if (!SCHEME.test(authorization)) {
       throw new Fault("unauthorized", "Send an API key, as `Authorization: Bearer <secret>`.");
     }
     this.offered.fill(0).write(authorization.slice("bearer".length).trimStart(), "latin1");

@@ -2,9 +2,9 @@ import type { RouteOptions } from "fastify";
 import { Fault } from "../../src/errors.js";
 
 /** Each may do all that the ones before it may. */
-export const roles = ["reader", "writer", "admin"] as const;
+export const ROLES = ["reader", "writer", "admin"] as const;
 
-export type Role = (typeof roles)[number];
+export type Role = (typeof ROLES)[number];
 
 /** Who sent a request. */
 export interface Caller {
@@ -26,7 +26,7 @@ declare module "fastify" {
 
 /** Throws unless the caller has the role, or a higher one. `action` starts a sentence. */
 export function requireRole({ role }: Caller, needed: Role, action = "This"): void {
-  if (roles.indexOf(role) >= roles.indexOf(needed)) return;
+  if (ROLES.indexOf(role) >= ROLES.indexOf(needed)) return;
   throw new Fault("forbidden", `${action} needs a key with the role ${needed}, and this key's is ${role}.`);
 }
 

@@ -4,7 +4,7 @@ import type { Limits } from "../../src/limits.js";
 import type { Api } from "../api.js";
 
 /** No more than a socket buffers anyway. */
-const smallBytes = 65_536;
+const SMALL_BYTES = 65_536;
 
 /** Bounds the memory of JSON bodies that have partly arrived, which no lane knows of yet. Uploads go to disk instead. */
 export function limitArrivals(app: Api, { waitingQueryBytes }: Limits): void {
@@ -28,7 +28,7 @@ export function limitArrivals(app: Api, { waitingQueryBytes }: Limits): void {
   }
 
   app.addHook("preParsing", ({ headers }, _reply, body, done) => {
-    if (!headers["transfer-encoding"] && !(Number(headers["content-length"]) > smallBytes)) return done(null, body);
+    if (!headers["transfer-encoding"] && !(Number(headers["content-length"]) > SMALL_BYTES)) return done(null, body);
     // Fastify stops listening for errors once it has refused a body.
     done(
       null,

@@ -51,7 +51,7 @@ export interface Preferences {
   readonly waitSeconds?: number;
 }
 
-const longestWaitSeconds = 86_400;
+const LONGEST_WAIT_SECONDS = 86_400;
 
 /** Reads `Prefer` (RFC 7240), under which what is not understood is ignored. */
 export function preferences({ headers }: FastifyRequest): Preferences {
@@ -60,6 +60,6 @@ export function preferences({ headers }: FastifyRequest): Preferences {
   const wait = /(?:^|[,;])\s*wait\s*=\s*"?(\d+(?:\.\d+)?)"?\s*(?:$|[,;])/i.exec(prefer);
   return {
     respondAsync: /(?:^|[,;])\s*respond-async\s*(?:$|[,;])/i.test(prefer),
-    waitSeconds: wait ? Math.min(Number(wait[1]), longestWaitSeconds) : undefined,
+    waitSeconds: wait ? Math.min(Number(wait[1]), LONGEST_WAIT_SECONDS) : undefined,
   };
 }

@@ -1,9 +1,9 @@
 import { STATUS_CODES } from "node:http";
 import type { FastifyError, FastifyReply, FastifyRequest } from "fastify";
-import { Fault, type FaultClass, faultClasses, internalFault } from "../../src/errors.js";
+import { FAULT_CLASSES, Fault, type FaultClass, internalFault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
 
-const statuses: Record<FaultClass, number> = {
+const STATUSES: Record<FaultClass, number> = {
   malformed: 400,
   unauthorized: 401,
   forbidden: 403,
@@ -18,13 +18,13 @@ const statuses: Record<FaultClass, number> = {
 };
 
 /** The Open Inference Protocol has its own form of error, and 400 for any mistake. */
-const inferencePath = /^\/v2($|[/?])/;
+const INFERENCE_PATH = /^\/v2($|[/?])/;
 
 /** The one place where an error becomes a reply (RFC 9457). */
 export function problemHandler(limits: Limits) {
   return (error: FastifyError, request: FastifyRequest, reply: FastifyReply): void => {
     const { code, message } = toFault(error, limits);
-    const status = statuses[faultClasses[code]];
+    const status = STATUSES[FAULT_CLASSES[code]];
     const requestId = request.id;
     reply.faultCode = code;
     if (status === 500) request.log.error({ requestId, err: error }, "request failed");
@@ -34,7 +34,7 @@ export function problemHandler(limits: Limits) {
     // A client that is still sending may not read the reply until it has finished.
     request.raw.unpipe().resume();
 
-    if (inferencePath.test(request.url)) {
+    if (INFERENCE_PATH.test(request.url)) {
       const body = JSON.stringify({ error: message, code, requestId });
       reply
         .code(status === 422 ? 400 : status)

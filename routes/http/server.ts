@@ -22,9 +22,9 @@ export interface ServerOptions {
   readonly requests: RequestMetrics;
 }
 
-export const explorerPath = "/docs";
+export const EXPLORER_PATH = "/docs";
 
-const clientLeft = 499;
+const CLIENT_LEFT = 499;
 
 /** Fastify with all that happens around every route: ids, headers, access, logs, metrics and problems. */
 export async function createServer({ access, limits, log, requests }: ServerOptions): Promise<Api> {
@@ -38,7 +38,7 @@ export async function createServer({ access, limits, log, requests }: ServerOpti
     for (const header of route.isPage ? pageHeaders : dataHeaders) reply.header(header[0], header[1]);
     // Unlike `onResponse`, this also sees a client that leaves.
     reply.raw.on("close", () => {
-      const status = reply.raw.headersSent ? reply.raw.statusCode : clientLeft;
+      const status = reply.raw.headersSent ? reply.raw.statusCode : CLIENT_LEFT;
       const ms = performance.now() - arrivedAt;
       requests.count(route, status, ms / 1000);
       logExchange(log, reply, route, status, ms);
@@ -81,6 +81,6 @@ export async function createServer({ access, limits, log, requests }: ServerOpti
 
 /** The explorer's routes and the CORS preflight come from plugins, which know nothing of roles. */
 function openPluginRoute(route: RouteOptions): void {
-  const isPage = `${route.url}/`.startsWith(`${explorerPath}/`);
+  const isPage = `${route.url}/`.startsWith(`${EXPLORER_PATH}/`);
   if (isPage || route.method === "OPTIONS") route.config = { role: "anyone", isPage, ...route.config };
 }

@@ -9,7 +9,7 @@ export interface Received {
   readonly metadata?: SpooledFile;
 }
 
-const mostParts = 16;
+const MOST_PARTS = 16;
 
 /** Adds routes whose bodies are left unread, for `receiveFiles` to stream. */
 export function withUploads(app: Api, addRoutes: (scope: Api) => void): void {
@@ -18,7 +18,7 @@ export function withUploads(app: Api, addRoutes: (scope: Api) => void): void {
     scope.addContentTypeParser("*", (_request, _body, done) => done(null));
     await scope.register(multipart, {
       // `receiveFiles` counts the bytes itself, and reads every part as a stream, with a file name or without.
-      limits: { fileSize: Number.MAX_SAFE_INTEGER, parts: mostParts },
+      limits: { fileSize: Number.MAX_SAFE_INTEGER, parts: MOST_PARTS },
       isPartAFile: () => true,
     });
     addRoutes(scope);

@@ -24,7 +24,7 @@ export function healthRoutes(app: Api, requireReady: RequireReady): void {
   });
 }
 
-const lanesOf = { api: ["queries", "files"], worker: ["jobs"], both: ["queries", "jobs", "files"] } as const;
+const LANES_OF = { api: ["queries", "files"], worker: ["jobs"], both: ["queries", "jobs", "files"] } as const;
 
 export type RequireReady = (request: FastifyRequest) => Promise<void>;
 
@@ -33,7 +33,7 @@ export type RequireReady = (request: FastifyRequest) => Promise<void>;
  * pass its load to the others. Anyone may ask, so the causes stay in the log.
  */
 export function readiness({ store, lanes, stopping, role }: Service): RequireReady {
-  const checks = lanesOf[role].map((lane) => laneCheck(lane, lanes[lane]));
+  const checks = LANES_OF[role].map((lane) => laneCheck(lane, lanes[lane]));
   return async ({ log, id }) => {
     if (stopping.aborted) throw shuttingDown();
     await store.ping().catch((err) => {

@@ -2,7 +2,7 @@ import type { Gauge, Registry } from "prom-client";
 import Type from "typebox";
 import { documentHead } from "../../openapi/document/head.js";
 import { content, replies } from "../../openapi/schemas/common.js";
-import { privateTraining } from "../../store/jobs/job.js";
+import { PRIVATE_TRAINING } from "../../store/jobs/job.js";
 import type { Census } from "../../workers/pool/pool.js";
 import type { Api, Service } from "../api.js";
 import { Histogram, type Metric, Outcomes, type Sample } from "./samples.js";
@@ -83,7 +83,7 @@ function cacheMetrics({ lanes }: Service): Metric[] {
   ];
 }
 
-const jobBounds = [0.1, 0.5, 1, 5, 15, 60, 300, 1800, 7200];
+const JOB_BOUNDS = [0.1, 0.5, 1, 5, 15, 60, 300, 1800, 7200];
 
 function secondsBetween(from: string | null, to: string | null): number | undefined {
   return from && to ? Math.max(0, Date.parse(to) - Date.parse(from)) / 1000 : undefined;
@@ -91,11 +91,11 @@ function secondsBetween(from: string | null, to: string | null): number | undefi
 
 function jobMetrics({ store, queue }: Service): Metric[] {
   const byOperation = new Map<string, Outcomes>();
-  const waits = new Histogram(jobBounds);
+  const waits = new Histogram(JOB_BOUNDS);
   queue.onEnded(({ operation, status, createdAt, startedAt, finishedAt }) => {
-    const outcomes = byOperation.get(operation) ?? new Outcomes({ operation }, jobBounds);
+    const outcomes = byOperation.get(operation) ?? new Outcomes({ operation }, JOB_BOUNDS);
     byOperation.set(operation, outcomes);
-    outcomes.add(status, operation === privateTraining ? undefined : secondsBetween(startedAt, finishedAt));
+    outcomes.add(status, operation === PRIVATE_TRAINING ? undefined : secondsBetween(startedAt, finishedAt));
     const wait = secondsBetween(createdAt, startedAt);
     if (wait !== undefined) waits.observe(wait);
   });

@@ -16,12 +16,12 @@ declare module "fastify" {
 /** A route's settings. A request that matched none has no `url`. */
 export type RouteConfig = FastifyContextConfig & { readonly url?: string; readonly method?: string | string[] };
 
-const saneId = /^[\w.:/+=@-]{1,128}$/;
+const SANE_ID = /^[\w.:/+=@-]{1,128}$/;
 
 /** The client's `X-Request-Id` if it is safe to put in a header and a log, or else a new one. */
 export function requestId({ headers }: IncomingMessage): string {
   const offered = headers["x-request-id"];
-  return typeof offered === "string" && saneId.test(offered) ? offered : randomUUID();
+  return typeof offered === "string" && SANE_ID.test(offered) ? offered : randomUUID();
 }
 
 /** Changes and failures. Queries and shed load come too fast to log unless asked, and the metrics count them. */

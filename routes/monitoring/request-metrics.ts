@@ -1,7 +1,7 @@
 import type { RouteConfig } from "./request-log.js";
 import { type Metric, Outcomes } from "./samples.js";
 
-const bounds = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
+const BOUNDS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
 
 /** Labels come from the table of routes and never from a request, so no client can add a series. */
 export class RequestMetrics {
@@ -26,7 +26,7 @@ export class RequestMetrics {
     const key = route.url === undefined ? undefined : route;
     let outcomes = this.byRoute.get(key);
     if (!outcomes) {
-      outcomes = new Outcomes({ method: String(key?.method ?? "any"), route: key?.url ?? "unmatched" }, bounds);
+      outcomes = new Outcomes({ method: String(key?.method ?? "any"), route: key?.url ?? "unmatched" }, BOUNDS);
       this.byRoute.set(key, outcomes);
     }
     outcomes.add(status, route.untimed ? undefined : seconds);

@@ -1,5 +1,5 @@
 import { type Column, isDiscrete } from "../data/column.js";
-import { everything } from "../data/evidence/region.js";
+import { EVERYTHING } from "../data/evidence/region.js";
 import { type Circuit, Layer } from "./circuit.js";
 import { categorical } from "./leaves/categorical.js";
 import type { Leaf } from "./leaves/leaf.js";
@@ -78,7 +78,7 @@ export class ColumnLeaves {
       const means = new Float64Array(this.count);
       const variances = new Float64Array(this.count);
       for (const [i, leaf] of this.leafOf.entries()) {
-        [means[i], variances[i]] = meanAndVarianceIn(leaf, this.unitOf[i], everything);
+        [means[i], variances[i]] = meanAndVarianceIn(leaf, this.unitOf[i], EVERYTHING);
       }
       this.cachedSpreads = { means, variances };
     }

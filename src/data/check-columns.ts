@@ -3,10 +3,10 @@ import { limitsInForce } from "../limits.js";
 import type { Column } from "./column.js";
 import { firstRepeat, isRecord, quote, quoteAll } from "./names.js";
 import { elementColumns, placeOf, sizeOf, type TensorColumn } from "./tensors/tensor.js";
-import { mostAxes, shapeText } from "./tensors/tensor-cells.js";
+import { MOST_AXES, shapeText } from "./tensors/tensor-cells.js";
 import { valueReader } from "./values.js";
 
-const fieldsByType = new Map<unknown, readonly string[]>([
+const FIELDS_BY_TYPE = new Map<unknown, readonly string[]>([
   ["categorical", ["categories"]],
   ["integer", ["min", "max", "tensorShape"]],
   ["real", ["min", "max", "tensorShape"]],
@@ -57,13 +57,13 @@ function checkElementCount(elements: number, code: FaultCode): void {
 
 export function isShape(shape: unknown): shape is number[] {
   const isLength = (length: unknown) => Number.isSafeInteger(length) && (length as number) > 0;
-  return Array.isArray(shape) && shape.length > 0 && shape.length <= mostAxes && shape.every(isLength);
+  return Array.isArray(shape) && shape.length > 0 && shape.length <= MOST_AXES && shape.every(isLength);
 }
 
 export function checkTensor(name: string, fields: Record<string, unknown>, code: FaultCode): TensorColumn {
   const { shape, element, ...scale } = fields;
   const refuse = (need: string) => new Fault(code, `Column ${quote(name)} is a tensor, so it needs ${need}.`);
-  if (!isShape(shape)) throw refuse(`a "shape": 1 to ${mostAxes} lengths, each at least 1`);
+  if (!isShape(shape)) throw refuse(`a "shape": 1 to ${MOST_AXES} lengths, each at least 1`);
   if (element !== "integer" && element !== "real") throw refuse('"integer" or "real" for "element"');
   checkElementCount(sizeOf(shape), code);
   return { ...checkColumn(name, { ...scale, type: element }, code), type: "tensor", shape, element } as TensorColumn;
@@ -72,9 +72,9 @@ export function checkTensor(name: string, fields: Record<string, unknown>, code:
 /** One column that a model can hold, with its fields in a fixed order. */
 export function checkColumn(name: string, fields: Record<string, unknown>, code: FaultCode): Column {
   const refuse = (complaint: string) => new Fault(code, `Column ${quote(name)} ${complaint}.`);
-  const allowed = fieldsByType.get(fields.type);
+  const allowed = FIELDS_BY_TYPE.get(fields.type);
   if (!allowed) {
-    throw refuse(`has the type ${quote(fields.type)}. Use one of ${quoteAll([...fieldsByType.keys()].map(String))}`);
+    throw refuse(`has the type ${quote(fields.type)}. Use one of ${quoteAll([...FIELDS_BY_TYPE.keys()].map(String))}`);
   }
   const stray = Object.keys(fields).find(
     (key) => fields[key] !== undefined && key !== "name" && key !== "type" && !allowed.includes(key),

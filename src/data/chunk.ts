@@ -9,10 +9,10 @@
 
 import type { Cells, Frame } from "./frame.js";
 
-const magic = "SPC";
-const version = 1;
-const chunkHeaderBytes = 12;
-const columnHeaderBytes = 5;
+const MAGIC = "SPC";
+const VERSION = 1;
+const CHUNK_HEADER_BYTES = 12;
+const COLUMN_HEADER_BYTES = 5;
 
 export interface ChunkColumn {
   readonly entries: number;
@@ -25,13 +25,13 @@ export function encodeChunk(columns: readonly ChunkColumn[], rows: number): Uint
     const width = !codes ? 0 : entries <= 2 ** 8 ? 1 : entries <= 2 ** 16 ? 2 : 4;
     return { dictionary, length: dictionary.length, width, codes };
   });
-  const size = encoded.reduce((sum, { length, width }) => sum + columnHeaderBytes + length + width * rows, 0);
+  const size = encoded.reduce((sum, { length, width }) => sum + COLUMN_HEADER_BYTES + length + width * rows, 0);
 
   // The chunk owns its whole buffer, so it can be transferred to another thread.
-  const bytes = new Uint8Array(chunkHeaderBytes + size);
+  const bytes = new Uint8Array(CHUNK_HEADER_BYTES + size);
   const out = Buffer.from(bytes.buffer);
-  let at = out.write(magic);
-  at = out.writeUInt8(version, at);
+  let at = out.write(MAGIC);
+  at = out.writeUInt8(VERSION, at);
   at = out.writeUInt32LE(rows, at);
   at = out.writeUInt32LE(columns.length, at);
   for (const { dictionary, length, width, codes } of encoded) {
@@ -57,15 +57,15 @@ function codeArray(width: number, rows: number) {
 export function decodeChunk(bytes: Uint8Array, names: readonly string[], offset: number): Frame {
   const source = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const damaged = (reason: string) => new Error(`The stored chunk at row ${offset} ${reason}.`);
-  if (source.length < chunkHeaderBytes || source.toString("latin1", 0, 3) !== magic) throw damaged("is not a chunk");
-  if (source[3] !== version) throw damaged(`has version ${source[3]}, which needs a newer release`);
+  if (source.length < CHUNK_HEADER_BYTES || source.toString("latin1", 0, 3) !== MAGIC) throw damaged("is not a chunk");
+  if (source[3] !== VERSION) throw damaged(`has version ${source[3]}, which needs a newer release`);
   if (source.readUInt32LE(8) !== names.length) throw damaged("has the wrong number of columns");
   const rows = source.readUInt32LE(4);
 
   const cells = new Map<string, Cells>();
-  let at = chunkHeaderBytes;
+  let at = CHUNK_HEADER_BYTES;
   for (const name of names) {
-    const start = at + columnHeaderBytes;
+    const start = at + COLUMN_HEADER_BYTES;
     if (start > source.length) throw damaged("is cut short");
     const end = start + source.readUInt32LE(at);
     const width = source[at + 4];

@@ -4,13 +4,13 @@ import type { Column } from "./column.js";
 import { foldColumns, tensorsOf } from "./tensors/tensor.js";
 
 /** Longer text is cut in messages. */
-const longestShown = 80;
+const LONGEST_SHOWN = 80;
 
 /** A user's name or value as a message shows it: in JSON's spelling, and cut short. */
 export function quote(value: unknown): string {
   if (typeof value === "object" && value !== null) return Array.isArray(value) ? "a list" : "an object";
   if (typeof value !== "string") return String(value);
-  return JSON.stringify(value.length > longestShown ? `${value.slice(0, longestShown)}…` : value);
+  return JSON.stringify(value.length > LONGEST_SHOWN ? `${value.slice(0, LONGEST_SHOWN)}…` : value);
 }
 
 /** The first few names, and a count of the rest. */

@@ -1,10 +1,10 @@
-const decimalNumber = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
+const DECIMAL_NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 export const powersOfTen = Float64Array.from({ length: 32 }, (_, power) => Number(`1e${power}`));
 
-const minus = 0x2d;
-const point = 0x2e;
-const zero = 0x30;
-const nine = 0x39;
+const MINUS = 0x2d;
+const POINT = 0x2e;
+const ZERO = 0x30;
+const NINE = 0x39;
 
 /** The finite number that decimal text spells, else NaN. Unlike `Number`, it refuses "", "0x1f" and "Infinity". */
 export function parseNumber(text: string): number {
@@ -17,14 +17,14 @@ export function parseNumber(text: string): number {
  */
 export function estimateNumber(text: string): number {
   const { length } = text;
-  const start = text.charCodeAt(0) === minus ? 1 : 0;
+  const start = text.charCodeAt(0) === MINUS ? 1 : 0;
   let digits = 0;
   let pointAt = -1;
   for (let at = start; at < length; at++) {
     const code = text.charCodeAt(at);
-    if (code >= zero && code <= nine) digits = digits * 10 + (code - zero);
-    else if (code === point && pointAt < 0) pointAt = at;
-    else return code === minus || (at === 0 && code > nine) ? NaN : parseInFull(text);
+    if (code >= ZERO && code <= NINE) digits = digits * 10 + (code - ZERO);
+    else if (code === POINT && pointAt < 0) pointAt = at;
+    else return code === MINUS || (at === 0 && code > NINE) ? NaN : parseInFull(text);
   }
   if (length - start <= (pointAt < 0 ? 0 : 1) || length > powersOfTen.length) return parseInFull(text);
   const size = pointAt < 0 ? digits : digits / powersOfTen[length - 1 - pointAt];
@@ -32,7 +32,7 @@ export function estimateNumber(text: string): number {
 }
 
 function parseInFull(text: string): number {
-  const value = decimalNumber.test(text) ? Number(text) : NaN;
+  const value = DECIMAL_NUMBER.test(text) ? Number(text) : NaN;
   return Number.isFinite(value) ? value + 0 : NaN;
 }
 

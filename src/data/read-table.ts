@@ -5,7 +5,7 @@ import type { Table } from "./table.js";
 import { valueReader } from "./values.js";
 
 /** Keeps the choice of rows apart from the other streams of the same seed. */
-const sampleStream = 0x726f7773;
+const SAMPLE_STREAM = 0x726f7773;
 
 export interface TableReading {
   /** About this many cells are read, as a uniform sample of the rows if there are more. */
@@ -24,7 +24,7 @@ export async function readTable(
 ): Promise<Table & { positions?: Int32Array }> {
   const width = columns.length;
   const share = reading.mostCells / (source.rows * width);
-  const chosen = (row: number) => share >= 1 || new Random(reading.seed, sampleStream, row).next() < share;
+  const chosen = (row: number) => share >= 1 || new Random(reading.seed, SAMPLE_STREAM, row).next() < share;
   let rows = 0;
   for (let row = 0; row < source.rows; row++) {
     if (row % 2 ** 20 === 0) reading.onProgress(0);

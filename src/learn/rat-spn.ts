@@ -1,7 +1,7 @@
 // Random and tensorised SPNs (Peharz et al., 2019), laid out as Einsum networks (Peharz et al., 2020).
 import { CircuitBuilder, type Units } from "../circuit/builder.js";
 import { gaussianLeaf } from "../circuit/leaves/gaussian.js";
-import { everything } from "../data/evidence/region.js";
+import { EVERYTHING } from "../data/evidence/region.js";
 import { columnValues, selectRows, type Table } from "../data/table.js";
 import type { Learner } from "../model/learner.js";
 import { clamp, concatenate, indices, normalise, sum } from "../numeric/arrays.js";
@@ -44,7 +44,7 @@ function plainGaussian(emission: Emission, position: number, table: Table): Emis
     cost: 1,
     size: 4,
     build(builder, prototypes) {
-      const bells = Array.from(prototypes, (own) => ({ mean: Number.isNaN(own) ? mean : own, std, ...everything }));
+      const bells = Array.from(prototypes, (own) => ({ mean: Number.isNaN(own) ? mean : own, std, ...EVERYTHING }));
       return builder.leaf(gaussianLeaf(builder.columns, position, bells));
     },
   };

@@ -78,7 +78,7 @@ export function logAbs(a: Rational): number {
   return Math.log(Math.abs(mantissa)) + exponent * Math.LN2;
 }
 
-const decimal = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
+const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
 
 /** Reads `-1.5e3` or `1/3` exactly. */
 export function parse(text: string): Rational | undefined {
@@ -89,7 +89,7 @@ export function parse(text: string): Rational | undefined {
 }
 
 function parseDecimal(text: string): Rational | undefined {
-  const match = decimal.exec(text);
+  const match = DECIMAL.exec(text);
   if (!match) return undefined;
   const [, minus, whole, fraction = "", exponent = "0"] = match;
   const digits = BigInt(minus + whole + fraction);

@@ -3,7 +3,7 @@ import { isRecord } from "../data/names.js";
 import { Fault } from "../errors.js";
 import type { ImportMetadata } from "../model/format.js";
 import type { JsonObject, NumericArray, StoredModel } from "../model/model.js";
-import { type Link, linkNames } from "./link.js";
+import { LINK_NAMES, type Link } from "./link.js";
 
 export type FeatureBindings = NonNullable<ImportMetadata["features"]>;
 
@@ -45,7 +45,7 @@ const isNumber = (value: unknown): value is number => Number.isFinite(value);
 function isLink(value: unknown): value is Link {
   if (!isRecord(value)) return false;
   const { name, scale = 1 } = value;
-  return linkNames.some((known) => known === name) && isNumber(scale) && scale > 0;
+  return LINK_NAMES.some((known) => known === name) && isNumber(scale) && scale > 0;
 }
 
 function areBindings(value: unknown): value is FeatureBindings {

@@ -1,8 +1,8 @@
 import { toShares } from "../numeric/log-space.js";
 
 /** `logistic` is applied to each output on its own, and `log` means that the score is the prediction's log. */
-export const linkNames = ["identity", "logistic", "softmax", "log"] as const;
-export type LinkName = (typeof linkNames)[number];
+export const LINK_NAMES = ["identity", "logistic", "softmax", "log"] as const;
+export type LinkName = (typeof LINK_NAMES)[number];
 
 export type Link = {
   readonly name: LinkName;

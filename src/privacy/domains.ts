@@ -7,7 +7,7 @@ import { spell, statedRange } from "../data/values.js";
 import { type Limits, limitsInForce } from "../limits.js";
 import { clamp, sum } from "../numeric/arrays.js";
 import type { Curator } from "./curator.js";
-import { faultInBounds, isWhole, largestInteger, largestReal, mayHoldLabels, type PrivatePlan } from "./plan.js";
+import { faultInBounds, isWhole, LARGEST_INTEGER, LARGEST_REAL, mayHoldLabels, type PrivatePlan } from "./plan.js";
 
 /** Of a column's share. */
 const TYPE_PART = 0.2;
@@ -174,7 +174,7 @@ function dropsMuch({ counts, deviation }: Tally, { first, last, count }: Extent,
 /** A bin for zero and for each power of two of either sign, within the declared bounds. */
 function octaves(column: Column): Range[] {
   const whole = isDiscrete(column);
-  const largest = column.type === "integer" ? largestInteger : largestReal;
+  const largest = column.type === "integer" ? LARGEST_INTEGER : LARGEST_REAL;
   const ends = column.type === "date" ? [parseDate("0000-01-01"), parseDate("9999-12-31")] : [-largest, largest];
   const { low = ends[0], high = ends[1] } = statedRange(column);
   const positive: Range[] = [{ low: whole ? 1 : 0, high: column.type === "real" ? 2 ** -280 : 1 }];

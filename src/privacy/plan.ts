@@ -36,14 +36,14 @@ export interface PrivatePlan {
 type Domain = Omit<ColumnOverride, "name">;
 
 // Within these, every noise scale and every bin's width is an ordinary double.
-const leastEpsilon = 1e-6;
-const mostEpsilon = 1e6;
-const leastDelta = 1e-100;
-const mostRowsPerPerson = 1_000_000;
+const LEAST_EPSILON = 1e-6;
+const MOST_EPSILON = 1e6;
+const LEAST_DELTA = 1e-100;
+const MOST_ROWS_PER_PERSON = 1_000_000;
 /** Over all columns. A model holds a number for each category in each class of the target. */
-const mostCategoriesInAll = 1_000_000;
-export const largestReal = 1e100;
-export const largestInteger = 4e15;
+const MOST_CATEGORIES_IN_ALL = 1_000_000;
+export const LARGEST_REAL = 1e100;
+export const LARGEST_INTEGER = 4e15;
 
 const invalid = (message: string) => new Fault("invalid-request", message);
 
@@ -99,7 +99,7 @@ export function mayHoldLabels({ type, min, max }: ColumnOverride): boolean {
 /** What makes a column's bounds unfit to be cut into bins, as the rest of a sentence about it. */
 export function faultInBounds(column: Column): string | undefined {
   const { low = NaN, high = NaN } = statedRange(column);
-  const largest = column.type === "integer" ? largestInteger : largestReal;
+  const largest = column.type === "integer" ? LARGEST_INTEGER : LARGEST_REAL;
   if (Math.abs(low) > largest || Math.abs(high) > largest) {
     return `has a bound beyond ±${largest.toExponential()}. Give a nearer one: values are clamped to it`;
   }
@@ -111,10 +111,10 @@ export function faultInBounds(column: Column): string | undefined {
 }
 
 function checkBudget({ epsilon, delta = 0, domainEpsilon, identifier, maxRowsPerPerson }: PrivateRequest): void {
-  if (!(epsilon >= leastEpsilon && epsilon <= mostEpsilon)) {
+  if (!(epsilon >= LEAST_EPSILON && epsilon <= MOST_EPSILON)) {
     throw invalid(`"epsilon" must be a number from 1e-6 to 1e6, not ${quote(epsilon)}.`);
   }
-  if (!(delta === 0 || (delta >= leastDelta && delta < 1))) {
+  if (!(delta === 0 || (delta >= LEAST_DELTA && delta < 1))) {
     throw invalid(`"delta" must be 0, or at least 1e-100 and below 1, not ${quote(delta)}.`);
   }
   if (domainEpsilon !== undefined && !(domainEpsilon >= 1e-6 * epsilon && domainEpsilon <= 0.999 * epsilon)) {
@@ -126,8 +126,8 @@ function checkBudget({ epsilon, delta = 0, domainEpsilon, identifier, maxRowsPer
   if (identifier === undefined) {
     throw invalid('"maxRowsPerPerson" needs "identifier", the column that says whose each row is.');
   }
-  if (!(Number.isInteger(maxRowsPerPerson) && maxRowsPerPerson >= 1 && maxRowsPerPerson <= mostRowsPerPerson)) {
-    throw invalid(`"maxRowsPerPerson" must be a whole number from 1 to ${mostRowsPerPerson}.`);
+  if (!(Number.isInteger(maxRowsPerPerson) && maxRowsPerPerson >= 1 && maxRowsPerPerson <= MOST_ROWS_PER_PERSON)) {
+    throw invalid(`"maxRowsPerPerson" must be a whole number from 1 to ${MOST_ROWS_PER_PERSON}.`);
   }
 }
 
@@ -174,9 +174,9 @@ function kindOf(domain: Domain): Domain["type"] {
 
 function checkSize(columns: readonly ColumnOverride[]): void {
   const total = columns.reduce((all, { categories }) => all + (categories?.length ?? 0), 0);
-  if (total <= mostCategoriesInAll) return;
+  if (total <= MOST_CATEGORIES_IN_ALL) return;
   throw invalid(
-    `The columns have ${total} categories in all, and a private model holds at most ${mostCategoriesInAll}. ` +
+    `The columns have ${total} categories in all, and a private model holds at most ${MOST_CATEGORIES_IN_ALL}. ` +
       'List fewer, or put some columns in "exclude".',
   );
 }

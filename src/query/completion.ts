@@ -4,7 +4,7 @@ import { sampleIn } from "../circuit/leaves/on-region.js";
 import type { Column } from "../data/column.js";
 import { roundToMillisecond } from "../data/dates.js";
 import { type EvidenceRow, withCells } from "../data/evidence/evidence-rows.js";
-import { contains, everything } from "../data/evidence/region.js";
+import { contains, EVERYTHING } from "../data/evidence/region.js";
 import type { Random } from "../numeric/random.js";
 
 /** Fills the row's `gaps` with a joint draw from their conditional distribution, by a descent from the pass over it. */
@@ -28,7 +28,7 @@ export function completeByDescent(
         return [column, points[columns[0]][columns.indexOf(column)]];
       }
       const unit = chosen[2 * column + 1];
-      const region = row.regions?.[column] ?? everything;
+      const region = row.regions?.[column] ?? EVERYTHING;
       return [column, sampleIn(leaf, unit, region, random)];
     }),
   );
@@ -41,7 +41,7 @@ export function withWholeTimes(columns: readonly Column[], row: EvidenceRow, com
     const value = completed.values[position];
     if (column.type !== "date" || !column.time || Number.isNaN(value)) return;
     const nearby = [0, 1, -1].map((later) => roundToMillisecond(value, later));
-    times.push([position, nearby.find((time) => contains(row.regions?.[position] ?? everything, time)) ?? value]);
+    times.push([position, nearby.find((time) => contains(row.regions?.[position] ?? EVERYTHING, time)) ?? value]);
   });
   return times.length > 0 ? withCells(completed, times) : completed;
 }

@@ -4,7 +4,7 @@ import { type Circuit, isSum, Layer, leafIndexOf, weightsOf } from "../circuit/c
 import type { Flows } from "../circuit/compiled/row-pass.js";
 import { bellsOf, type GaussianUnit, gaussianLeaf } from "../circuit/leaves/gaussian.js";
 import type { Leaf, LeafPrior } from "../circuit/leaves/leaf.js";
-import { everything } from "../data/evidence/region.js";
+import { EVERYTHING } from "../data/evidence/region.js";
 import { clamp, concatenate, normalise } from "../numeric/arrays.js";
 import { smoothCounts } from "../numeric/distributions.js";
 import type { Regularisation } from "./em-step.js";
@@ -125,7 +125,7 @@ function bellsBlock(bells: readonly GaussianUnit[], column: number, index: numbe
       const statistics = flows.leaves[index];
       const slopes = new Float64Array(2 * bells.length);
       bellsOf(leaf)?.forEach(({ mean, std }, unit) => {
-        leaf.moments(unit, everything, mean, moments);
+        leaf.moments(unit, EVERYTHING, mean, moments);
         const excess = (power: number) => (statistics[3 * unit + power] - statistics[3 * unit] * moments[power]) / std;
         const pull =
           hasPrior && prior.spreadCount > 0 ? prior.spreadCount * ((prior.spreadAt(mean) / std) ** 2 - 1) : 0;

@@ -4,7 +4,7 @@ import type { Engine } from "../engine.js";
 import { type Attempt, heldBy } from "./job.js";
 
 /** PostgreSQL sends bytes as hex, and no longer string fits in V8. */
-const mostBytes = 250 * 2 ** 20;
+const MOST_BYTES = 250 * 2 ** 20;
 
 /** How far each unfinished job has got. One row is replaced at a time, so a crash leaves the old one or the new. */
 export class Checkpoints {
@@ -17,7 +17,7 @@ export class Checkpoints {
 
   /** Does nothing if the attempt has lost the job. */
   async save(attempt: Attempt, state: Uint8Array): Promise<void> {
-    if (state.length > mostBytes) return;
+    if (state.length > MOST_BYTES) return;
     this.engine.checkRoom(state.length);
     await this.engine.writeAlone((db) =>
       db

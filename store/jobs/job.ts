@@ -10,7 +10,7 @@ import type { JobRow, JobStatus } from "../tables.js";
 import type { Ticket } from "./tickets.js";
 
 /** The one operation that may read a private dataset. Its jobs are charged for, and run at most once. */
-export const privateTraining = "dp-train";
+export const PRIVATE_TRAINING = "dp-train";
 
 /** What is settled at submission, so that every attempt does the same work. Versions are keyed by request field. */
 export interface Pinned {

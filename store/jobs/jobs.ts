@@ -17,8 +17,8 @@ import {
   type JobDraft,
   type JobError,
   type JobOutcome,
+  PRIVATE_TRAINING,
   type Progress,
-  privateTraining,
   type ResultField,
   ticketOf,
   toJob,
@@ -267,7 +267,7 @@ async function checkRoom(tx: Transaction, mostWaiting: number): Promise<void> {
   }
 }
 
-const interrupted: JobError = {
+const INTERRUPTED: JobError = {
   code: "interrupted",
   message: "The server or its worker stopped. Private training never runs twice, and its charge stands.",
 };
@@ -275,14 +275,14 @@ const interrupted: JobError = {
 /** A second run would draw fresh noise for one charge, so a private job that has started fails instead. */
 async function requeue(tx: Transaction, row: JobRow, attempts: number): Promise<void> {
   const { id, operation } = row;
-  if (operation === privateTraining) return finish(tx, id, { status: "failed", error: JSON.stringify(interrupted) });
-  const waiting = { status: "queued", attempts, started_at: null, ...unheld } as const;
+  if (operation === PRIVATE_TRAINING) return finish(tx, id, { status: "failed", error: JSON.stringify(INTERRUPTED) });
+  const waiting = { status: "queued", attempts, started_at: null, ...UNHELD } as const;
   await tx.updateTable("jobs").set(waiting).where("id", "=", id).execute();
   await endAttempt(tx, id);
   tx.outbox.push(["offered", ticketOf(row)]);
 }
 
-const unheld = { attempt: null, instance: null, progress: null };
+const UNHELD = { attempt: null, instance: null, progress: null };
 
 async function endAttempt(tx: Transaction, job: string): Promise<void> {
   await withdrawShares(tx, job);
@@ -294,7 +294,7 @@ type Ending = Updateable<JobRow> & { status: ChargeRow["outcome"] };
 async function finish(tx: Transaction, id: string, ending: Ending): Promise<void> {
   await tx
     .updateTable("jobs")
-    .set({ ...ending, ...unheld, finished_at: now() })
+    .set({ ...ending, ...UNHELD, finished_at: now() })
     .where("id", "=", id)
     .execute();
   await endAttempt(tx, id);

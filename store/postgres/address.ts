@@ -1,4 +1,4 @@
-const form = "postgres://user:password@host:5432/database";
+const FORM = "postgres://user:password@host:5432/database";
 
 /** Where the URL leads, without its user and password. No error quotes the URL. */
 export function addressOf(url: string): string {
@@ -6,7 +6,7 @@ export function addressOf(url: string): string {
   // Where a password holds a / or a #, the rest of it would be taken for the name of the database.
   const parsed = authority !== undefined && !/[@#]/.test(rest) && parse(`${authority}${rest}`);
   if (parsed) return `${parsed.searchParams.get("host") ?? parsed.host}${parsed.pathname}`;
-  throw new Error(`SUMPROD_DATABASE_URL must look like ${form}, with any @ / ? # or % in a part percent-encoded.`);
+  throw new Error(`SUMPROD_DATABASE_URL must look like ${FORM}, with any @ / ? # or % in a part percent-encoded.`);
 }
 
 /** A URL for a Unix socket has a user and no host. */

@@ -15,13 +15,13 @@ import type { Database } from "../database.js";
 import { diskFull } from "../disk.js";
 import type { Tables } from "../tables.js";
 
-export const schema = "sumprod";
+export const SCHEMA = "sumprod";
 
 /** Advisory locks. The first number is "sump" in ASCII. */
-export const locks = { write: "1937075568, 1", setUp: "1937075568, 2", present: "1937075568, 3" };
+export const LOCKS = { write: "1937075568, 1", setUp: "1937075568, 2", present: "1937075568, 3" };
 
 /** How long each sort of caller waits, in ms. 0 is for ever. */
-const manners = {
+const MANNERS = {
   /** A client is waiting. */
   prompt: { lock: 8000, silence: 5000, query: 10_000, outlastsOutages: false },
   /** A job has hours of work to lose. */
@@ -29,27 +29,27 @@ const manners = {
   /** Migrating and copying take as long as they take. */
   unhurried: { lock: 0, silence: 60_000, query: 0, outlastsOutages: false },
 };
-export type Manner = keyof typeof manners;
+export type Manner = keyof typeof MANNERS;
 
 /**
  * No timeout of the server's covers a client that stops in the middle of a statement or of its reply. With the write
  * lock, it would hold up every other instance until TCP noticed, which takes hours, or for a paused one for ever.
  */
 const dropStalledWriter = `SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
-  WHERE locktype = 'advisory' AND (classid, objid, objsubid) = (${locks.write}, 2) AND granted
+  WHERE locktype = 'advisory' AND (classid, objid, objsubid) = (${LOCKS.write}, 2) AND granted
     AND datname = current_database() AND state = 'active' AND wait_event_type = 'Client'
-    AND state_change < now() - interval '${manners.prompt.silence} ms'`;
+    AND state_change < now() - interval '${MANNERS.prompt.silence} ms'`;
 
-const connectMs = 7000;
-const mostReaders = 3;
+const CONNECT_MS = 7000;
+const MOST_READERS = 3;
 
 export function clientSettings(url: string, manner: Manner = "prompt"): pg.ClientConfig {
   return {
     connectionString: withStrictTls(url),
     fallback_application_name: "sumprod",
     keepAlive: true,
-    connectionTimeoutMillis: connectMs,
-    query_timeout: manners[manner].query,
+    connectionTimeoutMillis: CONNECT_MS,
+    query_timeout: MANNERS[manner].query,
   };
 }
 
@@ -79,7 +79,7 @@ export function connectPostgres(url: string, manner: Manner): Database {
       createIntrospector: (db) => new PostgresIntrospector(db),
       createQueryCompiler: () => new PostgresQueryCompiler(),
     },
-  }).withSchema(schema);
+  }).withSchema(SCHEMA);
 }
 
 /** Holds a client only for the length of a statement or a transaction, so a statement can be tried on another. */
@@ -105,12 +105,12 @@ class OneWriterDriver implements Driver {
   private readonly readers: pg.Pool;
   /** This thread's transactions wait here, so that they cannot use up the connections that reads need. */
   private readonly writer: pg.Pool;
-  private readonly manner: (typeof manners)[Manner];
+  private readonly manner: (typeof MANNERS)[Manner];
 
   constructor(url: string, manner: Manner) {
-    this.readers = poolOf(clientSettings(url, manner), mostReaders);
+    this.readers = poolOf(clientSettings(url, manner), MOST_READERS);
     this.writer = poolOf(clientSettings(url, manner), 1);
-    this.manner = manners[manner];
+    this.manner = MANNERS[manner];
   }
 
   async init(): Promise<void> {}
@@ -127,7 +127,7 @@ class OneWriterDriver implements Driver {
     const begin = `BEGIN ISOLATION LEVEL READ COMMITTED;
       SET LOCAL lock_timeout = ${lock};
       SET LOCAL idle_in_transaction_session_timeout = ${silence};
-      SELECT pg_advisory_xact_lock(${locks.write})`;
+      SELECT pg_advisory_xact_lock(${LOCKS.write})`;
     try {
       session.transaction = (await this.start(this.writer, begin)).client;
     } catch (error) {
@@ -165,7 +165,7 @@ class OneWriterDriver implements Driver {
         return { client, result: await client.query(text, values) };
       } catch (error) {
         client?.release(true);
-        const mayBeStale = client && tries <= mostReaders && performance.now() - startedAt < 1000;
+        const mayBeStale = client && tries <= MOST_READERS && performance.now() - startedAt < 1000;
         if (client && !isOutage(error)) rethrow(error);
         if (mayBeStale) continue;
         if (!this.manner.outlastsOutages || pool.ending) throw databaseAway();
@@ -188,19 +188,19 @@ class OneWriterDriver implements Driver {
 }
 
 /** A broken connection, a server on its way down or up, a standby, or a transaction that was silent for too long. */
-const outageCode = /^(08...|57P0.|53300|25006|25P03)$/;
+const OUTAGE_CODE = /^(08...|57P0.|53300|25006|25P03)$/;
 
 /** A wait for a lock or a statement that ran out of time, or a deadlock with a statement that did not wait its turn. */
-const busyCode = /^(55P03|57014|40P01)$/;
+const BUSY_CODE = /^(55P03|57014|40P01)$/;
 
 function isOutage(error: unknown): boolean {
-  return !(error instanceof pg.DatabaseError) || outageCode.test(error.code ?? "");
+  return !(error instanceof pg.DatabaseError) || OUTAGE_CODE.test(error.code ?? "");
 }
 
 function rethrow(error: unknown): never {
   if (isOutage(error)) throw databaseAway();
   const { code } = error as pg.DatabaseError;
-  if (busyCode.test(code ?? "")) throw new Fault("overloaded", "The database stayed busy. Try again.");
+  if (BUSY_CODE.test(code ?? "")) throw new Fault("overloaded", "The database stayed busy. Try again.");
   throw code === "53100" ? diskFull() : error;
 }
 

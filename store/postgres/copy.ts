@@ -5,15 +5,15 @@ import type { Database, Transaction } from "../database.js";
 import { ownDirectory } from "../directory.js";
 import { ticketOf } from "../jobs/job.js";
 import { forbidPrivateReruns } from "../sqlite/backup.js";
-import { databaseFile } from "../sqlite/connection.js";
+import { DATABASE_FILE } from "../sqlite/connection.js";
 import { SqliteEngine } from "../sqlite/engine.js";
 import type { Tables } from "../tables.js";
-import { locks } from "./connection.js";
+import { LOCKS } from "./connection.js";
 import { PostgresEngine } from "./engine.js";
 import { setUpPostgres } from "./set-up.js";
 
 /** Every table, after those that it refers to, with the rows that one statement carries. */
-const rowsAtOnce = {
+const ROWS_AT_ONCE = {
   secrets: 100,
   counters: 1000,
   chunks: 8,
@@ -28,11 +28,11 @@ const rowsAtOnce = {
   charges: 1000,
 } satisfies Record<Exclude<keyof Tables, "instances" | "shares">, number>;
 
-type Table = keyof typeof rowsAtOnce;
+type Table = keyof typeof ROWS_AT_ONCE;
 
 /** Copies all of a data directory into an empty database, in one transaction, and counts the rows of each table. */
 export async function copyToPostgres(directory: string, url: string): Promise<Record<Table, number>> {
-  if (!existsSync(join(directory, databaseFile))) {
+  if (!existsSync(join(directory, DATABASE_FILE))) {
     throw new Error(`There is no database in ${directory}. Name the data directory with --data-dir.`);
   }
   // A server that went on charging would leave the copy with more budget than there is.
@@ -55,8 +55,8 @@ async function copyAll(source: Database, tx: Transaction): Promise<Record<Table,
   await requireUnused(tx);
   // The ledger's keys are hashes under the directory's secret, so that replaces the new one.
   for (const table of ["secrets", "chunks"] as const) await tx.deleteFrom(table).execute();
-  const counts = { ...rowsAtOnce };
-  for (const table of Object.keys(rowsAtOnce) as Table[]) counts[table] = await copyTable(source, tx, table);
+  const counts = { ...ROWS_AT_ONCE };
+  for (const table of Object.keys(ROWS_AT_ONCE) as Table[]) counts[table] = await copyTable(source, tx, table);
   const queued = await tx.selectFrom("jobs").select(["id", "created_at"]).where("status", "=", "queued").execute();
   for (const job of queued) tx.outbox.push(["offered", ticketOf(job)]);
   return counts;
@@ -67,7 +67,7 @@ async function requireUnused(tx: Transaction): Promise<void> {
   if (await tx.selectFrom("counters").select("scope").limit(1).executeTakeFirst()) {
     throw new Error("The PostgreSQL database holds sumprod's data already. Copy into a new one.");
   }
-  const alone = sql<{ alone: boolean }>`SELECT pg_try_advisory_xact_lock(${sql.raw(locks.present)}) AS alone`;
+  const alone = sql<{ alone: boolean }>`SELECT pg_try_advisory_xact_lock(${sql.raw(LOCKS.present)}) AS alone`;
   if (!(await alone.execute(tx)).rows[0].alone) {
     throw new Error("An instance is using the PostgreSQL database. Stop it until the copy is made.");
   }
@@ -77,7 +77,7 @@ async function copyTable(source: Database, tx: Transaction, table: Table): Promi
   const rowid = sql<number>`rowid`;
   for (let [copied, last] = [0, 0]; ; ) {
     const page = source.selectFrom(table).selectAll().select(rowid.as("rowid")).where(rowid, ">", last).orderBy(rowid);
-    const rows = await page.limit(rowsAtOnce[table]).execute();
+    const rows = await page.limit(ROWS_AT_ONCE[table]).execute();
     if (rows.length === 0) return copied;
     await tx
       .insertInto(table)

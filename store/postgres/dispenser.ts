@@ -5,7 +5,7 @@ import type pg from "pg";
 import type { Dispenser, Taker } from "../jobs/tickets.js";
 import type { News } from "../news.js";
 import { briefly, clientSettings, poolOf } from "./connection.js";
-import { flags, jobTask, queueSchema, shareTask } from "./queue.js";
+import { flags, JOB_TASK, QUEUE_SCHEMA, shareTask } from "./queue.js";
 
 /** The store reports an outage once, in its own words. */
 export const quiet = new Logger(() => () => {});
@@ -88,11 +88,11 @@ export class QueueDispenser implements Dispenser {
       return [taker.wantsShares() ? flags.from(taker.self.instance) : flags.share];
     }
     const tasks = {
-      [jobTask]: async (id: unknown) => void (await taker.takeJob(String(id))),
+      [JOB_TASK]: async (id: unknown) => void (await taker.takeJob(String(id))),
       [shareTask(taker.self.release)]: async (id: unknown) => void (await taker.takeShare(String(id))),
     };
     // Only in batches does it catch and retry its own writes.
-    const worker = { schema: queueSchema, concurrentJobs: 1, completeJobBatchDelay: 0, failJobBatchDelay: 0 };
+    const worker = { schema: QUEUE_SCHEMA, concurrentJobs: 1, completeJobBatchDelay: 0, failJobBatchDelay: 0 };
     const options = { preset: { worker }, logger: quiet, events, forbiddenFlags, noHandleSignals: true };
     return runTaskList(options, tasks, connections);
   }

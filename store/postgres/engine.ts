@@ -6,7 +6,7 @@ import { Engine } from "../engine.js";
 import type { Dispenser, Taker } from "../jobs/tickets.js";
 import type { Notice } from "../news.js";
 import { connectPostgres, type Manner } from "./connection.js";
-import { channel, Listener } from "./listener.js";
+import { CHANNEL, Listener } from "./listener.js";
 import { addTicket, freeTickets, removeTicket } from "./queue.js";
 import { setUpPostgres, unusable } from "./set-up.js";
 
@@ -50,7 +50,7 @@ export class PostgresEngine extends Engine {
       else if (notice[0] === "withdrawn") await removeTicket(db, notice[1]);
       else texts.push(JSON.stringify([this.sender, ...notice]));
     }
-    if (texts.length > 0) await sql`SELECT pg_notify(${channel}, unnest(${texts}::text[]))`.execute(db);
+    if (texts.length > 0) await sql`SELECT pg_notify(${CHANNEL}, unnest(${texts}::text[]))`.execute(db);
   }
 
   async dispense(taker: Taker): Promise<Dispenser> {

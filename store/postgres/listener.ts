@@ -2,13 +2,13 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import type { Logger } from "pino";
 import type { News, Notice } from "../news.js";
-import { briefly, clientSettings, locks, reasonOf } from "./connection.js";
+import { briefly, clientSettings, LOCKS, reasonOf } from "./connection.js";
 
-export const channel = "sumprod";
+export const CHANNEL = "sumprod";
 
-const pingEveryMs = 300;
-const currentForMs = 1000;
-const retryMs = 500;
+const PING_EVERY_MS = 300;
+const CURRENT_FOR_MS = 1000;
+const RETRY_MS = 500;
 
 /**
  * Feeds the news with what other instances send. Notices arrive ahead of the reply to any later statement, so a ping
@@ -51,12 +51,12 @@ export class Listener {
     });
     this.client = client;
     await client.connect();
-    await client.query(`LISTEN ${channel}; SELECT pg_advisory_lock_shared(${locks.present})`);
+    await client.query(`LISTEN ${CHANNEL}; SELECT pg_advisory_lock_shared(${LOCKS.present})`);
     this.news.spread(["missed"]);
   }
 
   private async keepListening(): Promise<void> {
-    for (let isConnected = true; !this.isStopped; await sleep(isConnected ? pingEveryMs : retryMs)) {
+    for (let isConnected = true; !this.isStopped; await sleep(isConnected ? PING_EVERY_MS : RETRY_MS)) {
       try {
         if (!isConnected) {
           await this.connect();
@@ -65,7 +65,7 @@ export class Listener {
         }
         const sentAt = performance.now();
         await this.client?.query("");
-        this.news.currentUntil = sentAt + currentForMs;
+        this.news.currentUntil = sentAt + CURRENT_FOR_MS;
       } catch (error) {
         if (isConnected && !this.isStopped)
           this.log?.error({ reason: reasonOf(this.cause ?? error) }, "the database is away");

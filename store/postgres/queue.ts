@@ -4,11 +4,11 @@ import { sql } from "kysely";
 import type { Database } from "../database.js";
 import type { Ticket } from "../jobs/tickets.js";
 
-export const queueSchema = "sumprod_queue";
+export const QUEUE_SCHEMA = "sumprod_queue";
 
-const queue = sql.id(queueSchema);
+const queue = sql.id(QUEUE_SCHEMA);
 
-export const jobTask = "job";
+export const JOB_TASK = "job";
 export const shareTask = (release: string) => `share ${release}`;
 export const flags = { share: "share", from: (instance: string) => `from ${instance}` };
 
@@ -16,7 +16,7 @@ export const flags = { share: "share", from: (instance: string) => `from ${insta
 export async function addTicket(db: Database, ticket: Ticket): Promise<void> {
   const [task, priority, since, marks] =
     ticket.kind === "job"
-      ? [jobTask, 0, ticket.createdAt, null]
+      ? [JOB_TASK, 0, ticket.createdAt, null]
       : [shareTask(ticket.from.release), 1, null, [flags.share, flags.from(ticket.from.instance)]];
   // A job that is queued again gets a ticket of its own, so it has no key: the old one may be about to be deleted.
   const key = ticket.kind === "share" ? ticket.id : null;
@@ -28,8 +28,8 @@ export async function addTicket(db: Database, ticket: Ticket): Promise<void> {
 /** Every ticket uses up one of the queue's 32-bit numbers for tasks, though only a few are ever kept. */
 export const recycleTaskNumbers = `DO $$ BEGIN
   IF NOT (SELECT seqcycle FROM pg_sequence
-    WHERE seqrelid = pg_get_serial_sequence('${queueSchema}._private_tasks', 'id')::regclass)
-  THEN ALTER TABLE ${queueSchema}._private_tasks ALTER id SET CYCLE;
+    WHERE seqrelid = pg_get_serial_sequence('${QUEUE_SCHEMA}._private_tasks', 'id')::regclass)
+  THEN ALTER TABLE ${QUEUE_SCHEMA}._private_tasks ALTER id SET CYCLE;
   END IF;
 END $$`;
 

@@ -1,8 +1,8 @@
 import pg from "pg";
 import { migrate, refuseNewerRelease } from "../migrations.js";
 import { addressOf } from "./address.js";
-import { briefly, clientSettings, connectPostgres, locks, poolOf, reasonOf, schema } from "./connection.js";
-import { queueSchema, recycleTaskNumbers } from "./queue.js";
+import { briefly, clientSettings, connectPostgres, LOCKS, poolOf, reasonOf, SCHEMA } from "./connection.js";
+import { QUEUE_SCHEMA, recycleTaskNumbers } from "./queue.js";
 
 /** Brings our schema and the queue's up to date. Instances that start at once take turns. */
 export async function setUpPostgres(url: string): Promise<void> {
@@ -13,7 +13,7 @@ export async function setUpPostgres(url: string): Promise<void> {
     client = new pg.Client(clientSettings(url, "unhurried")).on("error", () => {});
     await client.connect();
     const { rows } = await client.query(
-      `SELECT current_setting('server_encoding') AS encoding, pg_advisory_lock(${locks.setUp})`,
+      `SELECT current_setting('server_encoding') AS encoding, pg_advisory_lock(${LOCKS.setUp})`,
     );
     if (!["UTF8", "SQL_ASCII"].includes(rows[0].encoding)) {
       throw new Error(`its encoding is ${rows[0].encoding}, and must be UTF8`);
@@ -35,8 +35,8 @@ export function unusable(url: string, error: unknown): Error {
 async function migrateOurs(url: string): Promise<void> {
   const db = connectPostgres(url, "unhurried");
   try {
-    await refuseNewerRelease(db, schema);
-    await migrate(db, schema);
+    await refuseNewerRelease(db, SCHEMA);
+    await migrate(db, SCHEMA);
   } finally {
     await db.destroy();
   }
@@ -45,5 +45,5 @@ async function migrateOurs(url: string): Promise<void> {
 async function migrateQueue(url: string): Promise<void> {
   const [{ runMigrations }, { quiet }] = await Promise.all([import("graphile-worker"), import("./dispenser.js")]);
   const pgPool = poolOf(clientSettings(url, "unhurried"), 1);
-  await runMigrations({ pgPool, schema: queueSchema, logger: quiet }).finally(() => briefly(pgPool.end()));
+  await runMigrations({ pgPool, schema: QUEUE_SCHEMA, logger: quiet }).finally(() => briefly(pgPool.end()));
 }

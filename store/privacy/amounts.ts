@@ -3,17 +3,17 @@
 /** A count of 10^-340ths, which is fine enough for the shortest decimal of any double. */
 export type Amount = bigint;
 
-const places = 340;
+const PLACES = 340;
 
 /** `decimal` is a number that is not negative, as `String` writes it. */
 export function toAmount(decimal: string | number): Amount {
   const [digits, exponent = "0"] = String(decimal).split("e");
   const [whole, fraction = ""] = digits.split(".");
-  return BigInt(whole + fraction) * 10n ** BigInt(places + Number(exponent) - fraction.length);
+  return BigInt(whole + fraction) * 10n ** BigInt(PLACES + Number(exponent) - fraction.length);
 }
 
 export function nearestNumber(amount: Amount): number {
-  return Number(`${amount}e-${places}`);
+  return Number(`${amount}e-${PLACES}`);
 }
 
 /** Rounds down, so that a request for all that remains always fits. */

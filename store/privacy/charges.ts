@@ -24,8 +24,8 @@ export type Balances = Record<keyof PrivacyCost, Balance>;
 
 type Spent = Record<keyof PrivacyCost, Amount>;
 
-const parts = ["epsilon", "delta"] as const;
-const shown = [
+const PARTS = ["epsilon", "delta"] as const;
+const SHOWN = [
   "job",
   "model",
   "dataset",
@@ -112,13 +112,13 @@ async function findLedger(db: Database, reference: string): Promise<Ledger> {
 }
 
 function chargesTo(db: Database, { id }: Ledger) {
-  return db.selectFrom("charges").select(shown).where("ledger", "=", id).orderBy("number").execute();
+  return db.selectFrom("charges").select(SHOWN).where("ledger", "=", id).orderBy("number").execute();
 }
 
 async function afford(db: Database, ledger: Ledger, charge: Charge): Promise<Balances> {
   const earlier = await chargesTo(db, ledger);
   const before = balances(ledger, sumOf(earlier));
-  for (const part of parts) {
+  for (const part of PARTS) {
     const { total, remaining } = before[part];
     // `remaining` is the largest double whose decimal fits, so this comparison is exact.
     if (remaining === null || charge[part] <= remaining) continue;

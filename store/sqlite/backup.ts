@@ -1,14 +1,14 @@
 import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, open, rename, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { privateTraining } from "../jobs/job.js";
+import { PRIVATE_TRAINING } from "../jobs/job.js";
 import { refuseNewerRelease } from "../migrations.js";
-import { copySqlite, databaseFile, readSqlite } from "./connection.js";
+import { copySqlite, DATABASE_FILE, readSqlite } from "./connection.js";
 import { SqliteEngine } from "./engine.js";
 
 /** Makes `destination` a data directory that holds what `directory` holds now. It appears whole or not at all. */
 export async function backUp(directory: string, destination: string): Promise<void> {
-  if (!existsSync(join(directory, databaseFile))) {
+  if (!existsSync(join(directory, DATABASE_FILE))) {
     throw new Error(`There is no database in ${directory}. Name the data directory with --data-dir.`);
   }
   if (existsSync(destination)) throw new Error(`${destination} exists already. Name a new directory for the backup.`);
@@ -21,7 +21,7 @@ export async function backUp(directory: string, destination: string): Promise<vo
     });
     const copy = new SqliteEngine(partial);
     await forbidPrivateReruns(copy).finally(() => copy.close());
-    for (const path of [join(partial, databaseFile), partial]) await flush(path);
+    for (const path of [join(partial, DATABASE_FILE), partial]) await flush(path);
     await rename(partial, destination);
     await flush(dirname(destination));
   } finally {
@@ -38,7 +38,7 @@ export async function forbidPrivateReruns(engine: SqliteEngine): Promise<void> {
     tx
       .updateTable("jobs")
       .set((eb) => ({ status: "running", attempt: eb.ref("id") }))
-      .where("operation", "=", privateTraining)
+      .where("operation", "=", PRIVATE_TRAINING)
       .where("status", "=", "queued")
       .execute(),
   );

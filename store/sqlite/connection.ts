@@ -5,14 +5,14 @@ import { Kysely, SqliteAdapter, SqliteDialect, SqliteDriver, sql } from "kysely"
 import { Fault } from "../../src/errors.js";
 import type { Database } from "../database.js";
 
-const readWaitMs = 5000;
-const writeWaitMs = 30_000;
+const READ_WAIT_MS = 5000;
+const WRITE_WAIT_MS = 30_000;
 
-export const databaseFile = "sumprod.db";
+export const DATABASE_FILE = "sumprod.db";
 
 /** Each thread opens its own connection. SQLite lets one of them write at a time. */
 export function connectSqlite(directory: string): Database {
-  const database = new Sqlite(join(directory, databaseFile), { timeout: readWaitMs });
+  const database = new Sqlite(join(directory, DATABASE_FILE), { timeout: READ_WAIT_MS });
   if (database.pragma("page_count", { simple: true }) === 0) {
     // These belong to the file, and the first two can only be chosen while it is empty.
     database.pragma("page_size = 16384");
@@ -36,7 +36,7 @@ export function connectSqlite(directory: string): Database {
 
 /** Lends a connection that cannot change the database, not even by folding its log into it on closing. */
 export async function readSqlite<Result>(directory: string, read: (db: Database) => Promise<Result>): Promise<Result> {
-  const database = new Sqlite(join(directory, databaseFile), { readonly: true, timeout: readWaitMs });
+  const database = new Sqlite(join(directory, DATABASE_FILE), { readonly: true, timeout: READ_WAIT_MS });
   try {
     return await read(new Kysely({ dialect: new SqliteDialect({ database }) }));
   } finally {
@@ -46,7 +46,7 @@ export async function readSqlite<Result>(directory: string, read: (db: Database)
 
 /** Writes the database as it stands at one moment into another directory. Writers carry on meanwhile. */
 export async function copySqlite(db: Database, directory: string): Promise<void> {
-  await sql`VACUUM INTO ${join(directory, databaseFile)}`.execute(db);
+  await sql`VACUUM INTO ${join(directory, DATABASE_FILE)}`.execute(db);
 }
 
 class TransactionalDdlAdapter extends SqliteAdapter {
@@ -62,7 +62,7 @@ class OneWriterDriver extends SqliteDriver {
 
   /** Takes the write lock up front, and waits for it on a timer: SQLite's own wait would block the thread. */
   override async beginTransaction(): Promise<void> {
-    const deadline = Date.now() + writeWaitMs;
+    const deadline = Date.now() + WRITE_WAIT_MS;
     while (!this.tryToBegin()) {
       if (Date.now() > deadline) throw new Fault("overloaded", "The database stayed busy. Try again.");
       await sleep(1);
@@ -83,7 +83,7 @@ class OneWriterDriver extends SqliteDriver {
       if (isBusy(error)) return false;
       throw error;
     } finally {
-      this.database.pragma(`busy_timeout = ${readWaitMs}`);
+      this.database.pragma(`busy_timeout = ${READ_WAIT_MS}`);
     }
   }
 }
@@ -105,7 +105,7 @@ export function emptyLog(db: Database): Promise<void> {
   return db.connection().execute(async (connection) => {
     const pragma = (text: string) => sql.raw(`PRAGMA ${text}`).execute(connection);
     await pragma("busy_timeout = 0");
-    await pragma("wal_checkpoint(TRUNCATE)").finally(() => pragma(`busy_timeout = ${readWaitMs}`));
+    await pragma("wal_checkpoint(TRUNCATE)").finally(() => pragma(`busy_timeout = ${READ_WAIT_MS}`));
   });
 }
 

@@ -5,7 +5,7 @@ import { keepFree, type RoomCheck } from "../disk.js";
 import { Engine } from "../engine.js";
 import type { Dispenser, Taker } from "../jobs/tickets.js";
 import { migrate, refuseNewerRelease } from "../migrations.js";
-import { connectSqlite, databaseFile, emptyLog, readSqlite, releaseFreePages } from "./connection.js";
+import { connectSqlite, DATABASE_FILE, emptyLog, readSqlite, releaseFreePages } from "./connection.js";
 
 /** One file, for one instance. */
 export class SqliteEngine extends Engine {
@@ -21,7 +21,7 @@ export class SqliteEngine extends Engine {
 
   /** Brings the schema up to date. The caller has locked the directory. */
   static async open(directory: string, reserveBytes?: number): Promise<SqliteEngine> {
-    if (existsSync(join(directory, databaseFile))) await readSqlite(directory, refuseNewerRelease);
+    if (existsSync(join(directory, DATABASE_FILE))) await readSqlite(directory, refuseNewerRelease);
     const engine = new SqliteEngine(directory, reserveBytes);
     try {
       await migrate(engine.db);

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { commonFlags } from "../../bin/commands/command.js";
+import { COMMON_FLAGS } from "../../bin/commands/command.js";
 import { nameFor } from "../../bin/commands/files.js";
 import { describeFlags, documented, fieldsOf, readFlags } from "../../bin/commands/flags.js";
 import { query, readRow } from "../../bin/commands/query.js";
@@ -39,7 +39,7 @@ test.each([
 });
 
 test("no field of the API is hidden by a flag of the command line's own", () => {
-  const own = [...Object.keys(commonFlags), "output", "detach", "body", "name"];
+  const own = [...Object.keys(COMMON_FLAGS), "output", "detach", "body", "name"];
   const fields = documented.flatMap(({ operationId }) => Object.keys(fieldsOf(operationId)));
   expect(fields.filter((field) => own.includes(field))).toEqual([]);
 });

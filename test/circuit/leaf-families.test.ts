@@ -6,7 +6,7 @@ import { piecesLeaf } from "../../src/circuit/leaves/pieces.js";
 import { piecewiseLinear } from "../../src/circuit/leaves/piecewise-linear.js";
 import { poissonLeaf } from "../../src/circuit/leaves/poisson.js";
 import { stableLeaf } from "../../src/circuit/leaves/stable.js";
-import { everything } from "../../src/data/evidence/region.js";
+import { EVERYTHING } from "../../src/data/evidence/region.js";
 import { Random } from "../../src/numeric/random.js";
 
 const outline = (knots, heights) => ({
@@ -59,7 +59,7 @@ describe.each([
   test("draws from the whole of itself, and from a range", () => {
     const random = new Random(1);
     const draws = (interval) => Array.from({ length: 2000 }, () => leaf.sample(0, interval, random));
-    const share = draws(everything).filter((x) => x >= low && x <= high).length / 2000;
+    const share = draws(EVERYTHING).filter((x) => x >= low && x <= high).length / 2000;
     expect(Math.abs(share - mass)).toBeLessThan(4 * Math.sqrt(mass / 2000));
     const within = draws(range);
     expect(within.every((x) => x >= low && x <= high && (step || Number.isInteger(x)))).toBe(true);
@@ -79,8 +79,8 @@ test.each([
 test("a geometric leaf may be certain", () => {
   const leaf = geometricLeaf([], 0, [{ p: 1, start: 4 }]);
   const moments = new Float64Array(3);
-  leaf.moments(0, everything, 0, moments);
-  expect([...moments, leaf.sample(0, everything, new Random(1))]).toEqual([1, 4, 16, 4]);
+  leaf.moments(0, EVERYTHING, 0, moments);
+  expect([...moments, leaf.sample(0, EVERYTHING, new Random(1))]).toEqual([1, 4, 16, 4]);
 });
 
 test("an empirical leaf is its sample, and has no density", () => {

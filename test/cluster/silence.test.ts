@@ -5,7 +5,7 @@ import { setTimeout } from "node:timers/promises";
 import pg from "pg";
 import { pino } from "pino";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { locks } from "../../store/postgres/connection.js";
+import { LOCKS } from "../../store/postgres/connection.js";
 import { openStore } from "../../store/store.js";
 import { newPlace } from "../support/databases.js";
 
@@ -94,7 +94,7 @@ test("an instance that stalls in the middle of a statement loses the write lock"
   onTestFinished(() => stalled.end());
   await stalled.connect();
   await stalled.query(`BEGIN; SET LOCAL idle_in_transaction_session_timeout = 2000;
-    SELECT pg_advisory_xact_lock(${locks.write})`);
+    SELECT pg_advisory_xact_lock(${LOCKS.write})`);
   // The first message of a statement, and none of the rest.
   stalled.connection.parse({ text: "SELECT 1" });
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { stableLeaf } from "../../src/circuit/leaves/stable.js";
-import { everything } from "../../src/data/evidence/region.js";
+import { EVERYTHING } from "../../src/data/evidence/region.js";
 import { Random } from "../../src/numeric/random.js";
 import { logGamma } from "../../src/numeric/special/gamma.js";
 import { stableDrift } from "../../src/numeric/stable/stable.js";
@@ -47,7 +47,7 @@ test("the normal, Cauchy and Lévy laws hold far into their tails", () => {
     expect(cauchy.logPoint(0, -x)).toBeCloseTo(-Math.log(Math.PI * (1 + x * x)), 4);
     expect(cauchy.logMass(0, { low: x, high: Infinity })).toBeCloseTo(Math.log(Math.atan(1 / x) / Math.PI), 4);
   }
-  expect(levy.mode(0, everything)).toBeCloseTo(1 / 3, 6);
+  expect(levy.mode(0, EVERYTHING)).toBeCloseTo(1 / 3, 6);
   for (const alpha of [0.1, 0.4, 1.7]) {
     expect(leafOf(alpha, 0).logPoint(0, 0)).toBeCloseTo(logGamma(1 + 1 / alpha) - Math.log(Math.PI), 6);
   }
@@ -57,7 +57,7 @@ test("both tails add up to 1, and nothing is NaN or above the mode, at the edges
   for (const alpha of [0.1, 0.75, 1 - 1e-5, 1, 1 + 2e-5, 2 - 1e-9, 2]) {
     for (const beta of [0, -0.999999, 1]) {
       const leaf = leafOf(alpha, beta);
-      const mode = leaf.mode(0, everything);
+      const mode = leaf.mode(0, EVERYTHING);
       for (const offset of [-1e300, -40, -2.5, -0.01, 0.3, 2.5, 1e300]) {
         const x = mode + offset;
         const logs = [leaf.logMass(0, { low: -Infinity, high: x }), leaf.logMass(0, { low: x, high: Infinity })];
@@ -95,7 +95,7 @@ test.each([
 ])("McCulloch's estimator recovers alpha %f and beta %f from draws", (alpha, beta) => {
   const truth = { alpha, beta, scale: 30, location: -200 };
   const [leaf, random] = [stableLeaf([], 0, [truth]), new Random(1)];
-  const fit = fitStable(Float64Array.from({ length: 10_000 }, () => leaf.sample(0, everything, random)).sort(), 1e-9);
+  const fit = fitStable(Float64Array.from({ length: 10_000 }, () => leaf.sample(0, EVERYTHING, random)).sort(), 1e-9);
   expect(Math.abs(fit.alpha - alpha)).toBeLessThan(0.05);
   expect(Math.abs(fit.beta - beta)).toBeLessThan(0.1);
   expect(fit.scale / 30).toBeCloseTo(1, 1);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { faultClasses } from "../../src/errors.js";
+import { FAULT_CLASSES } from "../../src/errors.js";
 import { planPrivateTraining } from "../../src/privacy/plan.js";
 
 const names = ["id", "age", "town", "born", "__proto__"];
@@ -118,7 +118,7 @@ test.each([
 ])("bad request %# is refused", (request, message) => {
   const refusal = expect.objectContaining({
     message: expect.stringMatching(message),
-    code: expect.toSatisfy((code) => faultClasses[code] === "invalid"),
+    code: expect.toSatisfy((code) => FAULT_CLASSES[code] === "invalid"),
   });
   expect(() => plan({ columns: [age], ...request })).toThrow(refusal);
 });

@@ -6,7 +6,7 @@ import fc from "fast-check";
 import { sql } from "kysely";
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { Fault } from "../../src/errors.js";
-import { Chunks, chunkBytes } from "../../store/chunks.js";
+import { CHUNK_BYTES, Chunks } from "../../store/chunks.js";
 import { backUp } from "../../store/sqlite/backup.js";
 import { SqliteEngine } from "../../store/sqlite/engine.js";
 import { openStore, type Store } from "../../store/store.js";
@@ -83,11 +83,11 @@ describe.skipIf(onPostgres)("SQLite's file", () => {
     const chunks = new Chunks(engine);
     const kept = await chunks.writeBytes("kept", Buffer.from("kept"));
     await sql`PRAGMA max_page_count = 120`.execute(db);
-    await expect(chunks.writeBytes("large", randomBytes(3 * chunkBytes))).rejects.toMatchObject({
+    await expect(chunks.writeBytes("large", randomBytes(3 * CHUNK_BYTES))).rejects.toMatchObject({
       code: "storage-full",
     });
     await chunks.erase("large");
-    await chunks.writeBytes("next", randomBytes(chunkBytes));
+    await chunks.writeBytes("next", randomBytes(CHUNK_BYTES));
     expect(Buffer.from(await chunks.readBytes(kept)).toString()).toBe("kept");
     expect((await sql`PRAGMA integrity_check`.execute(db)).rows).toEqual([{ integrity_check: "ok" }]);
     await db.destroy();
@@ -115,14 +115,14 @@ describe("chunks", () => {
   });
 
   test.skipIf(onPostgres)("erasing leaves no trace in the file, and gives the space back", async () => {
-    const bytes = Buffer.alloc(4.5 * chunkBytes, "a secret ");
+    const bytes = Buffer.alloc(4.5 * CHUNK_BYTES, "a secret ");
     const blob = await store.chunks.writeBytes("secret", bytes);
     await store.chunks.writeBytes("after", Buffer.from("other"));
     expect(bytes.equals(await store.chunks.readBytes(blob))).toBe(true);
     await store.chunks.erase("secret");
     await store.shrink();
     expect(statSync(`${file}-wal`).size).toBe(0);
-    expect(statSync(file).size).toBeLessThan(chunkBytes);
+    expect(statSync(file).size).toBeLessThan(CHUNK_BYTES);
     expect(readFileSync(file).includes("a secret")).toBe(false);
   });
 

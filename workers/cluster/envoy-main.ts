@@ -6,7 +6,7 @@ import { claimTask, endTask, TaskState } from "../../src/crew.js";
 import { isFault } from "../../src/errors.js";
 import { joinStore } from "../../store/store.js";
 import type { Mission } from "./envoy.js";
-import { lookEveryMs, Offers } from "./offers.js";
+import { LOOK_EVERY_MS, Offers } from "./offers.js";
 
 // The envoy: it offers a learner's open tasks to other instances, and keeps the learner's list in step with theirs.
 // Both sides may start on a task between two looks. The other instance then gives it up, and only a moment is lost.
@@ -38,7 +38,7 @@ async function carryOut(mission: Mission): Promise<void> {
   const theirs = new Set<number>();
   await offers.post(open().map((index) => ({ setup, index }))).catch(outlast);
   while (offers.size > 0) {
-    await sleep(lookEveryMs);
+    await sleep(LOOK_EVERY_MS);
     await reconcile(offers, mission, theirs).catch(outlast);
   }
   port.close();

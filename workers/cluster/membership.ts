@@ -8,8 +8,8 @@ import type { Store } from "../../store/store.js";
 import type { InstanceRow } from "../../store/tables.js";
 import type { Endings } from "../jobs/endings.js";
 
-const longestBeatMs = 5000;
-const beatsToMiss = 6;
+const LONGEST_BEAT_MS = 5000;
+const BEATS_TO_MISS = 6;
 
 /**
  * This instance's place in a cluster: it beats, and buries those that have stopped beating. Silence is measured in
@@ -33,7 +33,7 @@ export class Membership {
     private readonly log: Logger,
   ) {
     this.self = { id: this.id, workers, takeover_ms: Math.ceil(1000 * takeoverSeconds) };
-    this.beatMs = Math.min(longestBeatMs, this.self.takeover_ms / beatsToMiss);
+    this.beatMs = Math.min(LONGEST_BEAT_MS, this.self.takeover_ms / BEATS_TO_MISS);
   }
 
   get isEldest(): boolean {

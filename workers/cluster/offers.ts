@@ -19,7 +19,7 @@ export interface OfferState<Task extends ShareTask> extends Pick<ShareState, "st
   readonly output?: ShareOutput<Task>;
 }
 
-export const lookEveryMs = 200;
+export const LOOK_EVERY_MS = 200;
 
 /**
  * The shares that an attempt has on offer. Nobody need take them, so the attempt must be ready to do each itself.

@@ -1,17 +1,17 @@
 import type { Attempt } from "../../store/jobs/job.js";
 import type { Parts } from "../jobs/parts.js";
-import { lookEveryMs, Offers, type Partners } from "./offers.js";
+import { LOOK_EVERY_MS, Offers, type Partners } from "./offers.js";
 
-const firstWindow = 8;
+const FIRST_WINDOW = 8;
 
 /** Keeps other instances supplied with parts of one job, and takes in what they have done. */
 export class SharedParts {
   private readonly offers: Offers<"jobPart">;
   /** The most that are on offer or taken. It grows as they come back, so a busy cluster is not flooded. */
-  private window = firstWindow;
+  private window = FIRST_WINDOW;
   private isDue = true;
   private wake = () => {};
-  private readonly timer = setInterval(() => this.hear(), lookEveryMs);
+  private readonly timer = setInterval(() => this.hear(), LOOK_EVERY_MS);
 
   constructor(
     private readonly partners: Partners,

@@ -1,7 +1,7 @@
 import Type, { type TSchema } from "typebox";
 import type { OperationDefinition } from "../../openapi/define.js";
 import { operations } from "../../openapi/features/index.js";
-import { defaultOperation } from "../../openapi/schemas/inference.js";
+import { DEFAULT_OPERATION } from "../../openapi/schemas/inference.js";
 import { requestSchema } from "../../openapi/schemas/operations.js";
 import { readBody } from "../../openapi/validate.js";
 import { quote, record } from "../../src/data/names.js";
@@ -9,7 +9,7 @@ import { Fault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
 
 /** What clients add by themselves, or say to a scheduler that we do not have. */
-const ofClients = new Set(["binary_data_output", "content_type", "headers", "priority", "timeout"]);
+const OF_CLIENTS = new Set(["binary_data_output", "content_type", "headers", "priority", "timeout"]);
 
 const AnyJson = Type.Unknown();
 
@@ -24,7 +24,7 @@ const answerable = new Map(
 
 /** The operation that a request's parameters choose, and the others as the fields of that operation's request. */
 export function readParameters(
-  { operation = defaultOperation, ...parameters }: Record<string, unknown>,
+  { operation = DEFAULT_OPERATION, ...parameters }: Record<string, unknown>,
   limits: Limits,
 ): { definition: OperationDefinition; options: Record<string, unknown> } {
   const entry = answerable.get(operation as string);
@@ -32,7 +32,7 @@ export function readParameters(
     const known = [...answerable.keys()].join(", ");
     throw new Fault("unsupported-operation", `\`operation\` must be one of ${known}, not ${quote(operation)}.`);
   }
-  const given = Object.entries(parameters).filter(([name, value]) => value !== null && !ofClients.has(name));
+  const given = Object.entries(parameters).filter(([name, value]) => value !== null && !OF_CLIENTS.has(name));
   if (given.some(([name]) => name === "rows" || name === "dataset")) {
     throw new Fault("invalid-request", "Here the rows come from `inputs`. To run a job on a dataset, use /v1.");
   }

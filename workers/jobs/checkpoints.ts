@@ -4,13 +4,13 @@ import type { Checkpoints } from "../../src/model/learner.js";
 import type { Attempt } from "../../store/jobs/job.js";
 import type { Store } from "../../store/store.js";
 
-const leastGapMs = 1000;
+const LEAST_GAP_MS = 1000;
 /** Saving takes at most this share of a job's time. */
-const mostShare = 0.03;
+const MOST_SHARE = 0.03;
 
 export async function checkpointsOf(store: Store, attempt: Attempt): Promise<Checkpoints> {
   const saved = await store.checkpoints.read(attempt.job.id);
-  let dueAt = performance.now() + leastGapMs;
+  let dueAt = performance.now() + LEAST_GAP_MS;
   return {
     last: saved && decodeModel(saved),
     async offer(state) {
@@ -21,7 +21,7 @@ export async function checkpointsOf(store: Store, attempt: Attempt): Promise<Che
         if (!isFault(error, "storage-full")) throw error;
       });
       const end = performance.now();
-      dueAt = end + Math.max(leastGapMs, (end - start) / mostShare);
+      dueAt = end + Math.max(LEAST_GAP_MS, (end - start) / MOST_SHARE);
     },
   };
 }

@@ -1,12 +1,12 @@
 import type { Logger } from "pino";
 import { Fault, internalFault, isFault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
-import { type Attempt, type Job, privateTraining } from "../../store/jobs/job.js";
+import { type Attempt, type Job, PRIVATE_TRAINING } from "../../store/jobs/job.js";
 import type { Store } from "../../store/store.js";
 import { privateFault } from "./private-faults.js";
 
 /** These say nothing about the job, so another attempt may do better. */
-const mishaps = ["worker-died", "interrupted", "database-unavailable"] as const;
+const MISHAPS = ["worker-died", "interrupted", "database-unavailable"] as const;
 
 /** Decides what becomes of a job whose attempt has failed, and tells of the jobs that this instance ends. */
 export class Endings {
@@ -19,7 +19,7 @@ export class Endings {
   ) {}
 
   async recordFailure(attempt: Attempt, error: unknown): Promise<void> {
-    const record = attempt.job.operation === privateTraining ? this.failPrivate : this.fail;
+    const record = attempt.job.operation === PRIVATE_TRAINING ? this.failPrivate : this.fail;
     if (await record.call(this, attempt, error)) await this.announce(attempt.job.id);
   }
 
@@ -41,12 +41,12 @@ export class Endings {
     if (!(error instanceof Fault)) this.log.error({ err: error, job: attempt.job.id }, "job failed");
     const { code, message } = error instanceof Fault ? error : internalFault();
     if (code === "shutting-down") return this.store.jobs.release(attempt);
-    return this.store.jobs.fail(attempt, { code, message }, isFault(error, ...mishaps) ? this.limits.jobAttempts : 1);
+    return this.store.jobs.fail(attempt, { code, message }, isFault(error, ...MISHAPS) ? this.limits.jobAttempts : 1);
   }
 
   private failPrivate(attempt: Attempt, error: unknown): Promise<boolean> {
     // The store fails a private job as `interrupted` where it would queue another again.
-    if (isFault(error, "shutting-down", ...mishaps)) return this.store.jobs.release(attempt);
+    if (isFault(error, "shutting-down", ...MISHAPS)) return this.store.jobs.release(attempt);
     const { code, message } = privateFault(error);
     if (code === "internal") this.log.error({ job: attempt.job.id }, "private job failed");
     return this.store.jobs.fail(attempt, { code, message });

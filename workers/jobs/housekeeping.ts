@@ -3,8 +3,8 @@ import type { Limits } from "../../src/limits.js";
 import type { Store } from "../../store/store.js";
 import type { Lanes } from "../lanes.js";
 
-const dayMs = 86_400_000;
-const minuteMs = 60_000;
+const DAY_MS = 86_400_000;
+const MINUTE_MS = 60_000;
 
 /** Expires jobs, and erases what nothing refers to. In a cluster, one instance is on duty for all. */
 export class Housekeeping {
@@ -28,7 +28,7 @@ export class Housekeeping {
     const [expire, sweep] = [safely(() => this.expire()), safely(() => this.sweep())];
     await expire();
     this.timers = [
-      setInterval(expire, Math.min(minuteMs, Math.max(100, jobRetentionDays * dayMs))),
+      setInterval(expire, Math.min(MINUTE_MS, Math.max(100, jobRetentionDays * DAY_MS))),
       setInterval(sweep, strayDataSeconds * 1000),
     ];
   }
@@ -40,7 +40,7 @@ export class Housekeeping {
   private async expire(): Promise<void> {
     this.lanes.retryErasing();
     if (!this.isOnDuty()) return;
-    const cutoff = new Date(Math.max(0, Date.now() - this.limits.jobRetentionDays * dayMs));
+    const cutoff = new Date(Math.max(0, Date.now() - this.limits.jobRetentionDays * DAY_MS));
     this.lanes.discard(await this.store.jobs.deleteFinishedBefore(cutoff));
     await this.store.shrink();
   }

@@ -12,7 +12,7 @@ export interface Part extends Pick<Span, "from" | "to"> {
 }
 
 /** A part is long enough to be worth setting up, and short enough that another job soon gets its worker. */
-const partSeconds = { least: 0.2, most: 2 };
+const PART_SECONDS = { least: 0.2, most: 2 };
 
 /** Cuts a job's results into spans, and joins the parts that come back, in any order. */
 export class Parts {
@@ -51,7 +51,7 @@ export class Parts {
     const spans: Span[] = [];
     while (spans.length < most && this.next < this.total) {
       const { next: from, total, rate } = this;
-      const length = clamp((total - from) / (2 * workers), rate * partSeconds.least, rate * partSeconds.most);
+      const length = clamp((total - from) / (2 * workers), rate * PART_SECONDS.least, rate * PART_SECONDS.most);
       this.next = Math.min(from + Math.ceil(length), total);
       spans.push({ from, to: this.next });
     }

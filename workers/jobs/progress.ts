@@ -1,7 +1,7 @@
 import type { Attempt, Progress } from "../../store/jobs/job.js";
 import type { Store } from "../../store/store.js";
 
-export const progressEveryMs = 500;
+export const PROGRESS_EVERY_MS = 500;
 
 /** An attempt's progress. One machine keeps it in memory. A cluster records it, so that every instance says the same. */
 export class ProgressReport {
@@ -35,6 +35,6 @@ export class ProgressReport {
     setTimeout(() => {
       this.isResting = false;
       void this.record();
-    }, progressEveryMs).unref();
+    }, PROGRESS_EVERY_MS).unref();
   }
 }

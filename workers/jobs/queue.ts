@@ -7,7 +7,7 @@ import { Membership } from "../cluster/membership.js";
 import type { LaneSettings, Lanes } from "../lanes.js";
 import { Endings } from "./endings.js";
 import { Housekeeping } from "./housekeeping.js";
-import { progressEveryMs } from "./progress.js";
+import { PROGRESS_EVERY_MS } from "./progress.js";
 import { JobRunner } from "./runner.js";
 
 export interface QueueSettings extends LaneSettings {
@@ -16,7 +16,7 @@ export interface QueueSettings extends LaneSettings {
   readonly release: string;
 }
 
-const progressAtRest: Record<Job["status"], Progress> = {
+const PROGRESS_AT_REST: Record<Job["status"], Progress> = {
   queued: { fraction: 0, message: "Waiting for a worker" },
   running: { fraction: 0, message: "Starting" },
   succeeded: { fraction: 1, message: "Done" },
@@ -82,7 +82,7 @@ export class JobQueue {
   }
 
   progressOf({ id, status, progress }: Job): Progress {
-    return (status === "running" && (progress ?? this.runner?.progressOf(id))) || progressAtRest[status];
+    return (status === "running" && (progress ?? this.runner?.progressOf(id))) || PROGRESS_AT_REST[status];
   }
 
   async cancel(id: string): Promise<void> {
@@ -121,7 +121,7 @@ export class JobQueue {
         }
         if (job?.finishedAt || this.stopped) return;
         const hasProgress = wantsProgress && this.store.isShared && job?.status === "running";
-        if (!job || hasProgress) timer = setTimeout(look, progressEveryMs);
+        if (!job || hasProgress) timer = setTimeout(look, PROGRESS_EVERY_MS);
       } while (!(await changes.next()).done);
     } catch (error) {
       if (!signal.aborted) throw error;

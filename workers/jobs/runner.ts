@@ -21,7 +21,7 @@ interface Held {
   readonly progress?: ProgressReport;
 }
 
-const retryMs = 500;
+const RETRY_MS = 500;
 
 /** Takes jobs, and shares of other instances' jobs, while it has a worker for them, and sees each to its end. */
 export class JobRunner implements Taker {
@@ -163,7 +163,7 @@ export class JobRunner implements Taker {
       } catch (err) {
         if (this.stopped || !isPassing(err)) throw err;
         if (tries % 120 === 0) this.log.error({ err }, "could not update the job queue");
-        await sleep(retryMs);
+        await sleep(RETRY_MS);
       }
     }
   }

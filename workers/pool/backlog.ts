@@ -13,7 +13,7 @@ export interface BacklogLimits {
 }
 
 /** Two of the kernel's tiles, if each brings one row. */
-const mostTogether = 32;
+const MOST_TOGETHER = 32;
 
 /** The work that waits for a pool's workers, oldest first. */
 export class Backlog<Work extends Waiter> {
@@ -68,7 +68,7 @@ export class Backlog<Work extends Waiter> {
     const taken: Work[] = [];
     for (const work of this.companies.get(oldest.company ?? "") ?? [oldest]) {
       this.remove(work);
-      if (taken.push(work) === mostTogether) break;
+      if (taken.push(work) === MOST_TOGETHER) break;
     }
     return taken;
   }

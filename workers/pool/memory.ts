@@ -1,8 +1,8 @@
 import type { ResourceLimits } from "node:worker_threads";
 
-const lookEveryMs = 50;
+const LOOK_EVERY_MS = 50;
 /** More than a thread can allocate between passing its process's limit and being stopped. */
-const headroomMb = 2048;
+const HEADROOM_MB = 2048;
 
 /**
  * Calls `onExcess` whenever this process is over `mostBytes` and has grown since the last look. Memory that has been
@@ -15,11 +15,11 @@ export function watchMemory(mostBytes: number, onExcess: () => void): () => void
     const resident = process.memoryUsage.rss();
     if (resident > Math.max(mostBytes, last)) onExcess();
     last = resident;
-  }, lookEveryMs);
+  }, LOOK_EVERY_MS);
   return () => clearInterval(timer);
 }
 
 /** V8 can abort the whole process when a thread's heap is full, so `watchMemory` must always come first. */
 export function heapBeyond(mostBytes: number): ResourceLimits {
-  return { maxOldGenerationSizeMb: Math.ceil(mostBytes / 2 ** 20) + headroomMb };
+  return { maxOldGenerationSizeMb: Math.ceil(mostBytes / 2 ** 20) + HEADROOM_MB };
 }

@@ -65,7 +65,7 @@ interface Member {
 }
 
 /** How long a task has to notice the cancel flag before its worker is replaced. */
-const graceMs = 2000;
+const GRACE_MS = 2000;
 
 /** Workers that start as they are needed and run one task each, so a worker's death costs one task. */
 export class Pool {
@@ -216,7 +216,7 @@ export class Pool {
       if (member.work?.batch?.every(({ reason }) => reason)) this.cancel(member.work);
       if (member.work !== work) continue;
       member.handle.send({ type: "cancel", id: work.order.id });
-      this.schedule(member, graceMs, () => this.end(member));
+      this.schedule(member, GRACE_MS, () => this.end(member));
     }
   }
 

@@ -13,7 +13,7 @@ import type { ThreadData } from "./spawn-thread.js";
 
 // A worker thread: it runs one task at a time and reports on it.
 
-const progressEveryMs = 100;
+const PROGRESS_EVERY_MS = 100;
 
 const port = parentPort as MessagePort;
 const { settings, cancelled, lent } = workerData as ThreadData;
@@ -41,7 +41,7 @@ function environmentOf(id: number): TaskEnvironment {
     progress(fraction, message, latest) {
       curve = latest ?? curve;
       const now = performance.now();
-      if (now - reportedAt < progressEveryMs) return;
+      if (now - reportedAt < PROGRESS_EVERY_MS) return;
       reportedAt = now;
       report({ type: "progress", progress: { fraction, message, curve } });
     },

@@ -20,7 +20,7 @@ interface Schema {
   readonly required?: readonly string[];
 }
 
-const schemaTypes = new Map<string | undefined, OutputType>([
+const SCHEMA_TYPES = new Map<string | undefined, OutputType>([
   ["integer", "integer"],
   ["number", "real"],
   ["boolean", "boolean"],
@@ -120,7 +120,7 @@ export class ResultFields {
 /** Every column may hold nulls, so a null among the alternatives says nothing. */
 function statedType({ type, anyOf }: Schema): OutputType | undefined {
   const types = (anyOf?.map((one) => one.type) ?? [type]).flat().filter((name) => name !== "null");
-  return types.length === 1 ? schemaTypes.get(types[0]) : undefined;
+  return types.length === 1 ? SCHEMA_TYPES.get(types[0]) : undefined;
 }
 
 function typeOf(value: unknown): OutputType {

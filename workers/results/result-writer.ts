@@ -1,9 +1,9 @@
-import { type Blob, type Chunks, chunkBytes } from "../../store/chunks.js";
+import { type Blob, CHUNK_BYTES, type Chunks } from "../../store/chunks.js";
 
 /** Writes a job's results as lines of JSON, each with its `index`, and holds no more than one chunk of them. */
 export class ResultWriter {
   /** Reused, so that the garbage collector has no megabytes to be slow about. */
-  private buffer = Buffer.allocUnsafeSlow(chunkBytes);
+  private buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
   private length = 0;
   private stored: number;
 

@@ -34,7 +34,7 @@ export async function ingestDataset(
   }
 }
 
-const readBytes = 2 ** 20;
+const READ_BYTES = 2 ** 20;
 
 async function uploadedFile(handle: FileHandle, checkCancelled: () => void): Promise<UploadedFile> {
   const { size } = await handle.stat();
@@ -45,7 +45,7 @@ async function uploadedFile(handle: FileHandle, checkCancelled: () => void): Pro
     return bytes.buffer;
   }
   async function* stream() {
-    for (let at = 0; at < size; at += readBytes) yield new Uint8Array(await slice(at, at + readBytes));
+    for (let at = 0; at < size; at += READ_BYTES) yield new Uint8Array(await slice(at, at + READ_BYTES));
   }
   return { stream, seekable: { byteLength: size, slice } };
 }

@@ -1,4 +1,4 @@
-import { type Attempt, type JobOutcome, privateTraining } from "../../store/jobs/job.js";
+import { type Attempt, type JobOutcome, PRIVATE_TRAINING } from "../../store/jobs/job.js";
 import type { Maker } from "../../store/jobs/tickets.js";
 import { withPartners } from "../cluster/envoy.js";
 import type { Part } from "../jobs/parts.js";
@@ -9,7 +9,7 @@ import { runPrivateTraining } from "./private-training.js";
 import { runTraining } from "./training.js";
 
 /** A job that takes no longer than this is not worth starting other workers for. */
-const openingSeconds = 0.25;
+const OPENING_SECONDS = 0.25;
 
 interface JobCall {
   readonly attempt: Attempt;
@@ -26,7 +26,7 @@ export async function runJob(
 ): Promise<JobOutcome | { first: Part; total: number }> {
   const { operation, request } = attempt.job;
   const { store } = environment;
-  if (operation === privateTraining)
+  if (operation === PRIVATE_TRAINING)
     return runPrivateTraining(attempt, await store.chunks.readBytes(request), environment);
   if (operation === "train") {
     const crew = offerAs ? withPartners(environment.crew, store.location, attempt, offerAs) : environment.crew;
@@ -36,7 +36,7 @@ export async function runJob(
   const open = await openJob(attempt, environment);
   if (open.parsed.definition.output === "model") return makeModel(attempt, open, environment);
   const total = mayDivide ? open.prepared.divisible : undefined;
-  const span = total ? { from: 0, to: total, seconds: openingSeconds } : undefined;
+  const span = total ? { from: 0, to: total, seconds: OPENING_SECONDS } : undefined;
   const { part, summary } = await writePart(attempt.id, open, environment, span);
   return total && part.to < total ? { first: part, total } : outcomeOf(attempt.id, open, part, summary);
 }

@@ -19,7 +19,7 @@ export interface Reply {
   readonly body: Uint8Array | string;
 }
 
-const longestText = 16_384;
+const LONGEST_TEXT = 16_384;
 const utf8 = new TextEncoder();
 
 /** Checks a request in full, then gives either the reply's body or a job for the main thread to queue. */
@@ -35,7 +35,7 @@ export async function answerOrDraft(
   checkCount(prepared.count ?? 0, isJob, limits);
   if (isJob) return { draft: await draftJob(store, { operation, model: model.id, pinned }, body) };
   const text = await answer(model.id, prepared, limits);
-  return { body: text.length <= longestText ? text : utf8.encode(text) };
+  return { body: text.length <= LONGEST_TEXT ? text : utf8.encode(text) };
 }
 
 /** Pins the versions that a request names, and makes every check that needs no rows. */
@@ -46,20 +46,20 @@ export async function prepareQuery(parsed: ParsedOperation, model: ResolvedModel
   return { pinned, prepared: await prepareOperation(parsed, pinned, environment) };
 }
 
-const useAJob = "Send `Prefer: respond-async` to run it as a job.";
+const USE_AJOB = "Send `Prefer: respond-async` to run it as a job.";
 
 function checkCount(count: number, isJob: boolean, limits: Limits): void {
   if (count > limits.jobSamples) {
     throw new Fault("limit-exceeded", `A job gives at most ${limits.jobSamples} results (the limit jobSamples).`);
   }
   if (!isJob && count > limits.replySamples) {
-    const message = `A reply holds at most ${limits.replySamples} results (the limit replySamples). ${useAJob}`;
+    const message = `A reply holds at most ${limits.replySamples} results (the limit replySamples). ${USE_AJOB}`;
     throw new Fault("limit-exceeded", message);
   }
 }
 
 /** A whole batch of wide results could take gigabytes before it was counted. */
-const resultsAtOnce = 32;
+const RESULTS_AT_ONCE = 32;
 
 /** JSON has no infinities, so `JSON.stringify` writes a log of zero as the null that the contract asks for. */
 async function answer(model: string, prepared: PreparedOperation, limits: Limits): Promise<string> {
@@ -71,12 +71,12 @@ async function answer(model: string, prepared: PreparedOperation, limits: Limits
     if (bytes <= limits.replyBytes) return json;
     throw new Fault(
       "limit-exceeded",
-      `The reply would pass ${limits.replyBytes} bytes (the limit replyBytes). ${useAJob}`,
+      `The reply would pass ${limits.replyBytes} bytes (the limit replyBytes). ${USE_AJOB}`,
     );
   };
   const { summary } = await execute((results) => {
-    for (let at = 0; at < results.length; at += resultsAtOnce) {
-      batches.push(counted(JSON.stringify(results.slice(at, at + resultsAtOnce)).slice(1, -1)));
+    for (let at = 0; at < results.length; at += RESULTS_AT_ONCE) {
+      batches.push(counted(JSON.stringify(results.slice(at, at + RESULTS_AT_ONCE)).slice(1, -1)));
     }
   });
   if (summary) return counted(JSON.stringify({ model, ...named, summary, warnings: warnings.list() }));

@@ -5,7 +5,7 @@ import { validate } from "../../openapi/validate.js";
 import { Fault } from "../../src/errors.js";
 import type { JsonObject } from "../../src/model/model.js";
 import { planPrivateTraining } from "../../src/privacy/plan.js";
-import { type Attempt, type JobDraft, type JobOutcome, type Pinned, privateTraining } from "../../store/jobs/job.js";
+import { type Attempt, type JobDraft, type JobOutcome, type Pinned, PRIVATE_TRAINING } from "../../store/jobs/job.js";
 import { frameSource } from "../frames.js";
 import { draftJob } from "../jobs/pinning.js";
 import { privateFault } from "../jobs/private-faults.js";
@@ -14,12 +14,12 @@ import { entryNamed, type TaskEnvironment } from "../task.js";
 
 /** All that follows from the request and the columns' names. `pinned` stands in for the names that it gives. */
 async function prepare(body: Uint8Array, { store, limits }: TaskEnvironment, pinned?: Pinned) {
-  const sent = readTrainingBody(privateTraining, PrivateTrainRequest, body, limits);
+  const sent = readTrainingBody(PRIVATE_TRAINING, PrivateTrainRequest, body, limits);
   const { dryRun, ...request } = { learner: "auto", options: {}, ...sent, ...pinned?.datasets };
   const learner = entryNamed(privateLearners, request.learner);
   validate(learner.options, request.options, "body", "options");
 
-  const dataset = await store.datasets.get(request.dataset, privateTraining);
+  const dataset = await store.datasets.get(request.dataset, PRIVATE_TRAINING);
   const reference = request.columnsFrom === undefined ? undefined : await store.datasets.get(request.columnsFrom);
   if (reference?.contentKeys.some((key) => dataset.contentKeys.includes(key))) {
     throw new Fault(
@@ -46,7 +46,7 @@ export async function draftPrivateTraining(
   if (!dryRun) {
     // Nothing reads this seed: the noise comes from the operating system.
     const pinned = { seed: 0, models: {}, datasets };
-    return { draft: await draftJob(store, { operation: privateTraining, model: name, pinned, charge }, body) };
+    return { draft: await draftJob(store, { operation: PRIVATE_TRAINING, model: name, pinned, charge }, body) };
   }
 
   const modelled = new Set(columns.map((column) => column.name));
@@ -83,7 +83,7 @@ export async function runPrivateTraining(
     checkCancelled();
 
     const privacy = { ...trained.privacy, dataset: dataset.id, job: job.id };
-    const lineage = { source: privateTraining, job: job.id, ...request } as JsonObject;
+    const lineage = { source: PRIVATE_TRAINING, job: job.id, ...request } as JsonObject;
     const staged = await stageModel(store, id, trained.model, { metrics: {}, lineage, privacy });
     return { result: { metrics: {}, privacy }, model: { name: job.model, staged } };
   } catch (error) {

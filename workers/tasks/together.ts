@@ -4,7 +4,7 @@ import type { TaskEnvironment } from "../task.js";
 import { type OperationCall, prepareQuery, type Reply, replyText } from "./operation.js";
 
 /** More rows than this fill a tile by themselves. */
-const mostRowsEach = 16;
+const MOST_ROWS_EACH = 16;
 
 interface Group {
   readonly parsed: ParsedOperation;
@@ -19,7 +19,7 @@ function groupsOf(calls: readonly OperationCall[], { limits }: TaskEnvironment):
       const parsed = parseOperation(operation, body, limits);
       const { rows, ...options } = parsed.request;
       // What a seed draws for a row depends on the row's place.
-      if (!rows || rows.length > mostRowsEach || options.seed !== undefined) continue;
+      if (!rows || rows.length > MOST_ROWS_EACH || options.seed !== undefined) continue;
       const key = JSON.stringify(options, exactly);
       const group = groups.get(key) ?? { parsed, members: [] };
       group.members.push({ position, rows });

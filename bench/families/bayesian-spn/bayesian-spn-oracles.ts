@@ -1,7 +1,7 @@
 // Checks that the sampler draws from the posterior that it claims to. The tests run them with fewer sweeps.
 import { type Circuit, childOf, isProduct, Layer, leafIndexOf, weightsOf } from "../../../src/circuit/circuit.js";
 import type { Column } from "../../../src/data/column.js";
-import { everything } from "../../../src/data/evidence/region.js";
+import { EVERYTHING } from "../../../src/data/evidence/region.js";
 import type { Table } from "../../../src/data/table.js";
 import { cellsOf } from "../../../src/families/bayesian-spn/cells.js";
 import { Chain } from "../../../src/families/bayesian-spn/chain.js";
@@ -164,7 +164,7 @@ function estimate(series: readonly number[]): [number, number] {
  * joint distribution that drawing from the prior gives. Returns a z-score for each statistic.
  */
 export function geweke(sweeps: number): number[] {
-  const bell = normal({ centre: 1, scale: 2, spread: 3, meanRows: 1, step: 0, bounds: everything });
+  const bell = normal({ centre: 1, scale: 2, spread: 3, meanRows: 1, step: 0, bounds: EVERYTHING });
   const columns = [
     coin("coin"),
     new ColumnModel({ name: "size", type: "real" }, [bell, exponential(2)]),

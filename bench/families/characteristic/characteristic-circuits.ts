@@ -4,11 +4,11 @@ import { columnOf, type Sheet } from "../../kit/sheet.js";
 import { median } from "../../kit/statistics.js";
 import { heavyTailed, mixture, network, type Simulation, simulate, stableDraws } from "./characteristic-tables.js";
 
-const learner = "characteristic-circuit";
+const LEARNER = "characteristic-circuit";
 const FRESH_ROWS = 20_000;
 
 /** Test log-likelihoods: the paper's with normal leaves (its table 2), and that of independent columns with such leaves. */
-const published: Readonly<Record<string, { paper: number; independent: number }>> = {
+const PUBLISHED: Readonly<Record<string, { paper: number; independent: number }>> = {
   abalone: { paper: 4.27, independent: -0.04 },
   adult: { paper: -31.37, independent: -38.92 },
   australian: { paper: -30.29, independent: -34.17 },
@@ -48,7 +48,7 @@ async function recovery(bench: Bench): Promise<Figure[]> {
   const [dataset, test] = await Promise.all(
     [1, 2].map((seed) => client.uploadSheet(simulate((random) => [draw(random)], 10_000, seed))),
   );
-  const fitted = (options: object) => score(bench, test, { dataset, learner, options });
+  const fitted = (options: object) => score(bench, test, { dataset, learner: LEARNER, options });
   const oneLeaf = { minRows: 1e9 };
   const normal = await fitted({ leaves: "normal", ...oneLeaf });
   const figures: Figure[] = [];
@@ -79,7 +79,10 @@ const synthetic: Benchmark = {
     ] as const) {
       const auto = await medianScore(bench, simulation, 800, {});
       for (const [method, atLeast] of Object.entries(bars)) {
-        const measured = await medianScore(bench, simulation, 800, { learner, options: { method, leaves: "normal" } });
+        const measured = await medianScore(bench, simulation, 800, {
+          learner: LEARNER,
+          options: { method, leaves: "normal" },
+        });
         figures.push({ name: `${name}: ${method}`, measured, digits: 3, target: { atLeast }, beside: { auto } });
       }
     }
@@ -94,7 +97,7 @@ const tails: Benchmark = {
     const figures: Figure[] = [];
     for (const [name, simulation] of Object.entries(heavyTailed)) {
       for (const rows of [500, 5000]) {
-        const measured = await medianScore(bench, simulation, rows, { learner });
+        const measured = await medianScore(bench, simulation, rows, { learner: LEARNER });
         const auto = await medianScore(bench, simulation, rows, {});
         figures.push({ name: `${name}, ${rows} rows`, measured, digits: 3, beside: { auto } });
       }
@@ -118,7 +121,7 @@ const uci: Benchmark = {
   async run(bench) {
     const figures: Figure[] = [];
     let [near, slowest] = [0, 0];
-    for (const set of bench.sets ?? Object.keys(published)) {
+    for (const set of bench.sets ?? Object.keys(PUBLISHED)) {
       const zipped = { adult: ["train", "test"], chess: ["train"] }[set] ?? [];
       const files = ["train", "valid", "test"].map((split) => ({
         path: `heterogeneous/${set}/${split}.csv${zipped.includes(split) ? ".gz" : ""}`,
@@ -126,10 +129,10 @@ const uci: Benchmark = {
       }));
       const [dataset, validation, test] = await Promise.all(files.map((file) => bench.upload(file)));
       const request = { dataset, validation, columns: columnsOf(files.map((file) => bench.data.sheet(file))) };
-      const own = await score(bench, test, { ...request, learner, options: { leaves: "normal" } });
-      const usual = (await score(bench, test, { ...request, learner })).logLikelihood;
+      const own = await score(bench, test, { ...request, learner: LEARNER, options: { leaves: "normal" } });
+      const usual = (await score(bench, test, { ...request, learner: LEARNER })).logLikelihood;
       const auto = (await score(bench, test, request)).logLikelihood;
-      const { paper, independent } = published[set];
+      const { paper, independent } = PUBLISHED[set];
       const measured = own.logLikelihood;
       console.error(
         `${set}: ${measured.toFixed(2)} in ${own.seconds} s; no options ${usual.toFixed(2)}, auto ${auto.toFixed(2)}`,

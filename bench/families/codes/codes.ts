@@ -5,7 +5,7 @@ import { frameFromRows } from "../../../src/data/request-rows.js";
 import { sum } from "../../../src/numeric/arrays.js";
 import { Random } from "../../../src/numeric/random.js";
 import { decode, encode } from "../../../src/query/codes/coding.js";
-import { circuitCodeKinds } from "../../../src/query/codes/positions.js";
+import { CIRCUIT_CODE_KINDS } from "../../../src/query/codes/positions.js";
 import type { SetScores } from "../../../src/query/codes/set-score.js";
 import { sparseCircuit } from "../../kernel/sparse-circuit.js";
 import { type Bench, type Benchmark, SEED } from "../../kit/bench.js";
@@ -40,7 +40,7 @@ function speedFigures(): Figure[] {
   const context = { seed: SEED, checkCancelled() {}, progress() {}, warn() {} };
   const random = new Random(SEED, 1);
   const rows = Array.from({ length: 200 }, () => names.map(() => random.below(2)));
-  return circuitCodeKinds.map((kind) => {
+  return CIRCUIT_CODE_KINDS.map((kind) => {
     const turn = turnOf(() => {
       const reply = JSON.stringify(encode(model, { kind }, context).answer(frameFromRows(rows, names)));
       const decoded = decode(model, { kind }, context).answer(frameFromRows(JSON.parse(reply), undefined));

@@ -8,7 +8,7 @@ const TRAINING_WORDS = 2 ** 14;
 const TEST_WORDS = 2000;
 /** The solver takes far longer than the circuit, so it decodes only the first few. */
 const SOLVED_WORDS = 40;
-const options = { hiddenUnits: 8, maxContexts: 2, restarts: 6 };
+const OPTIONS = { hiddenUnits: 8, maxContexts: 2, restarts: 6 };
 
 interface Decoded {
   readonly row: Record<string, string>;
@@ -58,7 +58,7 @@ async function decode(bench: Bench, bits: number, leastWordAccuracy: number): Pr
   const [parents, targets] = [namesOf("u", bits), namesOf("x", bits)];
   const lines = training.map(({ message, received }) => [...message, ...received].join());
   const dataset = await client.upload([[...parents, ...targets].join(), ...lines].join("\n"), true);
-  const request = { dataset, learner: "focs", seed: SEED, timeLimitSeconds: 1800, options: { targets, ...options } };
+  const request = { dataset, learner: "focs", seed: SEED, timeLimitSeconds: 1800, options: { targets, ...OPTIONS } };
   const learning = await bench.timed(() => client.train(request));
   const { model } = learning.value;
   const circuit = `decoder-${bits}`;

@@ -3,7 +3,7 @@ import { type Bench, type Benchmark, SEED } from "../../kit/bench.js";
 import type { Figure } from "../../kit/figures.js";
 import { PlantedClusters, type Shape } from "./planted-clusters.js";
 
-const learner = "structured-bayesian-network";
+const LEARNER = "structured-bayesian-network";
 const TEST_ROWS = 2 ** 12;
 
 /** One planted network, with its datasets on the shared server. */
@@ -18,7 +18,7 @@ async function taskOf(bench: Bench, clusters: number, shape?: Shape) {
     return { dataset: await client.upload([planted.names.join(), ...lines].join("\n"), true), meanLog };
   }
   const train = (dataset: string, options: object, request: object = {}) =>
-    client.train({ dataset, columns, learner, seed: SEED, options, ...request });
+    client.train({ dataset, columns, learner: LEARNER, seed: SEED, options, ...request });
   const score = async (model: string, dataset: string) =>
     (await client.evaluate(model, { dataset })).meanLogProbability ?? Number.NaN;
   return { client, clusters: planted.clusters, draw, train, score };

@@ -24,7 +24,7 @@ const quiet = () => {};
 const context: Context = { seed: SEED, checkCancelled: quiet, progress: quiet, warn: quiet };
 const unlimited = { seconds: 3600, secondsLeft: () => 3600 };
 
-const methods = {
+const METHODS = {
   "D-MCAR": { assumption: "mcar", estimator: "direct" },
   "F-MCAR": { assumption: "mcar", estimator: "factored" },
   "D-MAR": { assumption: "mar", estimator: "direct" },
@@ -108,8 +108,8 @@ const quality: Benchmark = {
       [1e5, [0.022, 0.016], [0.017, 0.013]],
     ] as const) {
       const kl = meanDivergences(alarm, { simulate: "mcar" }, count, () => ({
-        direct: methods["D-MCAR"],
-        factored: methods["F-MCAR"],
+        direct: METHODS["D-MCAR"],
+        factored: METHODS["F-MCAR"],
       }));
       const setting = `Alarm, MCAR, ${count.toLocaleString("en-GB")} rows`;
       figures.push(
@@ -120,10 +120,10 @@ const quality: Benchmark = {
     }
 
     const kl = meanDivergences(alarm, { simulate: "informed-mar", beta: [0.5, 1] }, 1e5, (separatingSet) => ({
-      "D-MAR": methods["D-MAR"],
-      "F-MAR": methods["F-MAR"],
-      "ID-MAR": { ...methods["D-MAR"], separatingSet },
-      "IF-MAR": { ...methods["F-MAR"], separatingSet },
+      "D-MAR": METHODS["D-MAR"],
+      "F-MAR": METHODS["F-MAR"],
+      "ID-MAR": { ...METHODS["D-MAR"], separatingSet },
+      "IF-MAR": { ...METHODS["F-MAR"], separatingSet },
     }));
     const setting = "Alarm, informed MAR, 100,000 rows";
     figures.push(
@@ -146,7 +146,7 @@ const quality: Benchmark = {
       { column: fire.columns[hidden].name, chance: 0.1 },
     ]);
     const rows = gappyRows(fire, rules, 1e6, SEED);
-    const [mar, mcar] = [methods["F-MAR"], methods["F-MCAR"]].map((options) => learn(fire, rows, options).kl());
+    const [mar, mcar] = [METHODS["F-MAR"], METHODS["F-MCAR"]].map((options) => learn(fire, rows, options).kl());
     return [
       ...figures,
       { ...divergence("Fire Alarm, MAR, 1,000,000 rows: F-MAR", mar, 0.001), digits: 6 },
@@ -166,7 +166,7 @@ const em: Benchmark = {
       const [random, seeded] = (["random", "factored"] as const).map((start) =>
         learn(alarm, rows, { start, iterations: 400 }),
       );
-      return { random, seeded, deletion: learn(alarm, rows, methods["F-MAR"]) };
+      return { random, seeded, deletion: learn(alarm, rows, METHODS["F-MAR"]) };
     });
     const over = (figure: (run: (typeof runs)[number]) => number) => mean(runs.map(figure));
     const randomIterations = over(({ random }) => random.iterations);
@@ -235,7 +235,7 @@ const speed: Benchmark = {
           dataset,
           columns,
           learner: "bayesian-network",
-          options: { parents, ...methods[method] },
+          options: { parents, ...METHODS[method] },
           timeLimitSeconds: 300,
         };
         const { value, cpuSeconds: measured } = await bench.timed(() =>

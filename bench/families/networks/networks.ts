@@ -7,7 +7,7 @@ import type { Figure } from "../../kit/figures.js";
 import { networkSpeed } from "./networks-speed.js";
 
 /** Edges in Table 5.1 of Shen (2020). */
-const publishedEdges = { Promedus_24: 1960, Promedus_26: 5146, Promedus_33: 4006, Grids_12: 201_250 };
+const PUBLISHED_EDGES = { Promedus_24: 1960, Promedus_26: 5146, Promedus_33: 4006, Grids_12: 201_250 };
 
 const files = [
   ...["asia", "sachs", "insurance", "alarm", "hailfinder", "win95pts", "andes", "pigs"].map((name) => `${name}.bif`),
@@ -66,7 +66,7 @@ const compiler: Benchmark = {
   async run(bench) {
     const figures: Figure[] = [];
     await importFiles(bench, [files[0]]);
-    for (const [name, edges] of Object.entries(publishedEdges))
+    for (const [name, edges] of Object.entries(PUBLISHED_EDGES))
       figures.push(...(await compilerFigures(bench, name, edges)));
     return figures;
   },

@@ -8,7 +8,7 @@ import { Random } from "../../../src/numeric/random.js";
 import { type Bench, type Benchmark, SEED } from "../../kit/bench.js";
 import type { Figure } from "../../kit/figures.js";
 import { mean } from "../../kit/statistics.js";
-import { drivers, shortestTrip, Traffic } from "./simulated-trips.js";
+import { DRIVERS, shortestTrip, Traffic } from "./simulated-trips.js";
 
 const MAP = { path: "maps/sf_0_0.json" };
 const COMPLETION = { training: 8196, test: 128, timed: 16 };
@@ -135,7 +135,7 @@ async function classFigures(bench: Bench): Promise<Figure[]> {
   const { client, stored, map } = await openTown(bench);
   const traffic = new Traffic(map, SEED);
   const upload = (count: number, stream: number) => {
-    const rows = drivers.flatMap((driver) =>
+    const rows = DRIVERS.flatMap((driver) =>
       traffic.trips(count, driver, stream).map(({ edges }) => [edgeNames(map, edges).join(" "), driver]),
     );
     return client.uploadSheet({ header: ["trip", "driver"], rows });
@@ -154,7 +154,7 @@ async function classFigures(bench: Bench): Promise<Figure[]> {
   async function accuracies(baseline?: string): Promise<number[]> {
     const results = await client.ask<Classified>(model, "conditional", { dataset, targets: ["driver"], baseline });
     const logOdds = results.map(({ targets }, row) => {
-      const truth = drivers[Math.floor(row / CLASSES.test)];
+      const truth = DRIVERS[Math.floor(row / CLASSES.test)];
       const signed = targets.driver.distribution.map(
         ({ value, probability }) => (value === truth ? 1 : -1) * Math.log(probability),
       );

@@ -10,8 +10,8 @@ import {
 import type { Trip } from "../../../src/families/routes/map/trips.js";
 import { Random } from "../../../src/numeric/random.js";
 
-export const drivers = ["taxi", "navigator"] as const;
-export type Driver = (typeof drivers)[number];
+export const DRIVERS = ["taxi", "navigator"] as const;
+export type Driver = (typeof DRIVERS)[number];
 
 /** The spread of the log of the factor by which a driver misjudges each road, afresh on each trip. */
 const NOISE: Record<Driver, number> = { taxi: 0.35, navigator: 0.15 };
@@ -45,7 +45,7 @@ export class Traffic {
   /** Simple paths. Each `stream`, such as one for training and one for testing, gives other trips. */
   trips(count: number, driver: Driver = "taxi", stream = 0): Trip[] {
     return Array.from({ length: count }, (_, trip) => {
-      const random = new Random(this.seed, drivers.indexOf(driver), stream, trip);
+      const random = new Random(this.seed, DRIVERS.indexOf(driver), stream, trip);
       return this.drive(random, (edge) => this.costs[driver][edge] * Math.exp(NOISE[driver] * random.normal()));
     });
   }

@@ -1,7 +1,7 @@
 // Small, sound files of the formats that sumprod reads but does not write.
 import { createTar } from "nanotar";
 
-const xgboost = {
+const XGBOOST = {
   learner: {
     feature_names: ["body_mass_g", "island"],
     feature_types: ["float", "c"],
@@ -43,7 +43,7 @@ function ubjson(value: unknown): string {
   return `{${fields.join("")}}`;
 }
 
-const lightgbm = `tree
+const LIGHTGBM = `tree
 version=v4
 num_class=1
 num_tree_per_iteration=1
@@ -69,7 +69,7 @@ end of trees
 pandas_categorical:[["Biscoe", "Dream", "Torgersen"]]
 `;
 
-const linear = {
+const LINEAR = {
   format: "linear-json",
   link: "softmax",
   outputs: ["light", "heavy"],
@@ -77,23 +77,23 @@ const linear = {
   coefficients: { body_mass_g: [0, 0.001], island: { Biscoe: [0, 1], Dream: [1, 0] } },
 };
 
-const vtree = "vtree 3\nL 0 1\nL 2 2\nI 1 0 2\n";
-const psdd =
+const VTREE = "vtree 3\nL 0 1\nL 2 2\nI 1 0 2\n";
+const PSDD =
   "psdd 5\nL 0 0 1\nL 1 0 -1\nT 2 2 2 -0.5\nL 3 2 2\nD 4 1 2 0 2 -0.693147180559945 1 3 -0.693147180559945\n";
-const gates = "T 0 0 1 0.5\nF 1 0 1 -0.5\nT 2 2 2 1.5\nF 3 2 2 0.25\nD 4 1 4 (0 2 1) (0 3 2) (1 2 3) (1 3 4)\nB 0.1\n";
+const GATES = "T 0 0 1 0.5\nF 1 0 1 -0.5\nT 2 2 2 1.5\nF 3 2 2 0.25\nD 4 1 4 (0 2 1) (0 3 2) (1 2 3) (1 3 4)\nB 0.1\n";
 
-const bif = `network n { property a = "b"; }
+const BIF = `network n { property a = "b"; }
 variable rain { type discrete [ 2 ] { no, >=1 }; } // a comment
 variable "wet grass" { type discrete [ 3 ] { dry, damp, wet }; }
 probability ( rain ) { table 0.8, 0.2; }
 probability ( "wet grass" | rain ) { (no) 0.7, 0.3, 0; default 0.1, 0.2, 0.7; }
 `;
-const xmlbif = `<?xml version="1.0"?><!DOCTYPE BIF [<!ELEMENT BIF (NETWORK)*>]><BIF VERSION="0.3"><NETWORK>
+const XMLBIF = `<?xml version="1.0"?><!DOCTYPE BIF [<!ELEMENT BIF (NETWORK)*>]><BIF VERSION="0.3"><NETWORK>
 <VARIABLE TYPE="nature"><NAME>a</NAME><OUTCOME>&lt;5</OUTCOME><OUTCOME>5+</OUTCOME></VARIABLE>
 <VARIABLE><NAME>b</NAME><OUTCOME>x</OUTCOME><OUTCOME><![CDATA[y]]></OUTCOME></VARIABLE>
 <DEFINITION><FOR>a</FOR><TABLE>0.5 0.5</TABLE></DEFINITION>
 <DEFINITION><FOR>b</FOR><GIVEN>a</GIVEN><TABLE>0.1 0.9 1 0</TABLE></DEFINITION></NETWORK></BIF>`;
-const uai = "2\n2 3\n2\n1 0\n2 0 1\n2\n0.25 0.75\n6\n0.5 0.5 0\n0.1 0.2 0.7\n";
+const UAI = "2\n2 3\n2\n1 0\n2 0 1\n2\n0.25 0.75\n6\n0.5 0.5 0\n0.1 0.2 0.7\n";
 
 const roadMap = {
   node_size: 3,
@@ -144,7 +144,7 @@ export function archiveOf(index: object, more: Record<string, string> = {}): Buf
   return Buffer.from(createTar(entries, { attrs: { mtime: 0 } }));
 }
 
-const islands = { columns: [{ name: "island", type: "categorical", categories: ["Biscoe", "Dream", "Torgersen"] }] };
+const ISLANDS = { columns: [{ name: "island", type: "categorical", categories: ["Biscoe", "Dream", "Torgersen"] }] };
 
 export interface Sample {
   readonly format: string;
@@ -158,25 +158,25 @@ const sample = (format: string, texts: readonly string[], metadata?: object): Sa
   metadata,
 });
 
-export const psddSample = sample("psdd", [psdd, vtree]);
+export const psddSample = sample("psdd", [PSDD, VTREE]);
 
 export const foreignSamples: readonly Sample[] = [
-  sample("xgboost", [JSON.stringify(xgboost)], islands),
-  sample("xgboost", [ubjson(xgboost)], islands),
-  sample("lightgbm", [lightgbm], { outputs: ["MALE"], target: "sex" }),
-  sample("linear-json", [JSON.stringify(linear)], { features: { island: { column: "island" } } }),
+  sample("xgboost", [JSON.stringify(XGBOOST)], ISLANDS),
+  sample("xgboost", [ubjson(XGBOOST)], ISLANDS),
+  sample("lightgbm", [LIGHTGBM], { outputs: ["MALE"], target: "sex" }),
+  sample("linear-json", [JSON.stringify(LINEAR)], { features: { island: { column: "island" } } }),
   psddSample,
   sample("cnf", ["c a comment\np cnf 3 2\n1 -2 0\n2 3 0\n"]),
-  sample("dnf", ["p dnf 2 2\n1 -2 0\n2 0\n", vtree]),
-  sample("sdd", ["sdd 5\nL 0 0 1\nL 1 0 -1\nL 2 2 2\nT 3\nD 4 1 2 0 2 1 3\n", vtree]),
+  sample("dnf", ["p dnf 2 2\n1 -2 0\n2 0\n", VTREE]),
+  sample("sdd", ["sdd 5\nL 0 0 1\nL 1 0 -1\nL 2 2 2\nT 3\nD 4 1 2 0 2 1 3\n", VTREE]),
   { format: "sbn-archive", files: [archiveOf(archiveIndex)] },
-  sample("bif", [bif]),
-  sample("xmlbif", [xmlbif]),
-  sample("uai", [`BAYES\n${uai}`]),
-  sample("uai", [`MARKOV\n${uai}`, "1 1 2"]),
+  sample("bif", [BIF]),
+  sample("xmlbif", [XMLBIF]),
+  sample("uai", [`BAYES\n${UAI}`]),
+  sample("uai", [`MARKOV\n${UAI}`, "1 1 2"]),
   sample("road-map-json", [JSON.stringify(roadMap)]),
   sample("edge-list", ['id,from,to,length,x1,y1,x2,y2\na,p,q,1.5,0,0,1,0\nb,q,"r, s",2,1,0,1,1\n']),
   sample("edge-list", ["# no header\n0 1 2.5\n1 2 1\n"]),
-  sample("regression-circuit", [`Regression Circuit\n${gates}`, vtree], { target: "y" }),
-  sample("logistic-circuit", [`Logistic Circuit\n${gates}`, vtree]),
+  sample("regression-circuit", [`Regression Circuit\n${GATES}`, VTREE], { target: "y" }),
+  sample("logistic-circuit", [`Logistic Circuit\n${GATES}`, VTREE]),
 ];

@@ -6,7 +6,7 @@ import { stockServer } from "./stock.js";
 import { type Target, targetsFor } from "./targets.js";
 
 /** Tight, so that a request for a great deal of work is soon over. */
-export const fuzzLimits = { querySeconds: 1, jobMemoryBytes: 2 ** 30, queryMemoryBytes: 2 ** 30 };
+export const FUZZ_LIMITS = { querySeconds: 1, jobMemoryBytes: 2 ** 30, queryMemoryBytes: 2 ** 30 };
 
 export interface Tally {
   accepted: number;
@@ -35,7 +35,7 @@ export const fuzz: Benchmark = {
   summary: "Damaged model files, bodies, headers and URLs: 100 cases a run for each target, or for each of --sets",
 
   run: ({ runs, sets }) =>
-    Server.lend({ workers: 1, limits: fuzzLimits }, async ({ url }) => {
+    Server.lend({ workers: 1, limits: FUZZ_LIMITS }, async ({ url }) => {
       const targets = targetsFor(await stockServer(url)).filter(({ name }) => sets?.includes(name) ?? true);
       const groups = new Map<string, { faults: number; Cases: number; Accepted: number; Stopped: number }>();
       for (const target of targets) {

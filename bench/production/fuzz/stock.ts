@@ -13,7 +13,7 @@ export interface Stock {
 }
 
 /** Small models of every kind, under the names that the operations' examples use. */
-const trainings = {
+const TRAININGS = {
   penguins: { learner: "hclt", options: { states: 2, epochs: 2 } },
   "penguin-sex": { learner: "boosted-trees", target: "sex", options: { trees: 3, depth: 2 } },
   sparse: { learner: "learn-spn", exclude: ["culmen_length_mm", "culmen_depth_mm", "flipper_length_mm"] },
@@ -35,7 +35,7 @@ const trainings = {
 
 const leaves = (weight: number) => `Bernoulli(V0|p=${weight}) * Gaussian(V1|mean=${weight};stdev=2.0)`;
 const equation = `(0.25*(${leaves(0.1)}) + 0.75*(${leaves(0.6)})) * Categorical(V2|p=[0.2,0.3,0.5])`;
-const pieces = "Histogram(V0|[0.0,1.0,3.0];[0.5,0.25];[0.5,2.0]) * PiecewiseLinear(V1|[0.0,1.0,2.0];[0.0,1.0,0.0])";
+const PIECES = "Histogram(V0|[0.0,1.0,3.0];[0.5,0.25];[0.5,2.0]) * PiecewiseLinear(V1|[0.0,1.0,2.0];[0.0,1.0,0.0])";
 const constraints = JSON.stringify({
   variables: [{ name: "x", min: 0, max: "10/3" }, { name: "y" }, { name: "b", type: "boolean" }],
   rules: ["0 <= y <= 2", "x + 2y <= 3 or x > 3", "b -> y < 1"],
@@ -60,11 +60,11 @@ export async function stockServer(url: string): Promise<Stock> {
   await client.request("/v1/datasets/penguins", { method: "PUT", body: everyFourth.join("\n") });
 
   const models: string[] = [];
-  for (const [name, request] of Object.entries(trainings)) {
+  for (const [name, request] of Object.entries(TRAININGS)) {
     models.push((await client.runJob(`/v1/models/${name}/train`, { dataset: "penguins", seed: 1, ...request })).model);
   }
   models.push(await routesModel(client));
-  for (const text of [equation, pieces, constraints]) models.push(await client.importModel([Buffer.from(text)]));
+  for (const text of [equation, PIECES, constraints]) models.push(await client.importModel([Buffer.from(text)]));
   await client.request("/v1/models/bits/import", { method: "POST", body: formOf(psddSample) });
 
   const samples = [...foreignSamples];

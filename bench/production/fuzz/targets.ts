@@ -106,7 +106,7 @@ const inferenceTarget: Target = {
   },
 };
 
-const domains = [
+const DOMAINS = [
   { name: "body_mass_g", type: "real", min: 0, max: 10_000 },
   { name: "flipper_length_mm", type: "integer", min: 100, max: 300 },
   { name: "sex", type: "categorical", categories: ["MALE", "FEMALE"] },
@@ -119,7 +119,7 @@ const trainingTargets: readonly Target[] = [
     attempt(probe, random) {
       const { name: learner, options } = oneOf(learners, random);
       const { dataset: _, validation: __, ...fields } = drawOptions(TrainRequest, random) as Record<string, unknown>;
-      const example = { dataset: "penguins", learner, target: "sex", columns: domains, seed: 1, timeLimitSeconds: 0.2 };
+      const example = { dataset: "penguins", learner, target: "sex", columns: DOMAINS, seed: 1, timeLimitSeconds: 0.2 };
       const drawn = random.below(3) ? { options: drawOptions(options, random) } : fields;
       return sendVariant(probe, "/v1/models/made/train", example, drawn, random);
     },
@@ -129,7 +129,7 @@ const trainingTargets: readonly Target[] = [
     name: "dp-train",
     attempt(probe, random) {
       const { name: learner, options } = oneOf(privateLearners, random);
-      const example = { dataset: "penguins", learner, epsilon: 1, columns: domains };
+      const example = { dataset: "penguins", learner, epsilon: 1, columns: DOMAINS };
       const drawn = random.below(2)
         ? { options: drawOptions(options, random) }
         : drawOptions(PrivateTrainRequest, random);

@@ -8,9 +8,9 @@ export interface Form {
 }
 
 /** These are on many forms and seldom needed. */
-const seldom = new Set(["header", "keep", "seed", "unknownCategories", "recode", "features", "cursor"]);
+const SELDOM = new Set(["header", "keep", "seed", "unknownCategories", "recode", "features", "cursor"]);
 
-const placeholders: Record<string, string> = {
+const PLACEHOLDERS: Record<string, string> = {
   lines: "One to a line",
   rows: "Paste cells from a spreadsheet, with their headings. JSON works too.",
 };
@@ -36,10 +36,10 @@ interface Props {
 }
 
 export const hasSeldomFields = (schema?: Schema) =>
-  Object.keys(schema?.properties ?? {}).some((name) => seldom.has(name));
+  Object.keys(schema?.properties ?? {}).some((name) => SELDOM.has(name));
 
 export function Fields({ schema: { properties = {}, required = [] }, prefix, form, part, isOptional }: Props) {
-  const shown = Object.entries(properties).filter(([name]) => !part || seldom.has(name) === (part === "seldom"));
+  const shown = Object.entries(properties).filter(([name]) => !part || SELDOM.has(name) === (part === "seldom"));
   return (
     <>
       {shown.map(([name, schema]) => {
@@ -117,7 +117,7 @@ function Input({ name, path, schema, isRequired, form }: InputProps) {
         </>
       );
     }
-    const placeholder = placeholders[control] ?? (schema.type === "array" ? "JSON: [ … ]" : 'JSON: {"name": … }');
+    const placeholder = PLACEHOLDERS[control] ?? (schema.type === "array" ? "JSON: [ … ]" : 'JSON: {"name": … }');
     return <textarea {...shared} rows={control === "rows" ? 4 : 2} spellcheck={false} placeholder={placeholder} />;
   }
 

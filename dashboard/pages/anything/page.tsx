@@ -14,7 +14,7 @@ import { Fields, type Form, hasSeldomFields, Prose } from "./fields.js";
 import { type Document, type Learner, type Operation, operationsIn, withLearner } from "./operations.js";
 import { readForm, type Schema, type Texts, textsOf } from "./schema.js";
 
-const firstGroup = "operations";
+const FIRST_GROUP = "operations";
 
 async function fetchOperations(signal: AbortSignal): Promise<Operation[]> {
   const response = await fetch("openapi.json", { signal });
@@ -29,8 +29,8 @@ export function AnythingPage() {
     [],
   );
   const [operations = [], learners = []] = load.value ?? [];
-  const groups = [...new Set([firstGroup, ...operations.map(({ group }) => group)])];
-  const operation = operations.find((one) => one.id === id) ?? operations.find(({ group }) => group === firstGroup);
+  const groups = [...new Set([FIRST_GROUP, ...operations.map(({ group }) => group)])];
+  const operation = operations.find((one) => one.id === id) ?? operations.find(({ group }) => group === FIRST_GROUP);
   return (
     <>
       <PageHead title="More" lead="Every other question, learner and action that this server offers.">

@@ -3,21 +3,21 @@ import type { Dataset, Job } from "../../../client/index.js";
 import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { DownloadButton } from "../../parts/download-button.js";
 import { counted, formatValue } from "../../parts/format.js";
-import { asCsv } from "../../parts/jobs/job-outcome.js";
+import { AS_CSV } from "../../parts/jobs/job-outcome.js";
 import { useLoad } from "../../parts/load.js";
 import { Empty, Loaded, Warnings } from "../../parts/states.js";
 import { Cell, Headings, Sheet } from "../../parts/tables.js";
 import { api, gather } from "../../shell/api.js";
 import { byRow, correctedTable, type Suspect, withRoundSuggestions } from "./cells.js";
 
-export const mostCells = 1000;
-const rowsAtOnce = 50;
+export const MOST_CELLS = 1000;
+const ROWS_AT_ONCE = 50;
 
 export function Findings({ job }: { job: Job }) {
   const found = useLoad(
     async (signal) => {
       if (job.operation !== "suspicious-cells" || !job.dataset) throw new Error("That job is no audit of a table.");
-      const suspects = gather(api().list("getJobResult", { id: job.id }, { signal }), mostCells) as Promise<Suspect[]>;
+      const suspects = gather(api().list("getJobResult", { id: job.id }, { signal }), MOST_CELLS) as Promise<Suspect[]>;
       return Promise.all([
         api().call("getDataset", { dataset: job.dataset }, { signal }),
         suspects.then(withRoundSuggestions),
@@ -47,7 +47,7 @@ export function Findings({ job }: { job: Job }) {
 
 function Review({ job, dataset, suspects }: { job: Job; dataset: Dataset; suspects: readonly Suspect[] }) {
   const [accepted, setAccepted] = useState<ReadonlySet<Suspect>>(new Set());
-  const [most, setMost] = useState(rowsAtOnce);
+  const [most, setMost] = useState(ROWS_AT_ONCE);
   const rows = useMemo(() => [...byRow(suspects).values()], [suspects]);
   const shown = rows.slice(0, most);
   // A suspect may also be an element of a tensor.
@@ -66,7 +66,7 @@ function Review({ job, dataset, suspects }: { job: Job; dataset: Dataset; suspec
       <div class="row spread">
         <div>
           <h2>
-            {suspects.length === mostCells && "The worst "}
+            {suspects.length === MOST_CELLS && "The worst "}
             {counted(suspects.length, "suspicious cell")} in {counted(dataset.rows ?? 0, "row")}
           </h2>
           <p class="muted small">
@@ -77,11 +77,11 @@ function Review({ job, dataset, suspects }: { job: Job; dataset: Dataset; suspec
         <div class="row">
           <DownloadButton
             fileName={`${dataset.name}-suspicious.csv`}
-            content={() => api().download("getJobResult", { id: job.id }, asCsv)}
+            content={() => api().download("getJobResult", { id: job.id }, AS_CSV)}
           >
             Download the list
           </DownloadButton>
-          <CopyAsCurl request={api().describe("getJobResult", { id: job.id }, asCsv)} />
+          <CopyAsCurl request={api().describe("getJobResult", { id: job.id }, AS_CSV)} />
         </div>
       </div>
       <Sheet label="Rows with suspicious cells">
@@ -109,7 +109,7 @@ function Review({ job, dataset, suspects }: { job: Job; dataset: Dataset; suspec
       <div class="row spread">
         <div class="row">
           {rows.length > most && (
-            <button type="button" onClick={() => setMost(most + 4 * rowsAtOnce)}>
+            <button type="button" onClick={() => setMost(most + 4 * ROWS_AT_ONCE)}>
               Show more rows
             </button>
           )}

@@ -8,12 +8,12 @@ import { ModelPage, Picker, useDatasets } from "../../parts/pickers.js";
 import { Empty, Failure, Loaded } from "../../parts/states.js";
 import { linkTo, useParameter } from "../../shell/address.js";
 import { api } from "../../shell/api.js";
-import { Findings, mostCells } from "./findings.js";
+import { Findings, MOST_CELLS } from "./findings.js";
 
 /** Each listed cell brings these columns of its row with it. */
-const mostKeptColumns = 40;
+const MOST_KEPT_COLUMNS = 40;
 
-const rates = new Map([
+const RATES = new Map([
   ["1 in 10,000 (the glaring)", 0.0001],
   ["1 in 1,000", 0.001],
   ["1 in 100 (the doubtful too)", 0.01],
@@ -36,14 +36,14 @@ function Audit({ model, datasets }: { model: Model; datasets: readonly Dataset[]
   const [named, setNamed] = useParameter("dataset");
   const [job, setJob] = useParameter("job");
   const [rate, setRate] = useParameter("rate");
-  const [rateWords, falseAlarmRate] = [...rates].find(([, value]) => value === Number(rate)) ?? [...rates][1];
+  const [rateWords, falseAlarmRate] = [...RATES].find(([, value]) => value === Number(rate)) ?? [...RATES][1];
 
   const modelled = new Set(model.columns.map(({ name }) => name));
   const fitting = datasets.filter((one) => !one.private && one.columns.some(({ name }) => modelled.has(name)));
   const find = (id: unknown) => fitting.find(({ dataset }) => dataset === id);
   const chosen = find(named) ?? find(model.lineage.dataset) ?? fitting[0];
-  const keep = chosen?.columns.slice(0, mostKeptColumns).map(({ name }) => name);
-  const input = { model: model.model, body: { dataset: chosen?.dataset, falseAlarmRate, limit: mostCells, keep } };
+  const keep = chosen?.columns.slice(0, MOST_KEPT_COLUMNS).map(({ name }) => name);
+  const input = { model: model.model, body: { dataset: chosen?.dataset, falseAlarmRate, limit: MOST_CELLS, keep } };
   const start = useAction(async () => setJob((await api().start("suspiciousCells", input)).id));
 
   if (!chosen) {
@@ -67,9 +67,9 @@ function Audit({ model, datasets }: { model: Model; datasets: readonly Dataset[]
         />
         <Picker
           label="Good cells marked by mistake, at most"
-          options={[...rates.keys()]}
+          options={[...RATES.keys()]}
           value={rateWords}
-          onChange={(words) => setRate(String(rates.get(words ?? "")))}
+          onChange={(words) => setRate(String(RATES.get(words ?? "")))}
         />
         <button type="submit" class="primary">
           Audit

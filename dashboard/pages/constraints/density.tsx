@@ -11,8 +11,8 @@ type Piece = NonNullable<Description["pieces"]>[number];
 /** Shared out among a curve's pieces, by their widths. */
 const POINTS = 160;
 
-const frame = { height: 180, marginLeft: 48, marginTop: 12 };
-const outline = { stroke: "var(--outline)", strokeWidth: 1.5 };
+const FRAME = { height: 180, marginLeft: 48, marginTop: 12 };
+const OUTLINE = { stroke: "var(--outline)", strokeWidth: 1.5 };
 
 /** By de Casteljau's algorithm. */
 function densityAt({ coefficients, logStart, logEnd }: Piece, t: number): number {
@@ -44,10 +44,10 @@ function ofReal(prior: Description, given?: Description) {
   const marks = [
     gridY({ ticks: 4 }),
     areaY(curveOf((given ?? prior).pieces), { ...channels, fill: "var(--bar)" }),
-    given && lineY(curveOf(prior.pieces), { ...channels, ...outline }),
+    given && lineY(curveOf(prior.pieces), { ...channels, ...OUTLINE }),
     ruleY([0]),
   ];
-  return { ...frame, x: { label: null, ticks: 4 }, y: { label: null, ticks: 4, tickSize: 0 }, marks };
+  return { ...FRAME, x: { label: null, ticks: 4 }, y: { label: null, ticks: 4, tickSize: 0 }, marks };
 }
 
 function ofBoolean(prior: Description, given?: Description) {
@@ -55,11 +55,11 @@ function ofBoolean(prior: Description, given?: Description) {
   const marks = [
     gridY({ ticks: 4 }),
     barY((given ?? prior).distribution, { ...channels, fill: "var(--bar)" }),
-    given && tickY(prior.distribution, { ...channels, ...outline }),
+    given && tickY(prior.distribution, { ...channels, ...OUTLINE }),
     ruleY([0]),
   ];
   const y = { label: null, ticks: 4, tickSize: 0, domain: [0, 1], tickFormat: "%" };
-  return { ...frame, x: { label: null, padding: 0.4 }, y, marks };
+  return { ...FRAME, x: { label: null, padding: 0.4 }, y, marks };
 }
 
 export function DensityCard({ name, prior, given }: { name: string; prior?: Description; given?: Description }) {

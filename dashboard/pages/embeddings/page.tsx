@@ -9,10 +9,10 @@ import { Loaded } from "../../parts/states.js";
 import { useParameter } from "../../shell/address.js";
 import { api } from "../../shell/api.js";
 
-const mostRows = 1000;
+const MOST_ROWS = 1000;
 /** Of all the codes together. A large circuit's code has many thousands. */
-const mostNumbers = 2_000_000;
-const rowsAtOnce = 250;
+const MOST_NUMBERS = 2_000_000;
+const ROWS_AT_ONCE = 250;
 
 export function EmbeddingsPage() {
   return (
@@ -41,16 +41,16 @@ async function encodeFirstRows(
   kind: string | undefined,
   signal: AbortSignal,
 ) {
-  const { items } = await api().call("listDatasetRows", { dataset, limit: mostRows }, { signal });
+  const { items } = await api().call("listDatasetRows", { dataset, limit: MOST_ROWS }, { signal });
   const modelled = new Set(columns.map(({ name }) => name));
   const results: object[] = [];
-  for (let step = 2, end = items.length; results.length < end; step = rowsAtOnce) {
+  for (let step = 2, end = items.length; results.length < end; step = ROWS_AT_ONCE) {
     const some = items.slice(results.length, Math.min(end, results.length + step));
     const rows = some.map((row) => Object.fromEntries(Object.entries(row).filter(([name]) => modelled.has(name))));
     const reply = await api().call("encode", { model, body: { rows, kind } }, { signal });
     results.push(...reply.results.map((result, at) => ({ ...result, keep: some[at] })));
     const longest = Math.max(1, ...reply.results.map((result) => ("code" in result ? result.code.length : 0)));
-    end = Math.min(end, Math.ceil(mostNumbers / longest));
+    end = Math.min(end, Math.ceil(MOST_NUMBERS / longest));
   }
   return results;
 }

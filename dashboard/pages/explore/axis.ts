@@ -1,12 +1,12 @@
 // How a column of numbers or dates is cut into cells, and how runs of cells and ranges stand for each other.
 
 import type { Column, Condition, Value } from "./conditions.js";
-import { dateCuts, day, mostCells, numberCuts } from "./round-cuts.js";
+import { DAY, dateCuts, MOST_CELLS, numberCuts } from "./round-cuts.js";
 
-const lettersAcross = 32;
+const LETTERS_ACROSS = 32;
 
 /** For `axisOf`. The quartile finds a spike at the lowest value, and the last two stand in for bounds that a column lacks. */
-export const axisQuantiles = [0.01, 0.25, 0.99, 0.0005, 0.9995];
+export const AXIS_QUANTILES = [0.01, 0.25, 0.99, 0.0005, 0.9995];
 
 interface Tick {
   /** In cells from the left. */
@@ -37,11 +37,11 @@ export function axisOf(column: Column, quantiles: readonly Value[]): Axis {
   const [lowest, quartile, highest, least, most] = quantiles.map(read);
   const [min, max] = [read(column.min ?? least), read(column.max ?? most)];
   const isDate = column.type === "date";
-  const grain = column.type === "integer" ? 1 : isDate && !column.time ? day : 0;
-  const spell = isDate ? (x: number) => spellDate(x, grain === day) : (x: number) => x;
+  const grain = column.type === "integer" ? 1 : isDate && !column.time ? DAY : 0;
+  const spell = isDate ? (x: number) => spellDate(x, grain === DAY) : (x: number) => x;
 
   // A long tail would squeeze everything else into one cell, so it is folded into the last.
-  const reach = highest > lowest && max - min > mostCells * grain ? 0.75 * (highest - lowest) : Infinity;
+  const reach = highest > lowest && max - min > MOST_CELLS * grain ? 0.75 * (highest - lowest) : Infinity;
   const [low, high] = [lowest - min > reach ? lowest : min, max - highest > reach ? highest : max];
   const even = isDate ? dateCuts(low, high, grain) : numberCuts(low, high, grain);
   const { step, format } = even;
@@ -75,7 +75,7 @@ function placed(x: number, label: string, cuts: readonly number[], shift: number
 function uncrowded(ticks: readonly Tick[], cells: number): Tick[] {
   const middle = ({ at, label }: Tick) => {
     const overhang = label.length / 2 - 1.5;
-    return Math.max(overhang, Math.min((at / cells) * lettersAcross, lettersAcross - overhang));
+    return Math.max(overhang, Math.min((at / cells) * LETTERS_ACROSS, LETTERS_ACROSS - overhang));
   };
   const touch = (a: Tick, b: Tick) => Math.abs(middle(a) - middle(b)) < (a.label.length + b.label.length) / 2 + 1;
   const kept: Tick[] = [];

@@ -5,8 +5,8 @@ import type { ColumnProps } from "./column-card.js";
 import { toggled, type Value } from "./conditions.js";
 
 /** The lines that a card has room for, and the most that its scrolling list draws. */
-const lines = 7;
-const mostListed = 200;
+const LINES = 7;
+const MOST_LISTED = 200;
 
 export function CategoryBars({
   name,
@@ -19,17 +19,17 @@ export function CategoryBars({
   const [search, setSearch] = useState<string>();
   const order = useMemo(() => orderOf(values, outline.shares), [values, outline]);
   const chosen = new Set(condition?.in);
-  const isCrowded = values.length > lines;
+  const isCrowded = values.length > LINES;
 
   // The likeliest now, in their usual order. A column's own choice leaves its bars alone, so none moves as it is clicked.
   function leading(): number[] {
     const weight = (index: number) => shape.shares[index] + (chosen.has(values[index]) ? 1 : 0);
-    const kept = new Set(order.toSorted((a, b) => weight(b) - weight(a)).slice(0, lines - 1));
+    const kept = new Set(order.toSorted((a, b) => weight(b) - weight(a)).slice(0, LINES - 1));
     return order.filter((index) => kept.has(index));
   }
   const matches = (text: string) => order.filter((index) => String(values[index]).toLowerCase().includes(text));
   const found = search === undefined ? (isCrowded ? leading() : order) : matches(search.trim().toLowerCase());
-  const shown = found.slice(0, mostListed);
+  const shown = found.slice(0, MOST_LISTED);
   const longest = Math.max(...shown.flatMap((index) => [shape.shares[index], outline.shares[index]]), Number.MIN_VALUE);
   // Where there is room, the track stands for 100%, so that the outlines keep still.
   const full = shown.some((index) => outline.shares[index] > 0.4) ? 1 : longest;

@@ -9,7 +9,7 @@ import type { Shape } from "./questions.js";
 // The bars are three SVG paths rather than a Plot, which would be built anew for every column at each step of a drag.
 
 /** A cell with this many times the share of any other is drawn cut short, so that the others can be seen. */
-const towering = 3;
+const TOWERING = 3;
 
 /** Heavy tails can leave a column without a mean. */
 const meanOf = ({ mean }: Shape) => (mean === undefined ? "does not exist" : formatValue(mean));
@@ -102,7 +102,7 @@ function scaleOf(outline: readonly number[], shares: readonly number[]): { ceili
   const [tallest, next] = [...outline.keys()].sort((a, b) => outline[b] - outline[a]);
   const heights = outline.map((share, cell) => Math.max(share, shares[cell]));
   const others = Math.max(...heights.toSpliced(tallest, 1));
-  const isCut = outline[tallest] > towering * outline[next] && outline[next] > 1e-4 && heights[tallest] > 1.6 * others;
+  const isCut = outline[tallest] > TOWERING * outline[next] && outline[next] > 1e-4 && heights[tallest] > 1.6 * others;
   return isCut ? { ceiling: 1.6 * others, cut: tallest } : { ceiling: Math.max(...heights) };
 }
 

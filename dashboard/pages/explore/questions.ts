@@ -3,11 +3,11 @@
 import type { Input, Reply } from "../../../client/index.js";
 import { onlyResult } from "../../parts/jobs/only-result.js";
 import { api } from "../../shell/api.js";
-import { type Axis, axisOf, axisQuantiles } from "./axis.js";
+import { AXIS_QUANTILES, type Axis, axisOf } from "./axis.js";
 import type { Column, Conditions, Value } from "./conditions.js";
 
 /** Whole numbers with no more values than this are listed like categories. */
-const fewValues = 7;
+const FEW_VALUES = 7;
 
 /** A column as it is drawn: along an axis, or as a list of values. */
 export type Layout = { readonly name: string } & ({ readonly axis: Axis } | { readonly values: readonly Value[] });
@@ -46,11 +46,11 @@ async function describeTargets(
 /** Looks at the columns once, to lay them out, and again for their outlines. */
 export async function survey(model: string, columns: readonly Column[], signal: AbortSignal): Promise<Survey> {
   if (columns.length === 0) return { model, layouts: [], unconditioned: { shapes: [], probability: 1 } };
-  const body = { rows: [{}], targets: columns.map(({ name }) => name), quantiles: axisQuantiles };
+  const body = { rows: [{}], targets: columns.map(({ name }) => name), quantiles: AXIS_QUANTILES };
   const descriptions = await describeTargets({ model, body }, signal);
   const layouts = columns.map((column, index): Layout => {
     const { distribution, quantiles = [] } = descriptions[index];
-    const isListed = distribution && (column.type === "categorical" || distribution.length <= fewValues);
+    const isListed = distribution && (column.type === "categorical" || distribution.length <= FEW_VALUES);
     const valuesOf = (entries: readonly { value: Value }[]) => entries.map(({ value }) => value);
     if (isListed) return { name: column.name, values: valuesOf(distribution) };
     return { name: column.name, axis: axisOf(column, valuesOf(quantiles)) };

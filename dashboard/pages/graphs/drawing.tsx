@@ -7,13 +7,13 @@ export interface Graph {
 
 /** In the picture's own units. A graph too large for the side is scaled down to it. */
 const [edgeLength, leastSide, margin, bondGap] = [30, 150, 24, 4.5];
-const longestLabel = 6;
+const LONGEST_LABEL = 6;
 
 /** How far apart a zigzag of 120 degrees puts the ends of a chain, which is how chemists draw one. */
 const zigzag = (hops: number): number => Math.sqrt(0.75 * hops ** 2 + (hops % 2) / 4);
 
 const shortened = (label: string): string =>
-  [...label].length > longestLabel ? `${[...label].slice(0, longestLabel - 1).join("")}…` : label;
+  [...label].length > LONGEST_LABEL ? `${[...label].slice(0, LONGEST_LABEL - 1).join("")}…` : label;
 
 interface Props {
   readonly graph: Graph;

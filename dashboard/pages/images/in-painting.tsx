@@ -12,7 +12,7 @@ import { imageIn, type Subject } from "./subject.js";
 /** Two opposite corners, as shares of the width and the height. */
 type Box = readonly [x: number, y: number, toX: number, toY: number];
 
-const parts: Record<string, Box> = {
+const PARTS: Record<string, Box> = {
   top: [0, 0, 1, 0.5],
   bottom: [0, 0.5, 1, 1],
   left: [0, 0, 0.5, 1],
@@ -26,7 +26,7 @@ const ways = [
   { words: "The reconstruction", operation: "reconstruct", options: {} },
 ] as const;
 
-const size = 196;
+const SIZE = 196;
 
 /** A pixel is hidden if its centre is in a box. */
 function hiding(image: Image, boxes: readonly Box[]): Image {
@@ -48,7 +48,7 @@ function pointOf({ currentTarget, clientX, clientY }: TargetedPointerEvent<HTMLE
 
 export function InPainting({ model: { model, operations }, column, image }: Subject & { image: Image }) {
   const offered = ways.filter(({ operation }) => operations.includes(operation));
-  const [boxes, setBoxes] = useState<readonly Box[]>([parts.bottom]);
+  const [boxes, setBoxes] = useState<readonly Box[]>([PARTS.bottom]);
   const [dragged, setDragged] = useState<Box>();
   const [words, setWords] = useState<string>();
   const way = offered.find((one) => one.words === words) ?? offered.at(0);
@@ -69,7 +69,7 @@ export function InPainting({ model: { model, operations }, column, image }: Subj
     setDragged(undefined);
   }
 
-  const shared = { shading: column, size };
+  const shared = { shading: column, size: SIZE };
   return (
     <section class="card stack" aria-label="Filling in">
       <div class="row spread">
@@ -78,7 +78,7 @@ export function InPainting({ model: { model, operations }, column, image }: Subj
       </div>
       <div class="row">
         <Picker label="Fill with" options={offered.map((one) => one.words)} value={way.words} onChange={setWords} />
-        {Object.entries(parts).map(([name, box]) => (
+        {Object.entries(PARTS).map(([name, box]) => (
           <button key={name} type="button" onClick={() => setBoxes([box])}>
             Hide the {name}
           </button>

@@ -12,7 +12,7 @@ import { api } from "../../shell/api.js";
 import { InPainting } from "./in-painting.js";
 import { imageIn, type Subject } from "./subject.js";
 
-const shownAtOnce = 14;
+const SHOWN_AT_ONCE = 14;
 
 export function ImagesPage() {
   return (
@@ -47,7 +47,7 @@ function Rows({ subject, dataset, children }: { subject: Subject; dataset: strin
   const { model, column } = subject;
   const [cursor, setCursor] = useState<string>();
   const [chosen, setChosen] = useState(0);
-  const input = { dataset, limit: shownAtOnce, cursor };
+  const input = { dataset, limit: SHOWN_AT_ONCE, cursor };
   const page = useLoad((signal) => api().call("listDatasetRows", input, { signal }), [input]);
   const images = page.value?.items.flatMap((row) => (row[column.name] ? [row[column.name] as Image] : [])) ?? [];
   const image = images[chosen] ?? images[0];
@@ -113,7 +113,7 @@ function Reconstructions({ model: { model }, column, images }: Subject & { image
 
 function Samples({ model: { model }, column }: Subject) {
   const [seed, setSeed] = useState(1);
-  const input = { model, body: { count: shownAtOnce, seed } };
+  const input = { model, body: { count: SHOWN_AT_ONCE, seed } };
   const reply = useLoad((signal) => api().call("sample", input, { signal }), [input]);
   return (
     <section class="card stack" aria-label="Samples">

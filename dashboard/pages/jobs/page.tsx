@@ -14,16 +14,16 @@ import { Cell, Headings, Sheet } from "../../parts/tables.js";
 import { linkTo, useParameter } from "../../shell/address.js";
 import { api, gather } from "../../shell/api.js";
 
-const statuses = ["queued", "running", "succeeded", "failed", "cancelled"] as const;
-const atOnce = 50;
+const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"] as const;
+const AT_ONCE = 50;
 
 const isUnfinished = ({ status }: Job) => status === "queued" || status === "running";
 
 export function JobsPage() {
   const [wanted, setStatus] = useParameter("status");
   const [opened] = useParameter("job");
-  const [most, setMost] = useState(atOnce);
-  const status = statuses.find((one) => one === wanted);
+  const [most, setMost] = useState(AT_ONCE);
+  const status = STATUSES.find((one) => one === wanted);
   const jobs = useLoad((signal) => gather(api().list("listJobs", { status }, { signal }), most + 1), [status, most]);
   usePolling(jobs, jobs.value?.some(isUnfinished) ? 1000 : 5000);
   const cancel = useAction((id: string) => api().call("cancelJob", { id }).finally(jobs.reload));
@@ -31,7 +31,7 @@ export function JobsPage() {
   return (
     <>
       <PageHead title="Jobs" lead="Training and other long work, newest first. It goes on if you close this page.">
-        <Picker label="Status" none="Any" options={statuses} value={status} onChange={setStatus} />
+        <Picker label="Status" none="Any" options={STATUSES} value={status} onChange={setStatus} />
         <CopyAsCurl request={api().describe("listJobs", { status })} />
       </PageHead>
       <Failure error={cancel.error} />
@@ -53,7 +53,7 @@ export function JobsPage() {
                 </tbody>
               </Sheet>
               {listed.length > most && (
-                <button type="button" onClick={() => setMost(most + atOnce)}>
+                <button type="button" onClick={() => setMost(most + AT_ONCE)}>
                   Show older jobs
                 </button>
               )}

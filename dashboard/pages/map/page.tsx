@@ -7,7 +7,7 @@ import { api } from "../../shell/api.js";
 import { Picture, sizeOf } from "./picture.js";
 import { Planner } from "./planner.js";
 
-const mostItems = 30_000;
+const MOST_ITEMS = 30_000;
 
 export function MapPage() {
   return (
@@ -29,7 +29,7 @@ function Roads({ model, hasRoutes }: { model: string; hasRoutes: boolean }) {
     <section class="card stack" aria-label="Map">
       <Loaded load={load}>
         {({ summary: map }) => {
-          if (map.nodes.length + map.edges.length > mostItems)
+          if (map.nodes.length + map.edges.length > MOST_ITEMS)
             return <p>With {sizeOf(map)}, it is too large to draw.</p>;
           if (hasRoutes) return <Planner model={model} map={map} />;
           return (

@@ -16,9 +16,9 @@ interface Props {
   onEdge?(name: string): void;
 }
 
-const mostZoom = 8;
+const MOST_ZOOM = 8;
 /** In pixels. */
-const widestRoad = 9;
+const WIDEST_ROAD = 9;
 
 export const sizeOf = ({ nodes, edges }: RoadMap) =>
   `${counted(nodes.length, "node")} and ${counted(edges.length, "road")}`;
@@ -57,7 +57,7 @@ export function Picture({ map, from, to, closed = [], use, onNode, onEdge }: Pro
         <title>{isClosed ? `${name}: closed` : use ? `${name}: ${formatPercent(share)}` : name}</title>
         <path class="reach" d={paths[edge]} />
         <path class="way" d={paths[edge]} />
-        {share > 0 && <path class="used" d={paths[edge]} stroke-width={(widestRoad * share) / busiest} />}
+        {share > 0 && <path class="used" d={paths[edge]} stroke-width={(WIDEST_ROAD * share) / busiest} />}
       </g>
     );
   }
@@ -88,7 +88,7 @@ export function Picture({ map, from, to, closed = [], use, onNode, onEdge }: Pro
           <button type="button" disabled={zoom === 1} onClick={() => zoomTo(zoom / 2)}>
             Zoom out
           </button>
-          <button type="button" disabled={zoom === mostZoom} onClick={() => zoomTo(zoom * 2)}>
+          <button type="button" disabled={zoom === MOST_ZOOM} onClick={() => zoomTo(zoom * 2)}>
             Zoom in
           </button>
         </div>

@@ -3,7 +3,7 @@ import type { Model } from "../../../client/index.js";
 import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { Field, submitting } from "../../parts/field.js";
 import { useAction } from "../../parts/load.js";
-import { isName, namePattern, nameRule } from "../../parts/names.js";
+import { isName, NAME_PATTERN, NAME_RULE } from "../../parts/names.js";
 import { isPredictor, ModelPicker } from "../../parts/pickers.js";
 import { Failure } from "../../parts/states.js";
 import { api } from "../../shell/api.js";
@@ -69,7 +69,7 @@ export function Aliases({ model, versions, onChange }: Props) {
         );
       })}
       <form class="row" onSubmit={submitting(() => point(typed, pin))}>
-        <Field label="Alias" required pattern={namePattern} title={nameRule} value={typed} onChange={setTyped} />
+        <Field label="Alias" required pattern={NAME_PATTERN} title={NAME_RULE} value={typed} onChange={setTyped} />
         {!isPredictor(model) && (
           <ModelPicker
             label="With the predictor"

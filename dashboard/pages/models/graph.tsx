@@ -10,8 +10,8 @@ import { type Edge, layOut, type Point } from "./layered.js";
 
 type Shape = Reply<"graph">["summary"];
 
-const mostItems = 4000;
-const longestLabel = 22;
+const MOST_ITEMS = 4000;
+const LONGEST_LABEL = 22;
 /** In pixels. Labels are in a monospaced font, so their widths need no measuring. */
 const [characterWidth, boxHeight, layerHeight] = [7.3, 24, 64];
 
@@ -26,7 +26,7 @@ export function Graph({ model }: { model: string }) {
       </div>
       <Loaded load={load}>
         {({ summary }) =>
-          summary.nodes.length + summary.edges.length <= mostItems ? (
+          summary.nodes.length + summary.edges.length <= MOST_ITEMS ? (
             <Picture shape={summary} />
           ) : (
             <p>With {sizeOf(summary)}, it is too large to draw.</p>
@@ -43,7 +43,7 @@ function sizeOf({ directed, nodes, edges }: Shape): string {
 
 function labelOf({ name }: Shape["nodes"][number]): string {
   const characters = [...name];
-  return characters.length > longestLabel ? `${characters.slice(0, longestLabel - 1).join("")}…` : name;
+  return characters.length > LONGEST_LABEL ? `${characters.slice(0, LONGEST_LABEL - 1).join("")}…` : name;
 }
 
 const topOf = ({ layer }: Point) => layer * layerHeight + 2;

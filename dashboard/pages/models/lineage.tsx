@@ -6,7 +6,7 @@ import { Facts } from "../../parts/tables.js";
 import { linkTo } from "../../shell/address.js";
 import { api } from "../../shell/api.js";
 
-const mostSteps = 20;
+const MOST_STEPS = 20;
 
 export function originOf({ lineage: { source, dataset, parent, predictor, format } }: Model): string {
   if (source === "import") return `Imported as ${format}`;
@@ -22,7 +22,7 @@ async function lineOf(model: Model, signal: AbortSignal) {
     const { predictor, parent } = line[line.length - 1].lineage;
     const next = predictor ?? parent;
     if (typeof next !== "string") return { line };
-    if (line.length === mostSteps) return { line, beyond: next };
+    if (line.length === MOST_STEPS) return { line, beyond: next };
     try {
       line.push(await api().call("getModel", { model: next }, { signal }));
     } catch (error) {

@@ -19,9 +19,9 @@ export interface Box {
 }
 
 /** A box needs its part and two levels below, each of at most 50 children. */
-const limit = 2600;
+const LIMIT = 2600;
 
-export const outlineInput = (model: string, from?: number) => ({ model, body: { from, limit } });
+export const outlineInput = (model: string, from?: number) => ({ model, body: { from, limit: LIMIT } });
 
 export async function fetchParts(model: string, from: number | undefined, signal: AbortSignal): Promise<Parts> {
   const { results } = await api().call("structure", outlineInput(model, from), { signal });
@@ -60,19 +60,19 @@ export function boxOf(parts: Parts, id: number): Box | undefined {
 }
 
 /** How many boxes are shown at first: of a small circuit whole, and else of an ensemble with one member open. */
-const mostBoxes = { whole: 20, oneMember: 40 };
-const deepest = 8;
+const MOST_BOXES = { whole: 20, oneMember: 40 };
+const DEEPEST = 8;
 
 /** The paths of the boxes to open. Of a large blend, only the heaviest member is followed. */
 export function openAtFirst(parts: Parts, root: number): Set<string> {
   function unfold(isHeaviestOnly: boolean) {
     const open = new Set<string>();
     const waiting = [{ id: root, path: "", depth: 0 }];
-    const most = isHeaviestOnly ? mostBoxes.oneMember : mostBoxes.whole;
+    const most = isHeaviestOnly ? MOST_BOXES.oneMember : MOST_BOXES.whole;
     let boxes = 1;
     for (const { id, path, depth } of waiting) {
       const box = boxOf(parts, id);
-      if (!box || depth === deepest || (depth > 0 && boxes + box.children.length > most)) {
+      if (!box || depth === DEEPEST || (depth > 0 && boxes + box.children.length > most)) {
         if (isHeaviestOnly) continue;
         return undefined;
       }

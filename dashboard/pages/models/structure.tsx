@@ -8,7 +8,7 @@ import { Loaded } from "../../parts/states.js";
 import { api } from "../../shell/api.js";
 import { type Box, boxOf, fetchParts, openAtFirst, outlineInput, type Parts } from "./outline.js";
 
-const mostFeatures = 24;
+const MOST_FEATURES = 24;
 
 export function Structure({ model }: { model: Model }) {
   const isCircuit = model.operations.includes("structure");
@@ -133,11 +133,11 @@ function Predictor({ model: { kind, columns, size, properties } }: { model: Mode
         <small>Reads</small>
         <strong>
           {columns
-            .slice(0, mostFeatures)
+            .slice(0, MOST_FEATURES)
             .map(({ name }) => name)
             .join(", ")}
         </strong>
-        {columns.length > mostFeatures && <small>and {columns.length - mostFeatures} more</small>}
+        {columns.length > MOST_FEATURES && <small>and {columns.length - MOST_FEATURES} more</small>}
       </div>
       <span aria-hidden="true">→</span>
       <div class="box sum">

@@ -11,10 +11,10 @@ import type { Typed } from "./row.js";
 import { inputIdOf } from "./row-form.js";
 
 /** A decision counts as settled once it stands this often. */
-const threshold = 0.95;
+const THRESHOLD = 0.95;
 /** A gap that tells less about a column than this is not worth listing. */
-const leastNats = 0.0005;
-const decisions = new Map([
+const LEAST_NATS = 0.0005;
+const DECISIONS = new Map([
   ["above", "above average"],
   ["below", "below average"],
 ]);
@@ -32,7 +32,7 @@ function Card({ title, request, children }: { title: string; request: { curl: st
 }
 
 export function Settling({ question, typed, isNumber }: { question: Question; typed: Typed; isNumber: boolean }) {
-  const input = inputOf(question, { k: 4, threshold });
+  const input = inputOf(question, { k: 4, threshold: THRESHOLD });
   const isBlank = Object.keys(question.row).length === 0;
   const load = useLoad(
     async (signal) => (isBlank ? null : onlyResult(await api().call("sufficientExplanation", input, { signal }))),
@@ -55,9 +55,9 @@ export function Settling({ question, typed, isNumber }: { question: Question; ty
                 ))}
               </ul>
               <p>
-                {these}, the answer is <strong>{(isNumber && decisions.get(decision)) || decision}</strong>{" "}
+                {these}, the answer is <strong>{(isNumber && DECISIONS.get(decision)) || decision}</strong>{" "}
                 {formatPercent(share)} of the time, as the other values vary.
-                {share < threshold && " That does not settle it yet."}
+                {share < THRESHOLD && " That does not settle it yet."}
               </p>
             </>
           );
@@ -77,7 +77,7 @@ export function NextToFind({ question, doubt }: { question: Question; doubt?: nu
     <Card title="What to find out next" request={api().describe("valueOfInformation", input)}>
       <Loaded load={load}>
         {({ candidates }) => {
-          const useful = candidates.filter(({ value }) => value > (question.predictor ? 1e-9 : leastNats));
+          const useful = candidates.filter(({ value }) => value > (question.predictor ? 1e-9 : LEAST_NATS));
           if (useful.length === 0) return <p class="muted">Nothing: no gap would noticeably change the answer.</p>;
           const bars = useful.map(({ name, value }) => ({
             label: (

@@ -7,11 +7,11 @@ export interface Bar {
   readonly figure: string;
 }
 
-export const mostBars = 8;
+export const MOST_BARS = 8;
 
 /** The longest few, longest first. */
 export function Bars({ label, bars }: { label: string; bars: readonly Bar[] }) {
-  const shown = bars.toSorted((a, b) => b.length - a.length).slice(0, mostBars);
+  const shown = bars.toSorted((a, b) => b.length - a.length).slice(0, MOST_BARS);
   return (
     <ol class="ranking" aria-label={label}>
       {shown.map(({ label, length, figure }, rank) => (

@@ -7,9 +7,9 @@ export interface Bins {
 }
 
 /** The server's bins span the whole column, of which one row's answer may take a sliver. */
-export const fineBins = 400;
-const mostBars = 40;
-const tail = 0.002;
+export const FINE_BINS = 400;
+const MOST_BARS = 40;
+const TAIL = 0.002;
 
 /** The bins between the two tails, joined into a few bars. */
 function barsOf({ edges, probabilities }: Bins) {
@@ -17,9 +17,9 @@ function barsOf({ edges, probabilities }: Bins) {
   const before = [0];
   for (const [i, p] of probabilities.entries()) before.push(before[i] + p);
   const mass = before[probabilities.length];
-  const first = before.findLastIndex((sum) => sum <= tail * mass);
-  const last = before.findIndex((sum) => sum >= (1 - tail) * mass);
-  const step = Math.ceil((last - first) / mostBars);
+  const first = before.findLastIndex((sum) => sum <= TAIL * mass);
+  const last = before.findIndex((sum) => sum >= (1 - TAIL) * mass);
+  const step = Math.ceil((last - first) / MOST_BARS);
   const bars = [];
   for (let from = first; from < last; from += step) {
     const to = Math.min(from + step, probabilities.length);

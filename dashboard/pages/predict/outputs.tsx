@@ -25,24 +25,24 @@ interface Description {
   readonly histogram?: { readonly edges: readonly Value[]; readonly probabilities: readonly number[] };
 }
 
-const engines = ["grid", "particles", "variational", "rin"] as const;
-const inputsPart = { title: "Inputs", hint: "Give each a value. One that is left empty stands at its mean." };
-const outputsPart = {
+const ENGINES = ["grid", "particles", "variational", "rin"] as const;
+const INPUTS_PART = { title: "Inputs", hint: "Give each a value. One that is left empty stands at its mean." };
+const OUTPUTS_PART = {
   title: "Known outputs",
   hint: "Optional. A value or a range here narrows the other outputs down.",
 };
-const mostBins = 120;
-const day = 86_400_000;
+const MOST_BINS = 120;
+const DAY = 86_400_000;
 
 const position = (value: Value) => (typeof value === "string" ? new Date(value) : value);
 
 /** Edges between two quantiles, a little wider, and whole where the column's values are. */
 function edgesBetween({ type, time }: Column, [from, to]: readonly Value[]): Value[] {
   const [low, high] = [+position(from), +position(to)];
-  const unit = type === "integer" || time ? 1 : type === "date" ? day : 0;
+  const unit = type === "integer" || time ? 1 : type === "date" ? DAY : 0;
   const margin = (high - low) / 20 || Math.abs(low) / 1e6 || 1;
   const span = high - low + 2 * margin;
-  const step = unit ? unit * Math.ceil(span / mostBins / unit) : span / mostBins;
+  const step = unit ? unit * Math.ceil(span / MOST_BINS / unit) : span / MOST_BINS;
   const first = unit ? unit * Math.floor((low - margin) / unit) : low - margin;
   const edges = Array.from({ length: Math.ceil(span / step) + 3 }, (_, i) => first + i * step);
   return type === "date" ? edges.map((edge) => new Date(edge).toISOString().slice(0, time ? undefined : 10)) : edges;
@@ -57,7 +57,7 @@ export function Outputs({ model: whole }: { model: Model }) {
   }, [whole]);
   const typed = fromAddress(parameters.row);
   const onChange = (next: Typed) => setParameters({ row: toAddress(next) });
-  const engine = engines.find((name) => name === parameters.engine);
+  const engine = ENGINES.find((name) => name === parameters.engine);
   const { shown, controls } = useColumnWindow(outputs);
   const open = shown.filter(({ name }) => !typed.has(name));
 
@@ -82,15 +82,15 @@ export function Outputs({ model: whole }: { model: Model }) {
   return (
     <div class="predict">
       <div class="stack">
-        <RowForm model={whole} columns={inputs} typed={typed} onChange={onChange} part={inputsPart} />
-        <RowForm model={whole} columns={outputs} typed={typed} onChange={onChange} part={outputsPart} />
+        <RowForm model={whole} columns={inputs} typed={typed} onChange={onChange} part={INPUTS_PART} />
+        <RowForm model={whole} columns={outputs} typed={typed} onChange={onChange} part={OUTPUTS_PART} />
       </div>
       <div class="stack">
         <div class="card row spread">
           <Picker
             label="Engine"
             none="The best that fits"
-            options={engines}
+            options={ENGINES}
             value={engine}
             onChange={(engine) => setParameters({ engine })}
           />

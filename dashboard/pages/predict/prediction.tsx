@@ -4,8 +4,8 @@ import { onlyResult } from "../../parts/jobs/only-result.js";
 import { type Load, useLoad } from "../../parts/load.js";
 import { Loaded, Warnings } from "../../parts/states.js";
 import { api } from "../../shell/api.js";
-import { type Bar, Bars, mostBars } from "./bars.js";
-import { type Bins, fineBins, Histogram } from "./histogram.js";
+import { type Bar, Bars, MOST_BARS } from "./bars.js";
+import { type Bins, FINE_BINS, Histogram } from "./histogram.js";
 import { inputOf, type Question } from "./question.js";
 
 interface Answer {
@@ -23,7 +23,7 @@ const total = (values: readonly number[]) => values.reduce((a, b) => a + b, 0);
 const chanceBar = (label: string, length: number): Bar => ({ label, length, figure: formatPercent(length) });
 
 function columnInput({ model, row, target = "" }: Question) {
-  return { model, body: { rows: [row], targets: [target], quantiles: [0.05, 0.5, 0.95], bins: fineBins } };
+  return { model, body: { rows: [row], targets: [target], quantiles: [0.05, 0.5, 0.95], bins: FINE_BINS } };
 }
 
 async function askColumn(question: Question, signal: AbortSignal): Promise<Answer> {
@@ -45,7 +45,7 @@ async function askColumn(question: Question, signal: AbortSignal): Promise<Answe
     headline,
     spread: `${meaning} Nine such rows in ten lie from ${low} to ${high}.`,
     isNumber: true,
-    ...(bars && bars.length <= mostBars ? { bars } : { histogram }),
+    ...(bars && bars.length <= MOST_BARS ? { bars } : { histogram }),
     doubt,
   };
 }

@@ -9,7 +9,7 @@ import { api } from "../../shell/api.js";
 import type { Column, Typed } from "./row.js";
 
 /** A column with more categories than this is typed, not picked. */
-const mostChoices = 500;
+const MOST_CHOICES = 500;
 
 const brief = (value: unknown) =>
   String(typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(4)) : value);
@@ -25,13 +25,13 @@ interface Props {
   readonly part?: { readonly title: string; readonly hint: string };
 }
 
-const whole = {
+const WHOLE = {
   title: "What you know",
   hint: "Leave the rest empty: gaps are averaged over, not guessed. A number can be a range: >40, or 40 to 45.",
 };
 
 export function RowForm({ model: { model }, columns, typed, onChange, part }: Props) {
-  const { title, hint } = part ?? whole;
+  const { title, hint } = part ?? WHOLE;
   const others = [...typed].filter(([name]) => part && !columns.some((column) => column.name === name));
   const { shown, controls } = useColumnWindow(columns);
   const invent = useAction(async () => {
@@ -86,7 +86,7 @@ function Known({ column, text, set }: { column: Column; text: string; set(name: 
   return (
     <div class={text ? "field known" : "field"}>
       <label for={id}>{name}</label>
-      {categories && categories.length <= mostChoices ? (
+      {categories && categories.length <= MOST_CHOICES ? (
         <select id={id} value={text} onChange={onChange}>
           <option value="">Unknown</option>
           {categories.map((category) => (

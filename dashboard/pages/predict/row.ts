@@ -6,14 +6,14 @@ export type Column = Model["columns"][number];
 /** What the user has typed, by column. A gap has no entry. */
 export type Typed = ReadonlyMap<string, string>;
 
-const comparisons: Record<string, string> = { ">": "gt", ">=": "gte", "<": "lt", "<=": "lte" };
+const COMPARISONS: Record<string, string> = { ">": "gt", ">=": "gte", "<": "lt", "<=": "lte" };
 
 /** A value, or a range as a spreadsheet's filter has it: `>40`, `<=45`, `40 to 45`. The server judges anything else. */
 function cellOf({ type }: Column, text: string): unknown {
   if (type === "categorical") return text;
   const value = (word: string) => (type === "date" || Number.isNaN(parseNumber(word)) ? word : parseNumber(word));
   const [, sign, bound] = /^([<>]=?)\s*(.+)$/.exec(text) ?? [];
-  if (sign) return { [comparisons[sign]]: value(bound) };
+  if (sign) return { [COMPARISONS[sign]]: value(bound) };
   const [, low, high] = /^(\S+)\s+to\s+(\S+)$/.exec(text) ?? [];
   return low ? { gte: value(low), lte: value(high) } : value(text);
 }

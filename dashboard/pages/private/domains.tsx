@@ -5,13 +5,13 @@ export type Request = Input<"dpTrain">["body"];
 
 /** What has been typed for one column. */
 export interface Domain {
-  readonly kind: keyof typeof kinds;
+  readonly kind: keyof typeof KINDS;
   readonly categories: string;
   readonly min: string;
   readonly max: string;
 }
 
-const kinds = {
+const KINDS = {
   "": "Not declared",
   categorical: "Categories",
   integer: "Whole number",
@@ -19,7 +19,7 @@ const kinds = {
   date: "Date",
   excluded: "Leave out",
 };
-const undeclared: Domain = { kind: "", categories: "", min: "", max: "" };
+const UNDECLARED: Domain = { kind: "", categories: "", min: "", max: "" };
 
 export function declarationsOf(domains: ReadonlyMap<string, Domain>): Pick<Request, "columns" | "exclude"> {
   const columns: Request["columns"] = [];
@@ -50,7 +50,7 @@ export function Domains({ columns, domains, onChange }: Props) {
           <Line
             key={name}
             name={name}
-            domain={domains.get(name) ?? undeclared}
+            domain={domains.get(name) ?? UNDECLARED}
             onChange={(domain) => onChange(new Map(domains).set(name, domain))}
           />
         ))}
@@ -72,7 +72,7 @@ function Line({ name, domain, onChange }: { name: string; domain: Domain; onChan
     <li>
       <span>{name}</span>
       <select {...control("kind", "Kind")}>
-        {Object.entries(kinds).map(([value, words]) => (
+        {Object.entries(KINDS).map(([value, words]) => (
           <option key={value} value={value}>
             {words}
           </option>

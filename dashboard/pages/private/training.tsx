@@ -6,7 +6,7 @@ import { counted } from "../../parts/format.js";
 import { JobOutcome } from "../../parts/jobs/job-outcome.js";
 import { JobProgress } from "../../parts/jobs/job-progress.js";
 import { useAction } from "../../parts/load.js";
-import { isName, namePattern, nameRule } from "../../parts/names.js";
+import { isName, NAME_PATTERN, NAME_RULE } from "../../parts/names.js";
 import { DatasetPicker, Picker } from "../../parts/pickers.js";
 import { Failure, Loading } from "../../parts/states.js";
 import { ResultsTable } from "../../parts/tables.js";
@@ -15,7 +15,7 @@ import { type Domain, Domains, declarationsOf, type Request } from "./domains.js
 
 type DryRun = Extract<Reply<"dpTrain">, { dryRun: true }>;
 
-const sources = { public: "Take from a public table", found: "Find privately, at a cost" };
+const SOURCES = { public: "Take from a public table", found: "Find privately, at a cost" };
 
 export function Training({ dataset, onCharged }: { dataset: Dataset; onCharged(): void }) {
   const [domains, setDomains] = useState<ReadonlyMap<string, Domain>>(new Map());
@@ -35,8 +35,8 @@ export function Training({ dataset, onCharged }: { dataset: Dataset; onCharged()
     epsilon: Number(epsilon),
     delta: Number(delta),
     ...declarationsOf(domains),
-    ...(source === sources.public && { columnsFrom }),
-    ...(source === sources.found && { domainEpsilon: Number(domainEpsilon) }),
+    ...(source === SOURCES.public && { columnsFrom }),
+    ...(source === SOURCES.found && { domainEpsilon: Number(domainEpsilon) }),
     ...(identifier && { identifier, maxRowsPerPerson: Number(rowsEach) }),
     target,
   };
@@ -66,14 +66,14 @@ export function Training({ dataset, onCharged }: { dataset: Dataset; onCharged()
           <Picker
             label="Columns not declared"
             none="Leave them out"
-            options={Object.values(sources)}
+            options={Object.values(SOURCES)}
             value={source}
             onChange={setSource}
           />
-          {source === sources.public && (
+          {source === SOURCES.public && (
             <DatasetPicker label="Public table" value={columnsFrom} onChange={setColumnsFrom} />
           )}
-          {source === sources.found && (
+          {source === SOURCES.found && (
             <Field
               label="Part of epsilon for that"
               isNumber
@@ -112,8 +112,8 @@ export function Training({ dataset, onCharged }: { dataset: Dataset; onCharged()
           <Field
             label="Name of the model"
             required
-            pattern={namePattern}
-            title={nameRule}
+            pattern={NAME_PATTERN}
+            title={NAME_RULE}
             value={name}
             onChange={setName}
           />

@@ -4,7 +4,7 @@ import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { Field, submitting } from "../../parts/field.js";
 import { FileDrop } from "../../parts/file-drop.js";
 import { useAction } from "../../parts/load.js";
-import { isName, nameFor, namePattern, nameRule } from "../../parts/names.js";
+import { isName, NAME_PATTERN, NAME_RULE, nameFor } from "../../parts/names.js";
 import { Failure, Loading } from "../../parts/states.js";
 import { api } from "../../shell/api.js";
 
@@ -57,7 +57,7 @@ function Terms({ file, onDone }: { file: File; onDone(dataset: Dataset): void })
         </p>
       </div>
       <div class="row">
-        <Field label="Name" required pattern={namePattern} title={nameRule} value={name} onChange={setName} />
+        <Field label="Name" required pattern={NAME_PATTERN} title={NAME_RULE} value={name} onChange={setName} />
         <Field label="Lifetime epsilon" isNumber required min={1e-6} value={epsilon} onChange={setEpsilon} />
         <Field label="Lifetime delta" isNumber min={0} max={1} value={delta} onChange={setDelta} />
         <label class="field">

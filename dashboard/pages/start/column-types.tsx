@@ -13,9 +13,9 @@ export type Column = Model["columns"][number];
 /** The types that the user has changed, by column. As in the API, `text` is what models leave out. */
 export type Corrections = ReadonlyMap<string, Column["type"]>;
 
-const types = { categorical: "Category", integer: "Whole number", real: "Number", date: "Date", text: "Leave out" };
+const TYPES = { categorical: "Category", integer: "Whole number", real: "Number", date: "Date", text: "Leave out" };
 
-const tensorTypes = { tensor: "Tensor", text: types.text };
+const tensorTypes = { tensor: "Tensor", text: TYPES.text };
 
 interface Props {
   readonly dataset: string;
@@ -68,7 +68,7 @@ export function ColumnTypes({ dataset, columns, corrections, onChange }: Props) 
                     value={type}
                     onChange={({ currentTarget }) => correct(column, currentTarget.value as Column["type"])}
                   >
-                    {Object.entries(column.shape ? tensorTypes : types).map(([value, words]) => (
+                    {Object.entries(column.shape ? tensorTypes : TYPES).map(([value, words]) => (
                       <option key={value} value={value}>
                         {words}
                       </option>

@@ -1,7 +1,7 @@
 import type { ComponentChildren, TargetedSubmitEvent } from "preact";
 import { useState } from "preact/hooks";
 import type { Input } from "../../../client/index.js";
-import { namePattern, nameRule } from "../../parts/names.js";
+import { NAME_PATTERN, NAME_RULE } from "../../parts/names.js";
 
 export type Reading = Omit<Input<"uploadDataset">, "body">;
 
@@ -14,7 +14,7 @@ interface Option {
   readonly isList?: boolean;
 }
 
-const options: readonly Option[] = [
+const OPTIONS: readonly Option[] = [
   { name: "header", label: "First row", choices: { true: "Names the columns", false: "Is data" } },
   {
     name: "delimiter",
@@ -53,7 +53,7 @@ export function ReadingOptions({ first, isOpen, isBusy, onSubmit, children }: Pr
   function submit(event: TargetedSubmitEvent<HTMLFormElement>): void {
     event.preventDefault();
     const filled = [...new FormData(event.currentTarget)].filter(([, text]) => text !== "");
-    const isList = (name: string) => options.some((option) => option.name === name && option.isList);
+    const isList = (name: string) => OPTIONS.some((option) => option.name === name && option.isList);
     // These go into a URL, where everything is text.
     const entries = filled.map(([name, text]) => [
       name,
@@ -72,9 +72,9 @@ export function ReadingOptions({ first, isOpen, isBusy, onSubmit, children }: Pr
         <div class="options">
           <label class="field">
             Name of the table
-            <input name="dataset" required pattern={namePattern} title={nameRule} defaultValue={first.dataset} />
+            <input name="dataset" required pattern={NAME_PATTERN} title={NAME_RULE} defaultValue={first.dataset} />
           </label>
-          {options.map((option) => (
+          {OPTIONS.map((option) => (
             <Field key={option.name} {...option} first={[first[option.name] ?? []].flat().join("\n")} />
           ))}
         </div>

@@ -5,7 +5,7 @@ import { CopyAsCurl } from "../../parts/copy-as-curl.js";
 import { submitting } from "../../parts/field.js";
 import { JobProgress } from "../../parts/jobs/job-progress.js";
 import { useAction } from "../../parts/load.js";
-import { isName, namePattern, nameRule } from "../../parts/names.js";
+import { isName, NAME_PATTERN, NAME_RULE } from "../../parts/names.js";
 import { Picker, useModels } from "../../parts/pickers.js";
 import { Failure, Warnings } from "../../parts/states.js";
 import { imageColumnOf } from "../../parts/tensors.js";
@@ -13,7 +13,7 @@ import { linkTo, useParameter } from "../../shell/address.js";
 import { api } from "../../shell/api.js";
 import type { Column, Corrections } from "./column-types.js";
 
-const timeLimits: Record<string, number> = { "10 seconds": 10, "1 minute": 60, "5 minutes": 300 };
+const TIME_LIMITS: Record<string, number> = { "10 seconds": 10, "1 minute": 60, "5 minutes": 300 };
 
 interface Props {
   readonly dataset: Dataset;
@@ -38,7 +38,7 @@ export function Training({ dataset, columns, corrections }: Props) {
     ...(retyped.length > 0 && { columns: retyped }),
     ...(exclude.length > 0 && { exclude }),
     target,
-    timeLimitSeconds: timeLimits[time],
+    timeLimitSeconds: TIME_LIMITS[time],
   };
   const start = useAction(async () => setJob((await api().start("train", { name, body })).id));
 
@@ -50,8 +50,8 @@ export function Training({ dataset, columns, corrections }: Props) {
           Name of the model
           <input
             required
-            pattern={namePattern}
-            title={nameRule}
+            pattern={NAME_PATTERN}
+            title={NAME_RULE}
             value={name}
             onInput={({ currentTarget }) => setName(currentTarget.value)}
           />
@@ -67,7 +67,7 @@ export function Training({ dataset, columns, corrections }: Props) {
             value={target}
             onChange={setTarget}
           />
-          <Picker label="Take at most" options={Object.keys(timeLimits)} value={time} onChange={setTime} />
+          <Picker label="Take at most" options={Object.keys(TIME_LIMITS)} value={time} onChange={setTime} />
         </div>
         <div class="row spread">
           <button type="submit" class={job ? undefined : "primary"}>

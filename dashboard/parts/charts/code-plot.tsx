@@ -14,15 +14,15 @@ interface Coded {
 const isCoded = (result: object): result is Coded => "code" in result && Array.isArray(result.code);
 
 /** As many as the palette has colours. */
-const mostGroups = 10;
+const MOST_GROUPS = 10;
 
 /** Numbers of many values stay numbers, for a ramp. Of other values, the rarest share a colour. */
 function shadesOf(values: readonly unknown[]): (string | number | null)[] {
   const counts = new Map<unknown, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
-  const isMany = counts.size > mostGroups;
+  const isMany = counts.size > MOST_GROUPS;
   if (isMany && values.every((value) => value === null || typeof value === "number")) return [...values];
-  const common = [...counts].sort((a, b) => b[1] - a[1]).slice(0, isMany ? mostGroups - 1 : mostGroups);
+  const common = [...counts].sort((a, b) => b[1] - a[1]).slice(0, isMany ? MOST_GROUPS - 1 : MOST_GROUPS);
   return values.map((value) => (common.some(([one]) => one === value) ? String(value ?? "(gap)") : "(other)"));
 }
 

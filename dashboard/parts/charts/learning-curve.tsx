@@ -7,12 +7,12 @@ interface Point {
   readonly validation?: number | null;
 }
 
-const series = [
+const SERIES = [
   { field: "train", words: "rows it learned from", stroke: "var(--accent)" },
   { field: "validation", words: "rows held back", stroke: "var(--chosen)" },
 ] as const;
 
-const usualLabels = { x: "Passes over the rows", y: "Fit (log-likelihood; higher is better)" };
+const USUAL_LABELS = { x: "Passes over the rows", y: "Fit (log-likelihood; higher is better)" };
 
 type Metrics = Readonly<Record<string, unknown>>;
 
@@ -22,9 +22,9 @@ export const withoutCurve = ({ curve: _, curveLabels: __, ...rest }: Metrics = {
 /** The `curve` in a version's `metrics`, with its `curveLabels`. A learner that reports none gets nothing. */
 export function LearningCurve({ metrics }: { metrics?: Metrics }) {
   const curve = metrics?.curve as readonly Point[] | undefined;
-  const labels = { ...usualLabels, ...(metrics?.curveLabels as object | undefined) };
+  const labels = { ...USUAL_LABELS, ...(metrics?.curveLabels as object | undefined) };
   if (!Array.isArray(curve) || curve.length < 2) return null;
-  const drawn = series.filter(({ field }) => curve.some((point) => typeof point[field] === "number"));
+  const drawn = SERIES.filter(({ field }) => curve.some((point) => typeof point[field] === "number"));
   const options = {
     height: 220,
     marginLeft: 48,

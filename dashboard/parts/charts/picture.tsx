@@ -9,7 +9,7 @@ export interface Shading {
 }
 
 /** No shade of grey, so that a gap is not taken for one. */
-const gapColour = [242, 189, 116, 255];
+const GAP_COLOUR = [242, 189, 116, 255];
 
 function coloursOf(image: Image, width: number, shading: Shading): Uint8ClampedArray<ArrayBuffer> {
   const values = image.flat(2).filter((value) => typeof value === "number");
@@ -20,7 +20,7 @@ function coloursOf(image: Image, width: number, shading: Shading): Uint8ClampedA
     const channels = [image[Math.floor(at / width)]?.[at % width]].flat();
     const [a, b, c, d] = channels.map((value) => (255 * (Number(value) - low)) / span);
     const colour = channels.length < 3 ? [a, a, a, b ?? 255] : [a, b, c, d ?? 255];
-    colours.set(channels.every((value) => typeof value === "number") ? colour : gapColour, 4 * at);
+    colours.set(channels.every((value) => typeof value === "number") ? colour : GAP_COLOUR, 4 * at);
   }
   return colours;
 }

@@ -1,4 +1,4 @@
-const rounds = 40;
+const ROUNDS = 40;
 
 const dot = (a: Float64Array, b: Float64Array) => {
   let sum = 0;
@@ -26,7 +26,7 @@ export function principalComponents(vectors: readonly (readonly (number | null)[
   return [0, 1].map((component) => {
     // Any start will do that is not square to the answer.
     let axis = rows[0].map((_, entry) => Math.sin(1 + component + entry * entry));
-    for (let round = 0; round < rounds; round++) {
+    for (let round = 0; round < ROUNDS; round++) {
       const next = new Float64Array(axis.length);
       for (const row of rows) addTo(next, dot(row, axis), row);
       const length = Math.sqrt(dot(next, next));

@@ -10,8 +10,8 @@ import { useLoad } from "../load.js";
 import { Loaded, Warnings } from "../states.js";
 import { Facts, ResultsTable } from "../tables.js";
 
-export const asCsv = { headers: { accept: "text/csv" } };
-const asLines = { headers: { accept: "application/x-ndjson" } };
+export const AS_CSV = { headers: { accept: "text/csv" } };
+const AS_LINES = { headers: { accept: "application/x-ndjson" } };
 
 /** What a job that has succeeded gave: a new version, a summary, or rows to see and download. */
 export function JobOutcome({ job, fileName = job.operation }: { job: Job; fileName?: string }) {
@@ -49,17 +49,17 @@ function Rows({ job: { id, operation, result }, fileName }: { job: Job; fileName
           <DownloadButton
             class="primary"
             fileName={`${fileName}.csv`}
-            content={() => api().download("getJobResult", { id }, asCsv)}
+            content={() => api().download("getJobResult", { id }, AS_CSV)}
           >
             Download CSV
           </DownloadButton>
           <DownloadButton
             fileName={`${fileName}.ndjson`}
-            content={() => api().download("getJobResult", { id }, asLines)}
+            content={() => api().download("getJobResult", { id }, AS_LINES)}
           >
             JSON lines
           </DownloadButton>
-          <CopyAsCurl request={api().describe("getJobResult", { id }, asCsv)} />
+          <CopyAsCurl request={api().describe("getJobResult", { id }, AS_CSV)} />
         </div>
       </div>
       {page.value && <CodePlot results={page.value.results} />}

@@ -26,7 +26,7 @@ export function JobProgress({ id, children }: Props) {
 }
 
 /** What a curve measures is known only once its job has ended. */
-const runningLabels = { x: "Training so far", y: "The learner's score" };
+const RUNNING_LABELS = { x: "Training so far", y: "The learner's score" };
 
 function Running({ id, progress }: { id: string; progress?: Progress }) {
   const cancel = useAction(() => api().call("cancelJob", { id }));
@@ -40,7 +40,7 @@ function Running({ id, progress }: { id: string; progress?: Progress }) {
         </button>
       </div>
       <progress aria-label="Progress" value={progress?.fraction ?? 0} />
-      <LearningCurve metrics={{ curve: progress?.curve, curveLabels: runningLabels }} />
+      <LearningCurve metrics={{ curve: progress?.curve, curveLabels: RUNNING_LABELS }} />
       <Failure error={cancel.error} />
     </div>
   );

@@ -1,5 +1,5 @@
-const looks: Record<string, string> = { succeeded: "badge good", failed: "badge bad" };
+const LOOKS: Record<string, string> = { succeeded: "badge good", failed: "badge bad" };
 
 export function StatusBadge({ status }: { status: string }) {
-  return <span class={looks[status] ?? "badge"}>{status}</span>;
+  return <span class={LOOKS[status] ?? "badge"}>{status}</span>;
 }

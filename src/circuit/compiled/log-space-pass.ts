@@ -1,5 +1,5 @@
 import type { Evidence } from "../../data/evidence/evidence.js";
-import { everything } from "../../data/evidence/region.js";
+import { EVERYTHING } from "../../data/evidence/region.js";
 import { argMax, sum } from "../../numeric/arrays.js";
 import { logAdd, lowerByLargest, toShares } from "../../numeric/log-space.js";
 import type { Random } from "../../numeric/random.js";
@@ -80,7 +80,7 @@ export class LogSpacePass implements RowPass {
     const value = this.cell(leaf.column);
     if (!Number.isNaN(value)) return leaf.logPoint(unit, value);
     const region = this.evidence.regions?.[this.row]?.[leaf.column];
-    if (semiring === "max") return logPeakIn(leaf, unit, region ?? everything);
+    if (semiring === "max") return logPeakIn(leaf, unit, region ?? EVERYTHING);
     return region ? logMassIn(leaf, unit, region) : 0;
   }
 

@@ -1,4 +1,4 @@
-import { everything } from "../../data/evidence/region.js";
+import { EVERYTHING } from "../../data/evidence/region.js";
 import type { Kernel } from "../../kernels/kernel.js";
 import type { Circuit } from "../circuit.js";
 import type { KernelForm } from "../leaves/leaf.js";
@@ -74,7 +74,7 @@ export class Parameters {
     for (const leaf of leaves) {
       if (columns[leaf.column].type === "categorical") continue;
       for (let unit = 0; unit < leaf.width; unit++) {
-        const peak = leaf.hasNoDensity ? 0 : leaf.logPoint(unit, leaf.mode(unit, everything));
+        const peak = leaf.hasNoDensity ? 0 : leaf.logPoint(unit, leaf.mode(unit, EVERYTHING));
         this.logScales[leaf.column] = Math.max(this.logScales[leaf.column], leaf.logCeiling ?? peak);
         lowest[leaf.column] = Math.min(lowest[leaf.column], peak);
       }

@@ -26,7 +26,7 @@ import {
 
 /** Hand-written probabilities such as 0.333333 are scaled to add up to 1, if they come this close. */
 const ROUNDING = 1e-5;
-const knotsField = { histogram: "breaks", "piecewise-linear": "points" };
+const KNOTS_FIELD = { histogram: "breaks", "piecewise-linear": "points" };
 
 interface NodeType {
   readonly fields: readonly string[];
@@ -87,10 +87,10 @@ function leafType(names: readonly string[], readShape: (fields: Fields, column: 
 }
 
 function piecesType(type: PiecesShape["type"]): NodeType {
-  return leafType([knotsField[type], "densities", "floor"], (fields) =>
+  return leafType([KNOTS_FIELD[type], "densities", "floor"], (fields) =>
     piecesShape(
       type,
-      numbersIn(fields, knotsField[type]),
+      numbersIn(fields, KNOTS_FIELD[type]),
       numbersIn(fields, "densities"),
       numberIn(fields, "floor", 0),
     ),
@@ -170,7 +170,7 @@ function fieldsOf(node: PlainNode, columns: readonly Column[]): Fields {
     return { ...head, values, probabilities: shape.probabilities, spikeWidth: unless(1, shape.spikeWidth) };
   }
   const { type, knots, heights, floor } = shape;
-  return { ...head, [knotsField[type]]: [...knots], densities: [...heights], floor: unless(0, floor) };
+  return { ...head, [KNOTS_FIELD[type]]: [...knots], densities: [...heights], floor: unless(0, floor) };
 }
 
 /** The format for writing a circuit by hand. It can hold any. */

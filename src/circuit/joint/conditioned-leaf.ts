@@ -1,5 +1,5 @@
 import type { Column } from "../../data/column.js";
-import { everything, type Interval } from "../../data/evidence/region.js";
+import { EVERYTHING, type Interval } from "../../data/evidence/region.js";
 import { clamp } from "../../numeric/arrays.js";
 import { stdOf } from "../../numeric/normal/multinormal.js";
 import { addNormalMoments } from "../../numeric/normal/normal-moments.js";
@@ -14,7 +14,7 @@ export function conditionedLeaf(columns: readonly Column[], member: Leaf, given:
   const { normal, logValue } = given;
   if (logValue === -Infinity) return member;
   if (normal)
-    return gaussianLeaf(columns, member.column, [{ mean: normal.mean[axis], std: stdOf(normal, axis), ...everything }]);
+    return gaussianLeaf(columns, member.column, [{ mean: normal.mean[axis], std: stdOf(normal, axis), ...EVERYTHING }]);
 
   const logPoint = (value: number) => given.with(axis, value).logValue - logValue;
   function fillMoments(interval: Interval, centre: number, moments: Float64Array): void {

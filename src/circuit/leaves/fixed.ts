@@ -1,5 +1,5 @@
 import type { Column } from "../../data/column.js";
-import { everything } from "../../data/evidence/region.js";
+import { EVERYTHING } from "../../data/evidence/region.js";
 import { Op } from "../../kernels/layout.js";
 import type { KernelForm, Leaf, LeafFamily } from "./leaf.js";
 
@@ -8,7 +8,7 @@ export function hostedForm(leaf: Pick<Leaf, "width" | "logPoint" | "mode">, logS
   const { width } = leaf;
   const data = new Float64Array(3 * width).fill(1, width, 2 * width);
   for (let unit = 0; unit < width; unit++) {
-    data[2 * width + unit] = Math.exp(leaf.logPoint(unit, leaf.mode(unit, everything)) - logScale);
+    data[2 * width + unit] = Math.exp(leaf.logPoint(unit, leaf.mode(unit, EVERYTHING)) - logScale);
   }
   return { op: Op.table, data, count: 0, isHosted: true };
 }

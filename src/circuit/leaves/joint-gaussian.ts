@@ -1,7 +1,7 @@
 // A Gaussian over several columns is a product of one leaf for each, its members. So scopes, descents and each column's
 // list of leaves are as in any circuit. On its own a member is its column's marginal; passes see the whole joint.
 import { type Column, isDiscrete } from "../../data/column.js";
-import { everything } from "../../data/evidence/region.js";
+import { EVERYTHING } from "../../data/evidence/region.js";
 import { LANES, Op } from "../../kernels/layout.js";
 import { concatenate } from "../../numeric/arrays.js";
 import { leastStdOf, type Multinormal, stdOf } from "../../numeric/normal/multinormal.js";
@@ -26,7 +26,7 @@ function jointIn(parameters: Float64Array): Joint {
 
 export function marginalOf(columns: readonly Column[], joint: Joint, column: number): Leaf {
   const axis = joint.columns.indexOf(column);
-  return gaussianLeaf(columns, column, [{ mean: joint.mean[axis], std: stdOf(joint, axis), ...everything }]);
+  return gaussianLeaf(columns, column, [{ mean: joint.mean[axis], std: stdOf(joint, axis), ...EVERYTHING }]);
 }
 
 function memberOf(columns: readonly Column[], column: number, parameters: Float64Array): Leaf {

@@ -1,5 +1,5 @@
 import { isDiscrete } from "../../data/column.js";
-import { everything, type Interval } from "../../data/evidence/region.js";
+import { EVERYTHING, type Interval } from "../../data/evidence/region.js";
 import { clamp, countBelow, dot, normalise, sum } from "../../numeric/arrays.js";
 import { addPowers } from "../../numeric/moments.js";
 import { gaussLegendre, type QuadratureRule } from "../../numeric/quadrature.js";
@@ -147,7 +147,7 @@ class PiecesLeaf implements Leaf {
 
   characteristic(unit: number, t: number): [number, number] {
     let [re, im] = [0, 0];
-    for (const { low, high, left, right } of this.within(unit, everything)) {
+    for (const { low, high, left, right } of this.within(unit, EVERYTHING)) {
       // About its middle, a piece is a flat part, whose transform is real, and a slope, whose transform is imaginary.
       const half = (high - low) / 2;
       const x = t * half;

@@ -23,7 +23,7 @@ export function isFailure(reading: CellReading): reading is RowFailure {
   return typeof reading === "object" && "error" in reading;
 }
 
-const regionForms = 'takes a value, {"in": [...]}, or a range of "gt", "gte", "lt" and "lte"';
+const REGION_FORMS = 'takes a value, {"in": [...]}, or a range of "gt", "gte", "lt" and "lte"';
 
 export function cellReader(column: Column, { unknownAs, recode }: CellRules): (cell: unknown) => CellReading {
   const readValue = valueReader(column);
@@ -53,9 +53,9 @@ export function cellReader(column: Column, { unknownAs, recode }: CellRules): (c
   return (cell) => {
     if (!isRecord(cell) || cell instanceof Misshapen) return readOne(cell);
     const keys = Object.keys(cell);
-    if (keys.length === 0) return invalidValue(column, `${regionForms}, not {}. Send null for a gap.`);
+    if (keys.length === 0) return invalidValue(column, `${REGION_FORMS}, not {}. Send null for a gap.`);
     if (!keys.includes("in")) return readRange(column, cell);
-    return keys.length === 1 ? readSet(cell.in) : invalidValue(column, `${regionForms}. "in" must stand alone.`);
+    return keys.length === 1 ? readSet(cell.in) : invalidValue(column, `${REGION_FORMS}. "in" must stand alone.`);
   };
 }
 
@@ -82,7 +82,7 @@ function readInterval(column: Column, ends: Record<string, unknown>): Interval |
     else if (key === "gt") low = Math.max(low, above(x));
     else if (key === "lte") high = Math.min(high, -from(-x));
     else if (key === "lt") high = Math.min(high, -above(-x));
-    else return invalidValue(column, `${regionForms}, not the key ${quote(key)}.`);
+    else return invalidValue(column, `${REGION_FORMS}, not the key ${quote(key)}.`);
     if (Number.isNaN(x)) {
       const wanted = column.type === "date" ? "an ISO 8601 date" : "a finite number";
       return invalidValue(column, `needs ${wanted} for "${key}", not ${quote(end)}.`);

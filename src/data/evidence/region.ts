@@ -15,7 +15,7 @@ export interface PointSet {
  */
 export type Region = Interval | PointSet;
 
-export const everything: Interval = { low: -Infinity, high: Infinity };
+export const EVERYTHING: Interval = { low: -Infinity, high: Infinity };
 
 export function contains(region: Region, value: number): boolean {
   return "points" in region ? region.points.includes(value) : value >= region.low && value <= region.high;

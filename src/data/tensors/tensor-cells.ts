@@ -27,12 +27,12 @@ export function asList(cell: unknown): unknown {
   }
 }
 
-export const mostAxes = 8;
+export const MOST_AXES = 8;
 
 /** The lengths of the first list at each depth. */
 export function shapeOf(cell: unknown): number[] {
   const shape: number[] = [];
-  for (let list = cell; Array.isArray(list) && shape.length <= mostAxes; list = list.find((item) => item !== null)) {
+  for (let list = cell; Array.isArray(list) && shape.length <= MOST_AXES; list = list.find((item) => item !== null)) {
     shape.push(list.length);
   }
   return shape;
@@ -86,7 +86,7 @@ export function unfoldFrame(frame: Frame, tensors: readonly Shaped[]): Frame {
   return { ...frame, cells };
 }
 
-const rowFields = new Set(["row", "repaired", "pattern"]);
+const ROW_FIELDS = new Set(["row", "repaired", "pattern"]);
 
 /**
  * Returns a function that folds the elements in a result into their tensors: in a row, with null for those that it
@@ -106,7 +106,7 @@ export function resultFolder(columns: readonly Column[]): <Result>(result: Resul
     for (const name of Object.keys(value)) {
       const owner = owners.get(name);
       if (owner !== undefined && isFolded[owner] === undefined) {
-        isFolded[owner] = rowFields.has(key) || namesOf[owner].every((one) => !one || typeof value[one] === "number");
+        isFolded[owner] = ROW_FIELDS.has(key) || namesOf[owner].every((one) => !one || typeof value[one] === "number");
         const elements = isFolded[owner] && namesOf[owner].map((one) => (one ? (value[one] ?? null) : null));
         if (elements) entries.push([tensors[owner].name, nest(elements, tensors[owner].shape)]);
       }

@@ -17,13 +17,13 @@ export function withElements(names: readonly string[], columns: readonly Column[
   });
 }
 
-const listsOfColumns = new Set(["columns", "targets", "candidates", "labels"]);
+const LISTS_OF_COLUMNS = new Set(["columns", "targets", "candidates", "labels"]);
 
 /** The options of an operation or a learner, with the tensors that they name spelled out. */
 export function unfoldOptions<Options extends object>(options: Options, columns: readonly Column[]): Options {
   if (tensorsOf(columns).length === 0) return options;
   const unfold = (key: string, value: unknown): unknown => {
-    if (Array.isArray(value)) return listsOfColumns.has(key) ? withElements(value, columns) : value;
+    if (Array.isArray(value)) return LISTS_OF_COLUMNS.has(key) ? withElements(value, columns) : value;
     if (!isRecord(value)) return value;
     if (key !== "recode") return unfoldOptions(value, columns);
     const entries = Object.entries(value);

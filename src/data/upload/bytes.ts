@@ -4,7 +4,7 @@ import { Fault } from "../../errors.js";
 import type { Limits } from "../../limits.js";
 import { overLimit } from "./upload.js";
 
-export const blockBytes = 2 ** 16;
+export const BLOCK_BYTES = 2 ** 16;
 
 /**
  * The file's own bytes, gunzipped if need be, in blocks of one size. So the first block is enough to tell what
@@ -42,7 +42,7 @@ export async function* startingWith(first: Buffer, rest: AsyncIterator<Buffer>):
 }
 
 async function* inBlocks(pieces: AsyncIterable<Uint8Array>, excess: string, limit: keyof Limits, limits: Limits) {
-  let block = Buffer.allocUnsafe(blockBytes);
+  let block = Buffer.allocUnsafe(BLOCK_BYTES);
   let filled = 0;
   let total = 0;
   for await (const piece of pieces) {
@@ -50,17 +50,17 @@ async function* inBlocks(pieces: AsyncIterable<Uint8Array>, excess: string, limi
     if (total > limits[limit]) throw overLimit(excess, limit, limits);
     let at = 0;
     // Whole blocks need no copy.
-    for (; filled === 0 && at + blockBytes <= piece.length; at += blockBytes) {
-      yield Buffer.from(piece.buffer, piece.byteOffset + at, blockBytes);
+    for (; filled === 0 && at + BLOCK_BYTES <= piece.length; at += BLOCK_BYTES) {
+      yield Buffer.from(piece.buffer, piece.byteOffset + at, BLOCK_BYTES);
     }
     while (at < piece.length) {
-      const part = piece.subarray(at, at + blockBytes - filled);
+      const part = piece.subarray(at, at + BLOCK_BYTES - filled);
       block.set(part, filled);
       at += part.length;
       filled += part.length;
-      if (filled < blockBytes) continue;
+      if (filled < BLOCK_BYTES) continue;
       yield block;
-      block = Buffer.allocUnsafe(blockBytes);
+      block = Buffer.allocUnsafe(BLOCK_BYTES);
       filled = 0;
     }
   }
@@ -70,7 +70,7 @@ async function* inBlocks(pieces: AsyncIterable<Uint8Array>, excess: string, limi
 async function* gunzip(blocks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   try {
     // A failure at either end destroys the last stream, and so surfaces in this iteration.
-    yield* pipeline(Readable.from(blocks, { objectMode: false }), createGunzip({ chunkSize: blockBytes }), () => {});
+    yield* pipeline(Readable.from(blocks, { objectMode: false }), createGunzip({ chunkSize: BLOCK_BYTES }), () => {});
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (!code?.startsWith("Z_")) throw error;

@@ -10,7 +10,7 @@ export const DATE = 2;
 export const WORD = 3;
 
 /** The most digits that a double holds exactly. */
-const plainDigits = 15;
+const PLAIN_DIGITS = 15;
 
 /** One column of a chunk, with each distinct cell read once for all that need it. Every cell starts as a gap. */
 export class ChunkCells {
@@ -43,7 +43,7 @@ export class ChunkCells {
       let digits = 0;
       for (; bytes[at] >= 0x30 && bytes[at] <= 0x39; at++) digits = 10 * digits + (bytes[at] - 0x30);
       const point = at;
-      if (point === start || point - start > plainDigits || (bytes[start] === 0x30 && point > start + 1)) continue;
+      if (point === start || point - start > PLAIN_DIGITS || (bytes[start] === 0x30 && point > start + 1)) continue;
       if (bytes[at] === 0x2e) {
         for (at++; bytes[at] >= 0x30 && bytes[at] <= 0x39; at++) digits = 10 * digits + (bytes[at] - 0x30);
         if (at - start >= powersOfTen.length) continue;

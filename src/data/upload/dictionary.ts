@@ -30,9 +30,9 @@ export class CodedCells {
 }
 
 /** Coding is given up for the rest of a chunk once most cells are new, beyond this many. */
-const fewCells = 512;
+const FEW_CELLS = 512;
 /** It is then tried again after so many chunks. */
-const chunksOfRest = 8;
+const CHUNKS_OF_REST = 8;
 /** Unknown to whoever wrote the file, so that its cells cannot be chosen to collide. No output depends on it. */
 const seed = randomInt(2 ** 30);
 
@@ -76,7 +76,7 @@ export class Dictionary {
       for (let at = from * step + 2 * position; at < last; at += step) this.append(bytes, bounds[at], bounds[at + 1]);
     }
     this.rows += to - from;
-    if (this.isCoding && this.cells > fewCells + rows / 2) this.stopCoding();
+    if (this.isCoding && this.cells > FEW_CELLS + rows / 2) this.stopCoding();
   }
 
   private codeOf(source: Uint8Array, start: number, end: number): number {
@@ -134,7 +134,7 @@ export class Dictionary {
     this.slots.fill(0);
     this.codeOfByte.fill(0);
     [this.cells, this.rows] = [0, 0];
-    this.isCoding ||= ++this.chunksUncoded % chunksOfRest === 0;
+    this.isCoding ||= ++this.chunksUncoded % CHUNKS_OF_REST === 0;
     if (cells === rows) return new CodedCells(bytes, starts);
     const codes = this.codes.subarray(0, rows);
     const counts = new Uint32Array(cells);

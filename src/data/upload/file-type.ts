@@ -22,9 +22,9 @@ interface FileType {
   readonly declaresColumns?: boolean;
 }
 
-const spelling = ["decimal", "thousands", "dateFormat", "case", "tensor"] as const;
-const arrays = ["flat", "shape"] as const;
-const grid = ["header", "skipRows", "emptyRows"] as const;
+const SPELLING = ["decimal", "thousands", "dateFormat", "case", "tensor"] as const;
+const ARRAYS = ["flat", "shape"] as const;
+const GRID = ["header", "skipRows", "emptyRows"] as const;
 const startsWith = (signature: RegExp) => (start: Buffer) => signature.test(start.toString("latin1", 0, 16));
 
 /** A zip lists its files at its end, but the names near its start are enough: a workbook's first are its own parts. */
@@ -44,24 +44,24 @@ const csv: FileType = {
   name: "CSV",
   recognises: () => true,
   load: async () => readCsv,
-  options: [...spelling, ...grid, "encoding", "delimiter", "ragged"],
+  options: [...SPELLING, ...GRID, "encoding", "delimiter", "ragged"],
 };
 
 // biome-ignore-start lint/suspicious/noControlCharactersInRegex: they are part of the signatures
 const fileTypes: readonly FileType[] = [
-  { name: "IDX", recognises: isIdx, load: async () => readIdx, options: arrays, declaresColumns: true },
+  { name: "IDX", recognises: isIdx, load: async () => readIdx, options: ARRAYS, declaresColumns: true },
   {
     name: "NumPy",
     recognises: startsWith(/^\x93NUMPY/),
     load: async () => (await import("./arrays/read-numpy.js")).readNpy,
-    options: arrays,
+    options: ARRAYS,
     declaresColumns: true,
   },
   {
     name: "npz",
     recognises: (start) => zipHolds(start) === "npy",
     load: async () => (await import("./arrays/read-numpy.js")).readNpz,
-    options: [...arrays, "keys"],
+    options: [...ARRAYS, "keys"],
     declaresColumns: true,
   },
   {
@@ -75,21 +75,21 @@ const fileTypes: readonly FileType[] = [
     name: "xlsx",
     recognises: startsWith(/^PK\x03\x04/),
     load: async () => (await import("./typed/read-xlsx.js")).readXlsx,
-    options: [...spelling, ...grid, "sheet"],
+    options: [...SPELLING, ...GRID, "sheet"],
     hasTypedNumbers: true,
   },
   {
     name: "Parquet",
     recognises: startsWith(/^PAR1.?[^ -~\t\r\n]/),
     load: async () => (await import("./typed/read-parquet.js")).readParquet,
-    options: spelling,
+    options: SPELLING,
     hasTypedNumbers: true,
   },
   {
     name: "Arrow",
     recognises: startsWith(/^(?:ARROW1\0|\xff{4})/),
     load: async () => (await import("./typed/read-arrow.js")).readArrow,
-    options: spelling,
+    options: SPELLING,
     hasTypedNumbers: true,
   },
   { name: "ARFF", recognises: isArff, load: async () => readArff, options: ["encoding"], declaresColumns: true },
@@ -97,13 +97,13 @@ const fileTypes: readonly FileType[] = [
     name: "JSON",
     recognises: (_, text) => /^\s*(?:\[\s*(?:[[{]|\]\s*$|"[^"\n]*"\s*[,\]])|\{\s*["}])/.test(text),
     load: async () => (await import("./typed/read-json.js")).readJson,
-    options: [...spelling, ...grid, "encoding", "ragged", "keys"],
+    options: [...SPELLING, ...GRID, "encoding", "ragged", "keys"],
     hasTypedNumbers: true,
   },
 ];
 
 /** What people upload in place of a table, by how it starts when read as Latin-1, and what to do instead. */
-const otherFiles: readonly (readonly [RegExp, string])[] = [
+const OTHER_FILES: readonly (readonly [RegExp, string])[] = [
   [/^\xd0\xcf\x11\xe0/, "an xls workbook, or one with a password. Save it as xlsx without a password"],
   [/^(?:\x28\xb5\x2f\xfd|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x1f\x8b)/, "an archive. Unpack it, or use gzip, once"],
   [/^FEA1[^ -~\t\r\n]/, "Feather of version 1. Save it as version 2, which is Arrow"],
@@ -120,7 +120,7 @@ const otherFiles: readonly (readonly [RegExp, string])[] = [
 
 /** The reader for a file that starts so, and the upload with only the options that apply to it. */
 export async function chooseReader(start: Buffer, upload: Upload): Promise<{ read: Reader; upload: Upload }> {
-  const other = otherFiles.find(([signature]) => signature.test(start.toString("latin1", 0, 2 ** 10)));
+  const other = OTHER_FILES.find(([signature]) => signature.test(start.toString("latin1", 0, 2 ** 10)));
   if (other) throw new Fault("malformed-file", `The file is ${other[1]}.`);
   const text = startOfText(start, upload.options);
   const type = fileTypes.find(({ recognises }) => recognises(start, text)) ?? csv;

@@ -4,7 +4,7 @@ import { counted } from "../names.js";
 import { Spans } from "./spans.js";
 import { overLimit, type RecordBatch, type Upload } from "./upload.js";
 
-const batchCells = 2 ** 16;
+const BATCH_CELLS = 2 ** 16;
 
 export function isEmpty(record: readonly string[]): boolean {
   for (const cell of record) if (cell.trim() !== "") return false;
@@ -109,6 +109,6 @@ export async function* withoutEmptyRows(
 
 /** Cuts so many rows into runs that are small enough to hold as text. */
 export function* batchRanges(rows: number, width: number): Generator<[from: number, to: number]> {
-  const step = Math.ceil(batchCells / Math.max(width, 1));
+  const step = Math.ceil(BATCH_CELLS / Math.max(width, 1));
   for (let from = 0; from < rows; from += step) yield [from, Math.min(from + step, rows)];
 }

@@ -7,9 +7,9 @@ import { asRecords, type Spans } from "./spans.js";
 import { gapMarkers } from "./spelling/spelling.js";
 import { overLimit, type RecordBatch, type Records, type Upload } from "./upload.js";
 
-const sampleRows = 200;
+const SAMPLE_ROWS = 200;
 /** Bounds the sample when rows are long. */
-const sampleBatches = 16;
+const SAMPLE_BATCHES = 16;
 
 /** Names the columns of a file whose first record may or may not be a header, and drops what is not part of its table. */
 export function nameColumns(batches: AsyncIterable<Records | Spans>, upload: Upload): AsyncIterable<RecordBatch> {
@@ -25,7 +25,7 @@ async function* underNames(batches: AsyncIterable<Records | Spans>, upload: Uplo
     else if (records.length > 0) {
       sample = sample.concat(asRecords(records));
       if (upload.options.header !== false) sample = fromFirstFilled(sample);
-      if (sample.length === 0 || (sample.length <= sampleRows && ++sampled < sampleBatches)) continue;
+      if (sample.length === 0 || (sample.length <= SAMPLE_ROWS && ++sampled < SAMPLE_BATCHES)) continue;
       columns = new NamedColumns(sample, upload);
       yield columns.of(sample.slice(columns.headerRows));
       sample = [];
@@ -56,7 +56,7 @@ class NamedColumns {
     private readonly upload: Upload,
   ) {
     const { header } = upload.options;
-    const [first, ...body] = sample.slice(0, sampleRows + 1).map((record) => record.map((cell) => cell.trim()));
+    const [first, ...body] = sample.slice(0, SAMPLE_ROWS + 1).map((record) => record.map((cell) => cell.trim()));
     this.headerRows = Number(header ?? detectHeader(first, body, upload));
     if (this.headerRows > 0 && header === undefined) {
       for (const [position, name] of first.entries()) {
@@ -110,11 +110,11 @@ function detectHeader(first: readonly string[], body: Records, { options, warn }
   return header;
 }
 
-const spelledValue = /^[+−-]?[$€£]?\d[\d.,/:'’\s-]*%?$|^(?:\d\d?[ -][a-z]{3,9}[ -]|[a-z]{3,9} \d\d?,? )\d{4}$/i;
+const SPELLED_VALUE = /^[+−-]?[$€£]?\d[\d.,/:'’\s-]*%?$|^(?:\d\d?[ -][a-z]{3,9}[ -]|[a-z]{3,9} \d\d?,? )\d{4}$/i;
 
 /** A number, date or truth value in any usual spelling. Columns are seldom named so. */
 export function isValue(text: string): boolean {
-  return spelledValue.test(text) || meaningOf(text) !== undefined || !Number.isNaN(parseDate(text));
+  return SPELLED_VALUE.test(text) || meaningOf(text) !== undefined || !Number.isNaN(parseDate(text));
 }
 
 /** Whether the first row counts its columns (0, 1, 2, or 2023, 2024) in a way that the rows below do not. */

@@ -7,10 +7,10 @@ import type { ColumnProfile } from "./profile.js";
 import type { DeclaredColumn } from "./upload.js";
 
 /** Up to this many labels are categories even if none repeats. */
-const fewLabels = 20;
-const mostDoubts = 20;
+const FEW_LABELS = 20;
+const MOST_DOUBTS = 20;
 /** Fewer measurements than this could all be whole by chance. */
-const leastCountedCells = 30;
+const LEAST_COUNTED_CELLS = 30;
 
 export function inferColumns(profiles: readonly ColumnProfile[], warn: (message: string) => void): Column[] {
   const columns = profiles.map(inferColumn);
@@ -20,8 +20,8 @@ export function inferColumns(profiles: readonly ColumnProfile[], warn: (message:
     const doubt = doubtAbout(column, profiles[position]);
     return doubt ? [`Column ${quote(column.name)} is ${column.type}, ${doubt}.`] : [];
   });
-  for (const doubt of doubts.slice(0, mostDoubts)) warn(doubt);
-  if (doubts.length > mostDoubts) warn(`${doubts.length - mostDoubts} more columns have such problems.`);
+  for (const doubt of doubts.slice(0, MOST_DOUBTS)) warn(doubt);
+  if (doubts.length > MOST_DOUBTS) warn(`${doubts.length - MOST_DOUBTS} more columns have such problems.`);
   return columns;
 }
 
@@ -41,7 +41,7 @@ function inferColumn(profile: ColumnProfile): Column {
 
 /** Data frames write a column of counts as 1.0, 2.0 once it has a gap, so a point alone does not make it real. */
 function isReal({ hasPoint, onlyWhole, cells, min, max }: ColumnProfile): boolean {
-  return hasPoint && !(onlyWhole && cells >= leastCountedCells && Math.max(-min, max) <= Number.MAX_SAFE_INTEGER);
+  return hasPoint && !(onlyWhole && cells >= LEAST_COUNTED_CELLS && Math.max(-min, max) <= Number.MAX_SAFE_INTEGER);
 }
 
 function dateColumn({ name, min, max, hasTimeOfDay: time }: ColumnProfile): Column {
@@ -49,7 +49,7 @@ function dateColumn({ name, min, max, hasTimeOfDay: time }: ColumnProfile): Colu
 }
 
 function isIdentifier(labels: readonly string[], cells: number): boolean {
-  return labels.length > fewLabels && labels.length > 0.9 * cells;
+  return labels.length > FEW_LABELS && labels.length > 0.9 * cells;
 }
 
 /** Sentences that seldom repeat. Long answers from a fixed list are still categories. */
@@ -65,7 +65,7 @@ function truthValues(labels: readonly string[]): string[] | undefined {
   return [false, true].flatMap((truth) => labels.find((label) => meaningOf(label) === truth) ?? []);
 }
 
-const otherSpellings: readonly (readonly [RegExp, string])[] = [
+const OTHER_SPELLINGS: readonly (readonly [RegExp, string])[] = [
   [
     /^[+-]?\d[\d.]*,\d[\d,.]*$/,
     'numbers. If the comma is their decimal mark, pass decimal=","; if it separates thousands, pass thousands=","',
@@ -91,7 +91,7 @@ function doubtAbout(column: Column, { cells, numbers, dates, words, min, max }: 
   }
   if (words.length === 0) return numbers > 0 && dates > 0 ? "because it mixes numbers with dates" : undefined;
   if (words.some(isListOfNumbers)) return undefined;
-  const spelling = otherSpellings.find(([pattern]) => words.every((word) => pattern.test(word)));
+  const spelling = OTHER_SPELLINGS.find(([pattern]) => words.every((word) => pattern.test(word)));
   if (spelling) return `but cells such as ${quote(words[0])} look like ${spelling[1]}`;
   if (Math.max(numbers, dates) > cells / 2) {
     const values = numbers > dates ? "numbers" : "dates";

@@ -12,7 +12,7 @@ import { overLimit, type RecordBatch, type Upload } from "./upload.js";
 type Ingest = (keep: (chunk: Chunk) => Promise<void>) => Promise<{ rows: number; columns: Column[] }>;
 
 /** Whole numbers with more values than this are a quantity, and not classes. */
-const mostClasses = 1000;
+const MOST_CLASSES = 1000;
 
 /** A second file with a row for each row of an upload. It is read as a table of its own, and held in memory. */
 export class Labels {
@@ -62,9 +62,9 @@ export class Labels {
     if (others.length > 0 || first.name !== "x0") return this.columns;
     const classes = new Set<string>();
     for (const [cell] of first.type === "integer" ? this.records() : []) {
-      if (cell !== "" && classes.size <= mostClasses) classes.add(cell);
+      if (cell !== "" && classes.size <= MOST_CLASSES) classes.add(cell);
     }
-    if (classes.size === 0 || classes.size > mostClasses) return [{ ...first, name: "label" }];
+    if (classes.size === 0 || classes.size > MOST_CLASSES) return [{ ...first, name: "label" }];
     return [{ name: "label", type: "categorical", categories: sortCategories(classes) }];
   }
 

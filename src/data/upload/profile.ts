@@ -3,14 +3,14 @@ import { parseNumber } from "../numbers.js";
 import { type ChunkCells, DATE, GAP, NUMBER } from "./chunk-cells.js";
 
 /** A column of numbers or dates remembers this many, in case a later cell makes them labels. */
-const mostValuesHeld = 1000;
-const mostValuesHeldInAll = 1_000_000;
+const MOST_VALUES_HELD = 1000;
+const MOST_VALUES_HELD_IN_ALL = 1_000_000;
 /** What the labels of all columns may take together. */
-const labelBudgetBytes = 2 ** 28;
-const mostWords = 4;
-const longestLabel = 1000;
+const LABEL_BUDGET_BYTES = 2 ** 28;
+const MOST_WORDS = 4;
+const LONGEST_LABEL = 1000;
 /** A column that has hardly repeated in this many cells is an identifier, and need not be remembered further. */
-const identifierCells = 100_000;
+const IDENTIFIER_CELLS = 100_000;
 
 /** What the cells of a column have been so far, in bounded memory. */
 export class ColumnProfile {
@@ -40,7 +40,7 @@ export class ColumnProfile {
     width: number,
     private readonly limits: Limits,
   ) {
-    this.mostValues = Math.min(mostValuesHeld, mostValuesHeldInAll / width);
+    this.mostValues = Math.min(MOST_VALUES_HELD, MOST_VALUES_HELD_IN_ALL / width);
   }
 
   add(cells: ChunkCells): void {
@@ -52,7 +52,7 @@ export class ColumnProfile {
       this.cells += count;
       if (kind === NUMBER) this.addNumber(cells, code, count);
       else if (kind === DATE) this.addDate(values[code], count);
-      else if (this.words.length < mostWords) this.addWord(cells.text(code));
+      else if (this.words.length < MOST_WORDS) this.addWord(cells.text(code));
       if (this.labels) this.addLabel(this.labels, cells.text(code));
     }
   }
@@ -86,7 +86,7 @@ export class ColumnProfile {
   }
 
   private addWord(text: string): void {
-    if (text.length <= longestLabel && !this.words.includes(text)) {
+    if (text.length <= LONGEST_LABEL && !this.words.includes(text)) {
       this.words.push(detached(text));
     }
   }
@@ -95,8 +95,8 @@ export class ColumnProfile {
     if (labels.has(text)) return;
     const onlyValues = this.dates === this.cells || (this.numbers === this.cells && !this.hasLeadingZero);
     const tooMany = labels.size >= (onlyValues ? this.mostValues : this.limits.storedCategories);
-    const identifier = this.cells >= identifierCells && labels.size > 0.99 * this.cells;
-    if (tooMany || identifier || text.length > longestLabel) this.forgetLabels();
+    const identifier = this.cells >= IDENTIFIER_CELLS && labels.size > 0.99 * this.cells;
+    if (tooMany || identifier || text.length > LONGEST_LABEL) this.forgetLabels();
     else {
       labels.add(detached(text));
       this.labelBytes += 64 + 2 * text.length;
@@ -112,7 +112,7 @@ export class ColumnProfile {
 /** Keeps the labels of all columns within one budget, at the cost of the columns that hold the most. */
 export function shedLabels(profiles: readonly ColumnProfile[]): void {
   let bytes = profiles.reduce((sum, { labelBytes }) => sum + labelBytes, 0);
-  while (bytes > labelBudgetBytes) {
+  while (bytes > LABEL_BUDGET_BYTES) {
     const largest = profiles.reduce((a, b) => (b.labelBytes > a.labelBytes ? b : a));
     bytes -= largest.labelBytes;
     largest.forgetLabels();

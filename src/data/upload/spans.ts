@@ -33,13 +33,13 @@ export function asRecords(rows: Records | Spans): Records {
   return rows instanceof Spans ? Array.from({ length: rows.length }, (_, row) => rows.record(row)) : rows;
 }
 
-const joinedCharacters = 2 ** 16;
+const JOINED_CHARACTERS = 2 ** 16;
 
 export function* asSpans(rows: Records | Spans, width: number): Generator<Spans> {
   if (rows instanceof Spans) return yield rows;
   for (let row = 0; row < rows.length; ) {
     const lines: string[] = [];
-    for (let characters = 0; row < rows.length && characters < joinedCharacters; row++) {
+    for (let characters = 0; row < rows.length && characters < JOINED_CHARACTERS; row++) {
       lines.push(rows[row].join("\0"));
       characters += lines[lines.length - 1].length + 1;
     }

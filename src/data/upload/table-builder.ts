@@ -16,8 +16,8 @@ export interface Chunk {
 }
 
 /** A chunk ends at this much text, or at this many rows, since a job holds a chunk's results all at once. */
-const chunkBytes = 2 ** 20;
-const chunkRows = 2 ** 15;
+const CHUNK_BYTES = 2 ** 20;
+const CHUNK_ROWS = 2 ** 15;
 
 /** Turns the records of any type of file into stored chunks, and profiles its columns on the way. */
 export class TableBuilder {
@@ -38,7 +38,7 @@ export class TableBuilder {
   ) {
     const { limits } = upload;
     checkTableSize("The table", 0, names.length, limits);
-    const mostRows = Math.min(chunkRows, Math.ceil(chunkBytes / names.length));
+    const mostRows = Math.min(CHUNK_ROWS, Math.ceil(CHUNK_BYTES / names.length));
     this.dictionaries = names.map(() => new Dictionary(mostRows));
     this.profiles = names.map((name) => new ColumnProfile(name, names.length, limits));
     for (const [position, column] of declared.entries()) if (column) this.profiles[position].forgetLabels();
@@ -61,7 +61,7 @@ export class TableBuilder {
   }
 
   private get full(): boolean {
-    return this.heldRows === chunkRows || this.heldBytes >= chunkBytes;
+    return this.heldRows === CHUNK_ROWS || this.heldBytes >= CHUNK_BYTES;
   }
 
   /** Takes rows until the chunk is full. Returns the first that it did not take. */

@@ -4,7 +4,7 @@ import { quote } from "../names.js";
 import type { Upload, UploadOptions } from "./upload.js";
 
 /** Encodings that show in a file's first bytes, read as Latin-1: by a byte order mark, or by the zeros of UTF-16. */
-const signatures: readonly (readonly [RegExp, string])[] = [
+const SIGNATURES: readonly (readonly [RegExp, string])[] = [
   [/^\xef\xbb\xbf/, "utf-8"],
   [/^(?:\xff\xfe|[^\0]\0[^\0]\0)/, "utf-16le"],
   [/^(?:\xfe\xff|\0[^\0]\0[^\0])/, "utf-16be"],
@@ -12,11 +12,11 @@ const signatures: readonly (readonly [RegExp, string])[] = [
 
 /** Text has tabs, line endings and the odd escape, but none of these. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is looked for
-const controlCharacter = /[\0-\x08\x0e-\x19]/;
+const CONTROL_CHARACTER = /[\0-\x08\x0e-\x19]/;
 
 /** The decoder for the encoding that the file shows or the upload states, if either does. */
 function knownDecoder(start: Buffer, { encoding }: UploadOptions) {
-  const label = signatures.find(([signature]) => signature.test(start.toString("latin1", 0, 4)))?.[1] ?? encoding;
+  const label = SIGNATURES.find(([signature]) => signature.test(start.toString("latin1", 0, 4)))?.[1] ?? encoding;
   try {
     return label === undefined ? undefined : new TextDecoder(label);
   } catch {
@@ -79,7 +79,7 @@ class Decoder {
   private fallBack(bytes: Buffer): string {
     const { options, warn } = this.upload;
     const lossy = bytes.toString();
-    if (controlCharacter.test(lossy)) throw binary();
+    if (CONTROL_CHARACTER.test(lossy)) throw binary();
     const advice = 'Pass its "encoding", such as encoding=windows-1252';
     // A guess would let one person's row decide how the others are read.
     if (options.isPrivate) throw new Fault("malformed-file", `The file is not UTF-8 text. ${advice}.`);

@@ -3,7 +3,7 @@ import { isValue } from "./header.js";
 import type { Records, Upload } from "./upload.js";
 
 /** How far down a header is looked for. */
-export const titleSampleRows = 100;
+export const TITLE_SAMPLE_ROWS = 100;
 
 /** Titles are looked for unless the upload says where the table starts. A private file's rows must not decide it. */
 export function mayHaveTitle({ options }: Upload): boolean {

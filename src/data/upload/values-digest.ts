@@ -3,10 +3,10 @@ import { type ChunkCells, GAP, NUMBER, WORD } from "./chunk-cells.js";
 import { FIRST, mix, SECOND } from "./rows-digest.js";
 
 /** What data frames read as a gap, and so save as null in another type of file. */
-const usualGaps = new Set(["na", "n/a", "nan", "null", "none", "#n/a", "<na>", "?"]);
+const USUAL_GAPS = new Set(["na", "n/a", "nan", "null", "none", "#n/a", "<na>", "?"]);
 
 /** From here on, an estimate may be another whole number. */
-const largeNumber = 1e14;
+const LARGE_NUMBER = 1e14;
 
 const double = new Float64Array(1);
 const words = new Int32Array(double.buffer);
@@ -51,8 +51,8 @@ function hashCells(cells: ChunkCells, column: number): Int32Array {
   for (let code = 0; code < kinds.length; code++) {
     const kind = kinds[code];
     // Few numbers need their text.
-    const text = kind === WORD || Math.abs(values[code]) >= largeNumber ? cells.text(code) : "";
-    if (kind === GAP || (kind === WORD && text.length <= 4 && usualGaps.has(text.toLowerCase()))) continue;
+    const text = kind === WORD || Math.abs(values[code]) >= LARGE_NUMBER ? cells.text(code) : "";
+    if (kind === GAP || (kind === WORD && text.length <= 4 && USUAL_GAPS.has(text.toLowerCase()))) continue;
     let first = mix(column, kind, FIRST);
     let second = mix(column, kind, SECOND);
     const value = kind === NUMBER ? comparable(values[code], text) : values[code];
@@ -76,7 +76,7 @@ function hashCells(cells: ChunkCells, column: number): Int32Array {
 
 /** NaN for a whole number too long for a double, which its digits must stand for. */
 function comparable(estimate: number, text: string): number {
-  const x = Math.abs(estimate) < largeNumber ? estimate : parseNumber(text);
+  const x = Math.abs(estimate) < LARGE_NUMBER ? estimate : parseNumber(text);
   if (Number.isSafeInteger(x)) return x;
   return Number.isInteger(x) && /^-?\d+$/.test(text) ? NaN : Math.fround(x);
 }

@@ -34,7 +34,7 @@ const types: Record<OutputType, DataType> = {
   text: new Utf8(),
 };
 
-const signature = "ARROW1";
+const SIGNATURE = "ARROW1";
 const endOfStream = Uint8Array.of(0xff, 0xff, 0xff, 0xff, 0, 0, 0, 0);
 
 function schemaOf(columns: readonly OutputColumn[]): Schema {
@@ -67,7 +67,7 @@ export const arrowStreamWriter: TableWriter<never> = {
 
 /** A file is a stream between a signature and a footer that says where its batches are. */
 export const arrowFileWriter: TableWriter<ConstructorParameters<typeof FileBlock>> = {
-  start: (columns) => Buffer.concat([Buffer.from(`${signature}\0\0`), arrowStreamWriter.start(columns)]),
+  start: (columns) => Buffer.concat([Buffer.from(`${SIGNATURE}\0\0`), arrowStreamWriter.start(columns)]),
 
   rows(columns, rows, offset) {
     const bytes = messagesOf(columns, rows).batch;
@@ -80,6 +80,6 @@ export const arrowFileWriter: TableWriter<ConstructorParameters<typeof FileBlock
     const footer = Footer.encode(new Footer(schemaOf(columns), MetadataVersion.V5, blocks, []));
     const length = Buffer.alloc(4);
     length.writeInt32LE(footer.length);
-    return Buffer.concat([endOfStream, footer, length, Buffer.from(signature)]);
+    return Buffer.concat([endOfStream, footer, length, Buffer.from(SIGNATURE)]);
   },
 };

@@ -2,8 +2,8 @@ import { parseNumber } from "../numbers.js";
 import type { TableWriter } from "./table-writer.js";
 
 /** How a spreadsheet recognises a formula. Some skip leading spaces first. */
-const formula = /^(?:[\t\r]|\s*[=+\-@])/;
-const needsQuotes = /[",\r\n]|^\s|\s$/;
+const FORMULA = /^(?:[\t\r]|\s*[=+\-@])/;
+const NEEDS_QUOTES = /[",\r\n]|^\s|\s$/;
 
 const utf8 = new TextEncoder();
 
@@ -23,6 +23,6 @@ function csvCell(cell: unknown): string {
   if (cell === null || cell === undefined) return "";
   if (typeof cell === "number") return Number.isFinite(cell) ? String(cell) : "";
   const text = typeof cell === "object" ? JSON.stringify(cell) : String(cell);
-  const safe = formula.test(text) && Number.isNaN(parseNumber(text)) ? `'${text}` : text;
-  return needsQuotes.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+  const safe = FORMULA.test(text) && Number.isNaN(parseNumber(text)) ? `'${text}` : text;
+  return NEEDS_QUOTES.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }

@@ -3,9 +3,9 @@ import { distinctNames, type OutputColumn, type OutputType, type TableWriter, ty
 
 type RowGroup = ParquetWriter["row_groups"][number];
 
-const signature = "PAR1";
+const SIGNATURE = "PAR1";
 
-const elements: Record<OutputType, Omit<SchemaElement, "name">> = {
+const ELEMENTS: Record<OutputType, Omit<SchemaElement, "name">> = {
   integer: { type: "INT64" },
   real: { type: "DOUBLE" },
   boolean: { type: "BOOLEAN" },
@@ -17,18 +17,18 @@ const elements: Record<OutputType, Omit<SchemaElement, "name">> = {
 /** A writer that takes up a file at `offset`, and what it has written there. */
 function resume(columns: readonly OutputColumn[], offset: number) {
   const fields = distinctNames(columns).map(
-    (name, at): SchemaElement => ({ name, repetition_type: "OPTIONAL", ...elements[columns[at].type ?? "text"] }),
+    (name, at): SchemaElement => ({ name, repetition_type: "OPTIONAL", ...ELEMENTS[columns[at].type ?? "text"] }),
   );
   const writer = new ByteWriter();
   const schema = [{ name: "root", num_children: fields.length }, ...fields];
   const parquet = new ParquetWriter({ writer, schema, statistics: false });
   writer.offset = offset;
-  return { parquet, fields, written: () => writer.getBytes().slice(signature.length) };
+  return { parquet, fields, written: () => writer.getBytes().slice(SIGNATURE.length) };
 }
 
 /** Each run of rows is a row group. */
 export const parquetWriter: TableWriter<RowGroup> = {
-  start: () => new TextEncoder().encode(signature),
+  start: () => new TextEncoder().encode(SIGNATURE),
 
   rows(columns, rows, offset) {
     const { parquet, fields, written } = resume(columns, offset);

@@ -11,7 +11,7 @@ import { type Encoder, firstParameters } from "./encoder/encoder.js";
 import { outputsOf } from "./readings.js";
 
 /** The method itself, then the variants of Appendix D. */
-export const variants = {
+export const VARIANTS = {
   apc: { code: "gaussian", decoder: "network" },
   "circuit-decoder": { code: "gaussian", decoder: "circuit" },
   spae: { code: "act", decoder: "circuit" },
@@ -19,7 +19,7 @@ export const variants = {
   cat: { code: "cat", decoder: "network" },
 } as const;
 
-export type Variant = keyof typeof variants;
+export type Variant = keyof typeof VARIANTS;
 
 export interface Autoencoder {
   readonly variant: Variant;
@@ -39,7 +39,7 @@ export function aritiesOf({ graph, widths }: Encoder): number[] {
 
 /** A network reads a CAT code as a one-hot vector over the children of each layer of sums. */
 export function decoderInputsOf(variant: Variant, encoder: Encoder): number {
-  const { code } = variants[variant];
+  const { code } = VARIANTS[variant];
   return code === "gaussian" ? encoder.codeLength : sum(code === "act" ? encoder.widths : aritiesOf(encoder));
 }
 
@@ -52,7 +52,7 @@ export function randomAutoencoder(
   random: Random,
 ): Autoencoder {
   const inputs = decoderInputsOf(variant, encoder);
-  const decoder = variants[variant].decoder === "network" ? decoderFor(inputs, encoder.outputs) : undefined;
+  const decoder = VARIANTS[variant].decoder === "network" ? decoderFor(inputs, encoder.outputs) : undefined;
   const statistics = firstStatistics(variant === "act" ? inputs : 0);
   const parameters = concatenate([
     firstParameters(encoder, prototypes, random),

@@ -8,7 +8,7 @@ import type { CompilableModel } from "../../model/compile.js";
 import type { Learned } from "../../model/learner.js";
 import type { ModelKind, StoredModel } from "../../model/model.js";
 import { positionsOf } from "../../query/codes/positions.js";
-import { type Autoencoder, aritiesOf, variants } from "./autoencoder.js";
+import { type Autoencoder, aritiesOf, VARIANTS } from "./autoencoder.js";
 import { coderOf } from "./coder.js";
 import { toCircuit } from "./encoder/to-circuit.js";
 import { Inference } from "./inference.js";
@@ -22,7 +22,7 @@ export interface AutoencoderModel extends CircuitModel, CodingModel, CompilableM
 
 /** For CAT and ACT codes, the stored circuit must have the nodes that the decoder was trained on. */
 function codeLengthOf({ variant, encoder }: Autoencoder, stored: StoredModel): number {
-  const { code } = variants[variant];
+  const { code } = VARIANTS[variant];
   if (code === "gaussian") return encoder.codeLength;
   const arities = aritiesOf(encoder);
   const expected = encoder.widths.reduce((all, width, i) => all + (code === "act" || arities[i] > 0 ? width : 0), 0);

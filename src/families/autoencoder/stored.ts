@@ -6,7 +6,7 @@ import type { Json, JsonObject, StoredModel } from "../../model/model.js";
 import { arrayOf } from "../../model/stored-arrays.js";
 import { endsOf, restoreNetwork, storeNetwork } from "../../neural/network.js";
 import { concatenate } from "../../numeric/arrays.js";
-import { type Autoencoder, decoderInputsOf, type Variant, variants } from "./autoencoder.js";
+import { type Autoencoder, decoderInputsOf, VARIANTS, type Variant } from "./autoencoder.js";
 import { checkGraph } from "./encoder/check-graph.js";
 import { encoderOf } from "./encoder/encoder.js";
 import { toCircuit } from "./encoder/to-circuit.js";
@@ -57,13 +57,13 @@ export function restoreReadings(given: Json | undefined, columns: readonly Colum
 
 export function restoreAutoencoder({ columns, parts }: StoredModel): { model: Autoencoder; references: Float64Array } {
   const part = parts[PART];
-  const variant = (Object.keys(variants) as Variant[]).find((name) => name === part.meta.variant);
+  const variant = (Object.keys(VARIANTS) as Variant[]).find((name) => name === part.meta.variant);
   const { codeLength, leaves, regions } = part.meta;
   if (!variant) throw malformed("variant is unknown");
   if (
     typeof codeLength !== "number" ||
     !Number.isInteger(codeLength) ||
-    Math.sign(codeLength) !== Number(variants[variant].code === "gaussian")
+    Math.sign(codeLength) !== Number(VARIANTS[variant].code === "gaussian")
   ) {
     throw malformed("code length does not suit its variant");
   }
@@ -77,7 +77,7 @@ export function restoreAutoencoder({ columns, parts }: StoredModel): { model: Au
   const areFinite = [own, statistics, references].every((numbers) => numbers.every(Number.isFinite));
   if (!areFinite || !isSorted || statistics.subarray(inputs).some((variance) => variance < 0))
     throw malformed("numbers are out of range");
-  const decoder = variants[variant].decoder === "network" ? restoreNetwork(part.parts.decoder) : undefined;
+  const decoder = VARIANTS[variant].decoder === "network" ? restoreNetwork(part.parts.decoder) : undefined;
   if (decoder && (endsOf(decoder).inputs !== inputs || endsOf(decoder).outputs !== encoder.outputs)) {
     throw malformed("decoder does not lead from its code to its columns");
   }

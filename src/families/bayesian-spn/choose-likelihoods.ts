@@ -1,6 +1,6 @@
 import type { Context } from "../../context.js";
 import { isDiscrete } from "../../data/column.js";
-import { everything, type Interval } from "../../data/evidence/region.js";
+import { EVERYTHING, type Interval } from "../../data/evidence/region.js";
 import { columnValues } from "../../data/table.js";
 import { profileNumbers } from "../../learn/emissions/number-profile.js";
 import { numberEmission } from "../../learn/emissions/numbers.js";
@@ -49,7 +49,7 @@ export function chooseLikelihoods(
     if (column.type === "categorical") {
       return new ColumnModel(column, [tableOver({ low: 0, high: column.categories.length - 1 }, cells, priors)]);
     }
-    const declared = { ...everything, ...bounds.get(position) };
+    const declared = { ...EVERYTHING, ...bounds.get(position) };
     // As every learner does, this refuses values that are out of reach, and settles the range that the model states.
     const stated = numberEmission(column, position, cells, bounds.get(position)).column;
     const profile = profileNumbers(column, cells.sort(), bounds.get(position));

@@ -2,7 +2,7 @@ import { CircuitBuilder, type Units } from "../../circuit/builder.js";
 import type { Circuit } from "../../circuit/circuit.js";
 import { categoricalLeaf } from "../../circuit/leaves/categorical.js";
 import { gaussianLeaf } from "../../circuit/leaves/gaussian.js";
-import { everything, type Interval } from "../../data/evidence/region.js";
+import { EVERYTHING, type Interval } from "../../data/evidence/region.js";
 import { repeated } from "../../learn/emissions/emission.js";
 import { concatenate, indices, normalise } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";
@@ -35,7 +35,7 @@ class Assembly {
       for (const [unit, table] of tables.entries()) table[i] = logs[unit];
     }
     for (const table of tables) toShares(table);
-    const wide = { mean: (low + high) / 2, std: 5 * values.length, ...everything };
+    const wide = { mean: (low + high) / 2, std: 5 * values.length, ...EVERYTHING };
     const background = backgrounds.get(column) ?? builder.leaf(gaussianLeaf(builder.columns, column, [wide]));
     backgrounds.set(column, background);
     const own = builder.leaf(categoricalLeaf(column, values, concatenate(tables)));

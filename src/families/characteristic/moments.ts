@@ -1,7 +1,7 @@
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Joint, Leaf } from "../../circuit/leaves/leaf.js";
 import { stable } from "../../circuit/leaves/stable.js";
-import { everything } from "../../data/evidence/region.js";
+import { EVERYTHING } from "../../data/evidence/region.js";
 import { quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import type { ListRun } from "../../model/operation.js";
@@ -48,7 +48,7 @@ function momentAbout(expectation: Expectation, orders: ByColumn, centres: ByColu
     if (joint) return column === joint.columns[0] ? [jointMoment(joint, orders, centres), 0] : ONE;
     const own = powers.get(column);
     if (!own) return ONE;
-    leaf.moments(unit, everything, centres.get(column) ?? 0, own);
+    leaf.moments(unit, EVERYTHING, centres.get(column) ?? 0, own);
     return [own[own.length - 1], 0];
   });
   return moment;
@@ -59,7 +59,7 @@ function lacksMoment(expectation: Expectation, column: number, order: number): b
   const powers = new Float64Array(order + 1);
   function lacks(leaf: Leaf, unit: number): boolean {
     if (leaf.column !== column || leaf.family !== stable.name) return false;
-    leaf.moments(unit, everything, 0, powers);
+    leaf.moments(unit, EVERYTHING, 0, powers);
     return Number.isNaN(powers[order]);
   }
   return Number.isNaN(expectation.of((leaf, unit) => (lacks(leaf, unit) ? [Number.NaN, 0] : ONE))[0]);

@@ -13,7 +13,7 @@ import type { EvaluateOptions } from "../../query/evaluate.js";
 import { columnsNamed, type ReadingOptions, readerFor, warnOfFailures } from "../../query/rows.js";
 import type { ChildModel } from "./kind.js";
 
-const notSingleValues: RowFailure = {
+const NOT_SINGLE_VALUES: RowFailure = {
   error: {
     code: "unsupported-operation",
     message: "This model takes one value or a gap for each column, and no set or range. Send a value, or leave it out.",
@@ -47,7 +47,7 @@ function framePredictor(model: ChildModel, options: ReadingOptions, readsChild: 
       hasGap: (row: number) => examples.values.subarray(row * child, (row + 1) * child).some(Number.isNaN),
       failures: Array.from(
         failures,
-        (failure, row) => failure ?? (evidence.regions?.[row]?.some(Boolean) ? notSingleValues : undefined),
+        (failure, row) => failure ?? (evidence.regions?.[row]?.some(Boolean) ? NOT_SINGLE_VALUES : undefined),
       ),
     };
   };

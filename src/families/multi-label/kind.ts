@@ -10,7 +10,7 @@ import type { Model, ModelKind, StoredModel } from "../../model/model.js";
 import { arrayOf, storedBytes } from "../../model/stored-arrays.js";
 import type { Encoding } from "../../predict/linear/design.js";
 import { termCount } from "../../predict/linear/stored-linear.js";
-import { circuitCodeKinds } from "../../query/codes/positions.js";
+import { CIRCUIT_CODE_KINDS } from "../../query/codes/positions.js";
 import { Sides, withBitsAsCategories } from "./columns.js";
 import { FeatureCode } from "./feature-code.js";
 import { LabelCode, type Voters } from "./label-code.js";
@@ -50,7 +50,7 @@ function check(isSound: unknown, what: string): asserts isSound {
 /** The circuit of one side and its kind of code, if that side is coded. */
 function codedSide({ meta, parts }: StoredModel, key: string, part: string, columns: readonly Column[]) {
   if (meta[key] === undefined) return undefined;
-  const kind = circuitCodeKinds.find((kind) => kind === meta[key]);
+  const kind = CIRCUIT_CODE_KINDS.find((kind) => kind === meta[key]);
   check(kind && parts[part], `"${key}" must be a kind of code, with a circuit in the part "${part}"`);
   const circuit = restoreCircuit(parts[part]);
   const shapeOf = (own: readonly Column[]) => own.map((column) => `${column.type} ${termCount(column)}`).join();

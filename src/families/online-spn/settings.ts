@@ -9,7 +9,7 @@ export const MOST_COMPONENTS = 10_000;
 export const MOST_ENTRIES = 2 ** 21;
 
 /** What a stored state may say. A test holds the learner's schema to the same ranges. */
-export const settingRanges = {
+export const SETTING_RANGES = {
   correlationThreshold: { minimum: 0, maximum: 1, default: 0.1 },
   maxLeafColumns: { minimum: 1, maximum: 8, default: 3 },
   maxComponents: { minimum: 0, maximum: MOST_COMPONENTS, default: 512 },
@@ -22,10 +22,10 @@ export const settingRanges = {
   batchSize: { minimum: 0, maximum: 1e6, default: 0 },
 };
 
-export type Settings = { readonly [Name in keyof typeof settingRanges]: number };
+export type Settings = { readonly [Name in keyof typeof SETTING_RANGES]: number };
 
 export function settingsOf(options: Partial<Settings>): Settings {
-  const defaults = Object.entries(settingRanges).map(([name, range]) => [name, range.default]);
+  const defaults = Object.entries(SETTING_RANGES).map(([name, range]) => [name, range.default]);
   return { ...Object.fromEntries(defaults), ...options };
 }
 

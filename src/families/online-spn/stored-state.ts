@@ -7,7 +7,7 @@ import type { StoredModel } from "../../model/model.js";
 import { arrayOf } from "../../model/stored-arrays.js";
 import { concatenate, indices } from "../../numeric/arrays.js";
 import { isJoinable, type State } from "./network.js";
-import { MOST_COLUMNS, MOST_COMPONENTS, MOST_ENTRIES, type Settings, settingRanges } from "./settings.js";
+import { MOST_COLUMNS, MOST_COMPONENTS, MOST_ENTRIES, SETTING_RANGES, type Settings } from "./settings.js";
 import { factored, type Product } from "./tree.js";
 
 export const STATE_PART = "online-spn";
@@ -56,7 +56,7 @@ function demand(isSound: boolean, what: string): asserts isSound {
 
 function restoreSettings(given: unknown): Settings {
   demand(isRecord(given), "settings");
-  const entries = Object.entries(settingRanges).map(([name, { minimum, maximum, default: usual }]) => {
+  const entries = Object.entries(SETTING_RANGES).map(([name, { minimum, maximum, default: usual }]) => {
     // A state may be older than a setting.
     const value = given[name] ?? usual;
     demand(typeof value === "number" && value >= minimum && value <= maximum, name);

@@ -2,7 +2,7 @@ import type { CircuitBuilder, Units } from "../../circuit/builder.js";
 import { categoricalLeaf } from "../../circuit/leaves/categorical.js";
 import { type GaussianUnit, gaussianLeaf } from "../../circuit/leaves/gaussian.js";
 import { type Column, isDiscrete } from "../../data/column.js";
-import { contains, everything, type Interval } from "../../data/evidence/region.js";
+import { contains, EVERYTHING, type Interval } from "../../data/evidence/region.js";
 import { quote } from "../../data/names.js";
 import { spell } from "../../data/values.js";
 import { Fault } from "../../errors.js";
@@ -57,7 +57,7 @@ export function numberEmission(
     const bells: GaussianUnit[] = [
       { mean, std: wide, ...bounds },
       { mean, std: Math.max(3 * wide, (usual.high - usual.low) / 3), ...bounds },
-      { mean, std: 5 * Math.max(wide, seen.high - seen.low), ...everything },
+      { mean, std: 5 * Math.max(wide, seen.high - seen.low), ...EVERYTHING },
     ];
     frozen.add(builder.layers).add(builder.layers + 1);
     const leaf = builder.leaf(gaussianLeaf(builder.columns, position, bells));

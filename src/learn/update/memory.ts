@@ -2,7 +2,7 @@ import { type Circuit, childOf, isSum, Layer, unitCount } from "../../circuit/ci
 import type { Flows } from "../../circuit/compiled/row-pass.js";
 import type { Leaf } from "../../circuit/leaves/leaf.js";
 import { meanAndVarianceIn } from "../../circuit/leaves/on-region.js";
-import { everything } from "../../data/evidence/region.js";
+import { EVERYTHING } from "../../data/evidence/region.js";
 import { concatenate } from "../../numeric/arrays.js";
 
 /** How many rows the earlier ones count for, after forgetting, and how many the new ones do. */
@@ -73,7 +73,7 @@ export function memoryOf(old: Circuit, start: Circuit, { earlier, fresh }: Weigh
 
   function ofCurves(before: Leaf, leaf: Leaf, shares: Float64Array) {
     const [were, began] = [before, leaf].map((own) =>
-      Array.from(shares, (_, unit) => meanAndVarianceIn(own, unit, everything)),
+      Array.from(shares, (_, unit) => meanAndVarianceIn(own, unit, EVERYTHING)),
     );
     return (current: Leaf) => {
       const statistics = new Float64Array(leaf.statisticsLength);
@@ -81,7 +81,7 @@ export function memoryOf(old: Circuit, start: Circuit, { earlier, fresh }: Weigh
         addCurve(current, statistics, unit, were[unit], earlier * share);
         if (earlier * share >= least) return;
         // This part keeps the unit's width alone. At its old place it would stretch a unit that has moved far.
-        const [mean] = meanAndVarianceIn(current, unit, everything);
+        const [mean] = meanAndVarianceIn(current, unit, EVERYTHING);
         addCurve(current, statistics, unit, [mean, began[unit][1]], least - earlier * share);
       });
       return statistics;

@@ -5,7 +5,7 @@ import { faultAt, type Token } from "./tokens.js";
 const MOST_DEPTH = 100;
 
 /** Words that cannot be a name without quotes. */
-export const reserved = new Set(["and", "or", "xor", "not", "if", "then", "else", "implies", "iff"]);
+export const RESERVED = new Set(["and", "or", "xor", "not", "if", "then", "else", "implies", "iff"]);
 
 /**
  * The grammar that rule languages share, by recursive descent. From loose to tight: `<->`, `->`, `or`, `xor`, `and`,

@@ -42,7 +42,7 @@ export function isNumeral(text: string): boolean {
   return /^[-+]?(\d+(\.\d*)?|\.\d+)$/.test(text);
 }
 
-const truthWords = [
+const TRUTH_WORDS = [
   ["0", "1"],
   ["false", "true"],
   ["no", "yes"],
@@ -53,7 +53,7 @@ const truthWords = [
 
 /** The pair of words for false and true that all these labels come from, if there is one. */
 function truthWordsOf(labels: readonly string[]): string[] | undefined {
-  return truthWords.find((words) => labels.every((label) => words.includes(label.toLowerCase())));
+  return TRUTH_WORDS.find((words) => labels.every((label) => words.includes(label.toLowerCase())));
 }
 
 /** Turns the names in a rule into variables and states. Its faults leave the place for the caller to add. */

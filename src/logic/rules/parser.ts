@@ -1,4 +1,4 @@
-import { Connectives, reserved } from "./connectives.js";
+import { Connectives, RESERVED } from "./connectives.js";
 import { type Comparison, isComparison, isNumeral, type Vocabulary } from "./domain.js";
 import { type Formula, joined, not } from "./formula.js";
 import { type Token, tokensOf } from "./tokens.js";
@@ -44,7 +44,7 @@ class Parser extends Connectives<Formula> {
   private statement(): Formula {
     const { vocabulary } = this;
     const column = this.tokens[this.at];
-    if (column.type === "word" && reserved.has(column.text.toLowerCase())) throw this.expected("a column");
+    if (column.type === "word" && RESERVED.has(column.text.toLowerCase())) throw this.expected("a column");
     const variable = this.about(this.name("a column"), () => vocabulary.variable(column.text));
     const sign = this.tokens[this.at];
     if (this.take("!=") || this.take("is", "not")) return not(this.compared(variable, "="));

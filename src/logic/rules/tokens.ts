@@ -14,13 +14,13 @@ export interface Lexicon {
   readonly wordEnd: RegExp;
 }
 
-const aboutColumns: Lexicon = {
+const ABOUT_COLUMNS: Lexicon = {
   symbol: /<->|<=>|->|=>|<=|>=|==|!=|<>|&&|\|\||[=<>!&|(),]/y,
   // A hyphen belongs to a word unless it starts an arrow.
   wordEnd: /[\s=<>!&|(),"`]|->|$/g,
 };
 
-const synonyms = new Map([
+const SYNONYMS = new Map([
   ["<=>", "<->"],
   ["=>", "->"],
   ["==", "="],
@@ -44,7 +44,7 @@ export function faultAt(
 }
 
 /** Inside quotes, a doubled quote stands for itself. */
-export function tokensOf(text: string, rule: string, { symbol, wordEnd } = aboutColumns): Token[] {
+export function tokensOf(text: string, rule: string, { symbol, wordEnd } = ABOUT_COLUMNS): Token[] {
   const tokens: Token[] = [];
   for (let at = 0; at < text.length; ) {
     const first = text[at];
@@ -54,7 +54,7 @@ export function tokensOf(text: string, rule: string, { symbol, wordEnd } = about
     if (/\s/.test(first)) {
       at++;
     } else if (sign) {
-      tokens.push({ type: "symbol", text: synonyms.get(sign) ?? sign, place });
+      tokens.push({ type: "symbol", text: SYNONYMS.get(sign) ?? sign, place });
       at += sign.length;
     } else if ("\"'`".includes(first)) {
       let end = text.indexOf(first, at + 1);

@@ -5,12 +5,12 @@ import { isRecord, quote, record } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import type { JsonObject, NumericArray, StoredModel } from "../model.js";
 
-const formatName = "sumprod";
-const formatVersion = 1;
+const FORMAT_NAME = "sumprod";
+const FORMAT_VERSION = 1;
 /** The safetensors library reads no longer header. */
-const longestHeader = 100_000_000;
-const deepestJson = 1000;
-const deepestPart = 16;
+const LONGEST_HEADER = 100_000_000;
+const DEEPEST_JSON = 1000;
+const DEEPEST_PART = 16;
 
 const arrayTypes = new Map<unknown, { new (length: number): NumericArray; BYTES_PER_ELEMENT: number }>([
   ["F64", Float64Array],
@@ -32,10 +32,10 @@ export function encodeModel(model: StoredModel): Uint8Array {
     size += array.byteLength;
     return [name, { dtype, shape: [array.length], data_offsets: [size - array.byteLength, size] }] as const;
   });
-  const metadata = { format: formatName, version: String(formatVersion), model: description };
+  const metadata = { format: FORMAT_NAME, version: String(FORMAT_VERSION), model: description };
   const header = new TextEncoder().encode(JSON.stringify({ __metadata__: metadata, ...record(entries) }));
   const headerLength = Math.ceil(header.length / 8) * 8;
-  if (headerLength > longestHeader) {
+  if (headerLength > LONGEST_HEADER) {
     throw new Fault("limit-exceeded", "The model's columns and settings exceed the 100 MB that its file can hold.");
   }
 
@@ -89,19 +89,19 @@ export function looksLikeContainer(bytes: Uint8Array): boolean {
 export function decodeModel(bytes: Uint8Array): StoredModel {
   if (!looksLikeContainer(bytes)) throw damaged("it does not start with a safetensors header");
   const headerLength = new DataView(bytes.buffer, bytes.byteOffset).getUint32(0, true);
-  if (headerLength > longestHeader) throw damaged("its header is longer than 100 MB");
+  if (headerLength > LONGEST_HEADER) throw damaged("its header is longer than 100 MB");
   if (8 + headerLength > bytes.length) throw damaged("it ends inside its header");
   const { __metadata__: metadata, ...entries } = parseObject(bytes.subarray(8, 8 + headerLength), "header");
-  if (!isRecord(metadata) || metadata.format !== formatName) {
+  if (!isRecord(metadata) || metadata.format !== FORMAT_NAME) {
     throw new Fault("invalid-model", "This safetensors file is not a sumprod model. Import a file made by an export.");
   }
-  if (metadata.version !== String(formatVersion)) {
-    if (typeof metadata.version !== "string" || !(Number(metadata.version) > formatVersion)) {
+  if (metadata.version !== String(FORMAT_VERSION)) {
+    if (typeof metadata.version !== "string" || !(Number(metadata.version) > FORMAT_VERSION)) {
       throw damaged(`its format version is ${quote(metadata.version)}`);
     }
     throw new Fault(
       "invalid-model",
-      `The model file has format version ${Number(metadata.version)}, and this release reads version ${formatVersion}. ` +
+      `The model file has format version ${Number(metadata.version)}, and this release reads version ${FORMAT_VERSION}. ` +
         "Upgrade sumprod to a newer release to import it.",
     );
   }
@@ -126,7 +126,7 @@ function parseObject(source: Uint8Array | string, what: string): Record<string, 
     throw damaged(`its ${what} is not JSON`);
   }
   if (!isRecord(parsed)) throw damaged(`its ${what} is not a JSON object`);
-  checkWritable(parsed, deepestJson);
+  checkWritable(parsed, DEEPEST_JSON);
   return parsed;
 }
 
@@ -134,7 +134,7 @@ function parseObject(source: Uint8Array | string, what: string): Record<string, 
 function checkWritable(value: unknown, depthLeft: number): void {
   if (typeof value === "number" && !Number.isFinite(value)) throw damaged("it holds a number that is out of range");
   if (typeof value !== "object" || value === null) return;
-  if (depthLeft === 0) throw damaged(`its JSON is nested more than ${deepestJson} deep`);
+  if (depthLeft === 0) throw damaged(`its JSON is nested more than ${DEEPEST_JSON} deep`);
   for (const member of Object.values(value)) checkWritable(member, depthLeft - 1);
 }
 
@@ -177,7 +177,7 @@ function areNames(value: unknown): value is string[] {
 
 /** The inverse of `describe`. It takes each array that it uses out of `tensors`. */
 function assemble(description: unknown, path: string, tensors: Map<string, NumericArray>, depth: number): StoredModel {
-  if (depth > deepestPart) throw damaged(`its parts are nested more than ${deepestPart} deep`);
+  if (depth > DEEPEST_PART) throw damaged(`its parts are nested more than ${DEEPEST_PART} deep`);
   const { kind, columns, leftOut, meta, arrays, parts } = isRecord(description)
     ? description
     : ({} as Record<string, unknown>);

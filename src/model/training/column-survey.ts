@@ -174,7 +174,7 @@ export function chooseColumns(
 }
 
 /** A shorter run of consecutive numbers could well be a measurement. */
-const shortestRun = 20;
+const SHORTEST_RUN = 20;
 
 /** Distinct values alone prove nothing: prices and populations seldom repeat either. */
 function isIdentifier(
@@ -185,7 +185,7 @@ function isIdentifier(
   if (column.type !== "integer" || isElement(column) || observed < 2) return false;
   const words = column.name.replace(/([a-z])([A-Z])/g, "$1 $2");
   const named = /(?:^|[^a-z])(?:id|uid|identifier)$|^id[^a-z]|^(?:index|key|row)$/i.test(words);
-  const run = datasetRows >= shortestRun && (column.max ?? NaN) - (column.min ?? NaN) + 1 === datasetRows;
+  const run = datasetRows >= SHORTEST_RUN && (column.max ?? NaN) - (column.min ?? NaN) + 1 === datasetRows;
   if (!named && !(run && observed === rows)) return false;
   // NaN sorts last and equals nothing.
   const sorted = Float64Array.from({ length: rows }, (_, row) => values[row * columns.length + position]).sort();

@@ -14,7 +14,7 @@ export interface Classes {
   readonly labels: Float64Array;
 }
 
-const opposites = new Map([
+const OPPOSITES = new Map([
   ["1", "0"],
   ["true", "false"],
   ["True", "False"],
@@ -26,7 +26,7 @@ function nameClasses({ link, outputs }: PredictorHead, found: CategoricalColumn,
   const isBinary = link.name === "logistic";
   const named = outputs.map((output) => found.categories[valueReader(found)(output)] ?? output);
   const strays = found.categories.filter((category) => !named.includes(category));
-  if (isBinary && strays.length <= 1) return [strays[0] ?? opposites.get(named[0]) ?? `not ${named[0]}`, named[0]];
+  if (isBinary && strays.length <= 1) return [strays[0] ?? OPPOSITES.get(named[0]) ?? `not ${named[0]}`, named[0]];
   if (strays.length === 0) return named;
 
   const isNumbered = outputs.every((output, i) => output === String(isBinary ? 1 : i));

@@ -2,7 +2,7 @@ import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js
 import type { RowPass } from "../../circuit/compiled/row-pass.js";
 import { logMassIn } from "../../circuit/leaves/on-region.js";
 import { cellOf, type EvidenceRow, stackRows, withCells } from "../../data/evidence/evidence-rows.js";
-import { everything } from "../../data/evidence/region.js";
+import { EVERYTHING } from "../../data/evidence/region.js";
 import { toShares } from "../../numeric/log-space.js";
 
 /** Asks a circuit about one row's classes, with parts of the row hidden. Every answer is log P(class, what is shown). */
@@ -51,7 +51,7 @@ export class RowQuestions {
 
   /** The log probability of what the row says of a column, under a mixture of the column's leaves. */
   private logOfCell(pass: RowPass, column: number, weights: Float64Array): number {
-    const cell = cellOf(this.row, column) ?? everything;
+    const cell = cellOf(this.row, column) ?? EVERYTHING;
     const { leafOf, unitOf } = pass.leavesOf(column);
     const logAt = (i: number) =>
       typeof cell === "number" ? leafOf[i].logPoint(unitOf[i], cell) : logMassIn(leafOf[i], unitOf[i], cell);

@@ -1,6 +1,6 @@
 import type { ColumnLeaves } from "../../circuit/column-leaves.js";
 import { logMassIn, momentsIn } from "../../circuit/leaves/on-region.js";
-import { everything, intersect, isEmpty, type Region } from "../../data/evidence/region.js";
+import { EVERYTHING, intersect, isEmpty, type Region } from "../../data/evidence/region.js";
 import { logAdd } from "../../numeric/log-space.js";
 import { shiftMoments } from "../../numeric/moments.js";
 import { type Binding, regionsAt, regionsBetween } from "../binding.js";
@@ -54,7 +54,7 @@ export class ColumnTerm {
       ...[...this.steps].map(([cell, offsets]) => ({ region: regionsAt(leaves.column, [cell])[0], offsets })),
       ...regionsBetween(leaves.column, cells).map((region) => ({ region, offsets: this.elsewhere })),
     ];
-    this.origin = leaves.leafOf[0].mode(0, everything);
+    this.origin = leaves.leafOf[0].mode(0, EVERYTHING);
     this.centres = this.slopes.map((slope) => slope * this.origin);
   }
 
@@ -87,7 +87,7 @@ export class ColumnTerm {
 
   /** `leaves` are the column's, given the row. */
   componentMoments(leaves: ColumnLeaves, region: Region, order: number): ComponentMoments {
-    if (region !== everything || leaves !== this.leaves) return this.measure(leaves, region, order);
+    if (region !== EVERYTHING || leaves !== this.leaves) return this.measure(leaves, region, order);
     if (!this.unconfined || this.unconfined.moments[0][0].length <= order)
       this.unconfined = this.measure(leaves, region, order);
     return this.unconfined;

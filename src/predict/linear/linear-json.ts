@@ -6,7 +6,7 @@ import { declaresFormat, readJsonFile } from "../../model/files/json-file.js";
 import type { ImportMetadata, ModelFormat } from "../../model/format.js";
 import type { PredictorHead } from "../head.js";
 import { applyMetadata, codeLabels } from "../import-metadata.js";
-import { isClassifier, type Link, linkNames } from "../link.js";
+import { isClassifier, LINK_NAMES, type Link } from "../link.js";
 import { plainLinear, restoreLinear, storeLinear, termCount } from "./stored-linear.js";
 
 const FORMAT = "linear-json";
@@ -17,8 +17,8 @@ function flaw(place: string, complaint: string): Fault {
 }
 
 function readLink(written: unknown = "identity"): Link {
-  const name = linkNames.find((name) => name === (written === "logit" ? "logistic" : written));
-  if (!name) throw flaw('"link"', `is ${quote(written)}. Use one of ${quoteAll(linkNames)}`);
+  const name = LINK_NAMES.find((name) => name === (written === "logit" ? "logistic" : written));
+  if (!name) throw flaw('"link"', `is ${quote(written)}. Use one of ${quoteAll(LINK_NAMES)}`);
   return { name };
 }
 

@@ -6,7 +6,7 @@ import type { Joint } from "../../circuit/leaves/leaf.js";
 import { logMassIn } from "../../circuit/leaves/on-region.js";
 import { foldMoments } from "../../circuit/moment-fold.js";
 import { cellOf, type EvidenceRow, stackRows } from "../../data/evidence/evidence-rows.js";
-import { everything } from "../../data/evidence/region.js";
+import { EVERYTHING } from "../../data/evidence/region.js";
 import { dot, sum } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";
 import { shiftMoments } from "../../numeric/moments.js";
@@ -104,7 +104,7 @@ export function linearScore(
         term.addAt(row.values[term.column], means);
         continue;
       }
-      const region = row.regions?.[term.column] ?? everything;
+      const region = row.regions?.[term.column] ?? EVERYTHING;
       const { isHeavy } = circuit.leavesOf(term.column);
       const components = term.componentMoments(
         pass.leavesOf(term.column),
@@ -113,7 +113,7 @@ export function linearScore(
       );
       const shares = new Float64Array(components.logMasses.length);
       pass.leaveOut(term.column, shares);
-      if (region !== everything) {
+      if (region !== EVERYTHING) {
         for (const [i, share] of shares.entries()) shares[i] = Math.log(share) + components.logMasses[i];
         toShares(shares);
       }
@@ -159,7 +159,7 @@ export function linearScore(
     tailAgainstExp(row, weights) {
       const cause = terms.find(({ column, slopes }) => {
         const { leaves, leafOf, unitOf, count } = circuit.leavesOf(column);
-        const [cell, slope] = [cellOf(row, column) ?? everything, dot(slopes, weights)];
+        const [cell, slope] = [cellOf(row, column) ?? EVERYTHING, dot(slopes, weights)];
         if (typeof cell === "number" || "points" in cell || Number.isFinite(slope > 0 ? cell.high : cell.low))
           return false;
         if (!leaves.some((leaf) => leaf.outgrows)) return false;
@@ -174,7 +174,7 @@ export function linearScore(
     upperBound: (row, weights) =>
       terms.reduce(
         (bound, term) => {
-          const cell = cellOf(row, term.column) ?? everything;
+          const cell = cellOf(row, term.column) ?? EVERYTHING;
           return bound + term.highest(typeof cell === "number" ? { points: [cell] } : cell, weights);
         },
         dot(weights, linear.intercepts),

@@ -1,5 +1,5 @@
 import { cellOf, type EvidenceRow } from "../../data/evidence/evidence-rows.js";
-import { everything, intersect, isEmpty, type Region } from "../../data/evidence/region.js";
+import { EVERYTHING, intersect, isEmpty, type Region } from "../../data/evidence/region.js";
 import type { Binding } from "../binding.js";
 import { type Partition, stateOf, statesFrom } from "./gates.js";
 
@@ -29,7 +29,7 @@ export class BoundFeature {
 
   /** The states that the row leaves possible. */
   statesGiven(row: EvidenceRow): number[] {
-    const cell = cellOf(row, this.column) ?? everything;
+    const cell = cellOf(row, this.column) ?? EVERYTHING;
     if (typeof cell === "number") return [this.stateAt(cell)];
     const overlaps = (region: Region) => !isEmpty(intersect(region, cell));
     return statesFrom(0, this.partition).filter((state) => this.regionsOf([state]).some(overlaps));
@@ -44,7 +44,7 @@ export class BoundFeature {
   private intervalsOf(states: readonly number[]): Region[] {
     const side = (mark: number, isBelow: boolean) => {
       const cut = this.partition.marks[mark];
-      if (cut === undefined) return everything;
+      if (cut === undefined) return EVERYTHING;
       return this.binding.split((value) => value <= cut, cut).filter(({ passes }) => passes === isBelow)[0].region;
     };
     const firsts = states.filter((state, i) => states[i - 1] !== state - 1);

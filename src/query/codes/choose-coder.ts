@@ -7,7 +7,7 @@ import type { Coder, CodingModel } from "../../model/coder.js";
 import type { Model, StoredModel } from "../../model/model.js";
 import { CircuitCoder } from "./circuit-coder.js";
 import { MaxNetwork } from "./max-network.js";
-import { type CircuitCodeKind, circuitCodeKinds, isSubset, type NodeSubset } from "./positions.js";
+import { CIRCUIT_CODE_KINDS, type CircuitCodeKind, isSubset, type NodeSubset } from "./positions.js";
 
 export interface CodeOptions extends NodeSubset {
   readonly kind?: string;
@@ -51,7 +51,7 @@ export function otherLayout(given: unknown, expected: string): string {
 /** The coder that a request asks for: of its `kind`, or else that of its `layout`, or else the model's first. */
 export function chooseCoder(model: Model, options: CodeOptions, context: Context): { coder: Coder; layout: string } {
   const own = (model as Partial<CodingModel>).codeKinds ?? [];
-  const kinds: readonly string[] = [...own, ...("circuit" in model ? circuitCodeKinds : [])];
+  const kinds: readonly string[] = [...own, ...("circuit" in model ? CIRCUIT_CODE_KINDS : [])];
   const kind = options.kind ?? kinds.find((kind) => options.layout?.startsWith(`${kind}:`)) ?? kinds[0];
   if (!kinds.includes(kind)) {
     throw new Fault("invalid-request", `This model has no code of kind ${quote(kind)}. It has: ${kinds.join(", ")}.`);

@@ -4,9 +4,9 @@ import { jointsOf } from "../../circuit/joint/joints.js";
 import type { Leaf } from "../../circuit/leaves/leaf.js";
 import { logPeakIn } from "../../circuit/leaves/on-region.js";
 import { blankRow, cellOf, type EvidenceRow } from "../../data/evidence/evidence-rows.js";
-import { everything, type Region } from "../../data/evidence/region.js";
+import { EVERYTHING, type Region } from "../../data/evidence/region.js";
 
-export function logOfLeaf(leaf: Leaf, unit: number, cell: number | Region = everything): number {
+export function logOfLeaf(leaf: Leaf, unit: number, cell: number | Region = EVERYTHING): number {
   if (typeof cell !== "number") return logPeakIn(leaf, unit, cell);
   return leaf.hasNoDensity ? leaf.logMass(unit, { low: cell, high: cell }) : leaf.logPoint(unit, cell);
 }
@@ -41,7 +41,7 @@ export class MaxNetwork {
       for (const [place, node] of units.entries()) {
         this.columnOf[node] = column;
         this.placeOf[node] = place;
-        this.modes[node] = leafOf[place].mode(unitOf[place], everything);
+        this.modes[node] = leafOf[place].mode(unitOf[place], EVERYTHING);
       }
     }
     this.blank = this.up(blankRow(circuit.columns), new Float64Array(units));

@@ -3,8 +3,8 @@ import { type Circuit, inputLayersOf, inputsOf, isSum, Layer, unitCount } from "
 import { Fault } from "../../errors.js";
 import { indices, sum } from "../../numeric/arrays.js";
 
-export const circuitCodeKinds = ["cat", "cat-dense", "act", "act-full"] as const;
-export type CircuitCodeKind = (typeof circuitCodeKinds)[number];
+export const CIRCUIT_CODE_KINDS = ["cat", "cat-dense", "act", "act-full"] as const;
+export type CircuitCodeKind = (typeof CIRCUIT_CODE_KINDS)[number];
 
 export interface NodeSubset {
   readonly nodes?: readonly number[];

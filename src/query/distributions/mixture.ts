@@ -2,7 +2,7 @@ import type { ColumnLeaves } from "../../circuit/column-leaves.js";
 import type { RowPass } from "../../circuit/compiled/row-pass.js";
 import { tableOf } from "../../circuit/leaves/categorical.js";
 import { logMassIn, meanAndVarianceIn, modeIn } from "../../circuit/leaves/on-region.js";
-import { contains, everything, type Interval, intersect, type Region } from "../../data/evidence/region.js";
+import { contains, EVERYTHING, type Interval, intersect, type Region } from "../../data/evidence/region.js";
 import { nextUp } from "../../data/numbers.js";
 import { argMax, clamp, countBelow, sum } from "../../numeric/arrays.js";
 import { lowerByLargest } from "../../numeric/log-space.js";
@@ -23,10 +23,10 @@ export class Mixture {
   private cachedActive?: number[];
 
   /** Given the pass's other columns, and `region` in place of whatever the row said of this one. */
-  static of(pass: RowPass, column: number, region: Region = everything): Mixture {
+  static of(pass: RowPass, column: number, region: Region = EVERYTHING): Mixture {
     const leaves = pass.leavesOf(column);
     const shares = new Float64Array(leaves.count);
-    if (region === everything) return new Mixture(leaves, region, shares, pass.leaveOut(column, shares));
+    if (region === EVERYTHING) return new Mixture(leaves, region, shares, pass.leaveOut(column, shares));
     const logMasses = shares.map((_, i) => logMassIn(leaves.leafOf[i], leaves.unitOf[i], region));
     const logFactors = logMasses.slice();
     const logEvidence = lowerByLargest(logFactors) + pass.leaveOut(column, shares, logFactors);
@@ -78,7 +78,7 @@ export class Mixture {
   /** `point` for each of the column's listed values. */
   listedPoints(): Float64Array {
     const { listed } = this.leaves;
-    if (this.region === everything && !this.areas) this.cachedListed ??= this.leaves.mixAtListed(this.shares);
+    if (this.region === EVERYTHING && !this.areas) this.cachedListed ??= this.leaves.mixAtListed(this.shares);
     else this.cachedListed ??= listed.map((value) => this.point(value));
     return this.cachedListed;
   }
@@ -99,7 +99,7 @@ export class Mixture {
 
   /** `mass` of each interval. `known` keeps each component's own masses, for other mixtures of the same leaves. */
   masses(intervals: readonly Interval[], known?: Float64Array[]): number[] {
-    if (!known || this.region !== everything) return intervals.map((interval) => this.mass(interval));
+    if (!known || this.region !== EVERYTHING) return intervals.map((interval) => this.mass(interval));
     const { leafOf, unitOf } = this.leaves;
     const totals = new Float64Array(intervals.length);
     for (const i of this.active) {
@@ -112,7 +112,7 @@ export class Mixture {
 
   /** Each is NaN where a tail is too heavy for it to exist. */
   spread(): { mean: number; std: number } {
-    const { means, variances } = this.region === everything ? this.leaves.spreads : this.confinedSpreads();
+    const { means, variances } = this.region === EVERYTHING ? this.leaves.spreads : this.confinedSpreads();
     const { shares } = this;
     // Measured from one component, so that values far from 0 keep their precision and equal values stay exact.
     const origin = means[argMax(shares)];
@@ -166,7 +166,7 @@ export class Mixture {
     const variance = this.leaves.spreads.variances[component];
     if (!Number.isNaN(variance)) return Math.sqrt(variance);
     const [leaf, unit] = [this.leaves.leafOf[component], this.leaves.unitOf[component]];
-    return Math.exp(-leaf.logPoint(unit, leaf.mode(unit, everything))) / Math.sqrt(2 * Math.PI);
+    return Math.exp(-leaf.logPoint(unit, leaf.mode(unit, EVERYTHING))) / Math.sqrt(2 * Math.PI);
   }
 
   /** An atom that has no width stands above any density. */

@@ -26,7 +26,7 @@ type Drawn = { row: Record<string, unknown> };
 
 const HIDING_STREAM = 0x68696465;
 
-const fieldsOf = {
+const FIELDS_OF = {
   rules: ["rules"],
   mcar: ["simulate", "seed", "share", "chance"],
   mar: ["simulate", "seed", "share", "causes", "beta"],
@@ -36,7 +36,7 @@ const fieldsOf = {
 function rulesOf(model: Model & Partial<GraphModel>, hide: Hiding, seed: number): HidingRule[] {
   const { rules, simulate } = hide;
   if (!rules === !simulate) throw new Fault("invalid-request", "`hide` takes either `rules` or `simulate`.");
-  const stray = Object.keys(hide).find((field) => !fieldsOf[simulate ?? "rules"].includes(field));
+  const stray = Object.keys(hide).find((field) => !FIELDS_OF[simulate ?? "rules"].includes(field));
   if (stray) throw new Fault("invalid-request", `\`hide.${stray}\` does not apply to ${simulate ?? "`rules`"}.`);
   return rules ?? drawRules(model.stored.columns, hide as Simulation, hide.seed ?? seed, model.graph?.());
 }

@@ -3,7 +3,7 @@ import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js
 import type { RowPass } from "../../circuit/compiled/row-pass.js";
 import type { Context } from "../../context.js";
 import { type EvidenceRow, stackRows, withCells } from "../../data/evidence/evidence-rows.js";
-import { contains, everything, type Region } from "../../data/evidence/region.js";
+import { contains, EVERYTHING, type Region } from "../../data/evidence/region.js";
 import { LEAST_PRECISE_LOG } from "../../numeric/log-space.js";
 import { distributionOf } from "../distributions/distribution.js";
 import { offer, type Problem, TIE } from "./problem.js";
@@ -61,7 +61,7 @@ function expand(circuit: CompiledCircuit, pass: RowPass, { search, row }: Branch
 export function searchExactly(circuit: CompiledCircuit, problems: readonly Problem[], context: Context): void {
   let branches = problems.flatMap((problem): Branch[] => {
     const { row, free } = problem;
-    const choices = free.map((column) => choicesFor(circuit.leavesOf(column), row.regions?.[column] ?? everything));
+    const choices = free.map((column) => choicesFor(circuit.leavesOf(column), row.regions?.[column] ?? EVERYTHING));
     const completions = choices.reduce((count, values) => count * values.length, 1);
     problem.exact = completions > 0 && completions <= MOST_COMPLETIONS && problem.logBest > LEAST_PRECISE_LOG;
     return problem.exact ? [{ search: { problem, choices, expansions: 0 }, row }] : [];

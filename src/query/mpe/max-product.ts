@@ -2,7 +2,7 @@ import type { Circuit } from "../../circuit/circuit.js";
 import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import { modeIn } from "../../circuit/leaves/on-region.js";
 import type { Evidence } from "../../data/evidence/evidence.js";
-import { everything } from "../../data/evidence/region.js";
+import { EVERYTHING } from "../../data/evidence/region.js";
 
 export interface BestTrees {
   /** The evidence's cells, with every gap filled. An impossible row keeps its gaps. */
@@ -17,7 +17,7 @@ const knownModes = new WeakMap<Circuit, Float64Array[]>();
 function modesOf(circuit: Circuit): Float64Array[] {
   const modes =
     knownModes.get(circuit) ??
-    circuit.leaves.map((leaf) => new Float64Array(leaf.width).map((_, unit) => leaf.mode(unit, everything)));
+    circuit.leaves.map((leaf) => new Float64Array(leaf.width).map((_, unit) => leaf.mode(unit, EVERYTHING)));
   knownModes.set(circuit, modes);
   return modes;
 }

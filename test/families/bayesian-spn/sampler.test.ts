@@ -8,7 +8,7 @@ import {
 } from "../../../bench/families/bayesian-spn/bayesian-spn-oracles.js";
 import { CompiledCircuit } from "../../../src/circuit/compiled/compiled-circuit.js";
 import { checkScopes } from "../../../src/circuit/scopes.js";
-import { everything } from "../../../src/data/evidence/region.js";
+import { EVERYTHING } from "../../../src/data/evidence/region.js";
 import { cellsOf } from "../../../src/families/bayesian-spn/cells.js";
 import { Chain } from "../../../src/families/bayesian-spn/chain.js";
 import { ColumnModel } from "../../../src/families/bayesian-spn/column-model.js";
@@ -24,7 +24,7 @@ import { integrate } from "../../support/oracle.js";
 import { rowsOf } from "../../support/tables.js";
 
 const priors = { weightPrior: 1, scopePrior: 10 };
-const bell = normal({ centre: 1, scale: 2, spread: 3, meanRows: 0.5, step: 0, bounds: everything });
+const bell = normal({ centre: 1, scale: 2, spread: 3, meanRows: 0.5, step: 0, bounds: EVERYTHING });
 const coins = (count) =>
   rowsOf(count, (_, i) => new ColumnModel(category(`x${i}`, "0", "1"), [categorical(Float64Array.of(0.5, 0.5))]));
 const tableOf = (columns, rows) => ({

@@ -5,7 +5,7 @@ import { PrequentialCurve } from "../../../src/families/online-spn/curve.js";
 import { onlineCircuit } from "../../../src/families/online-spn/learner.js";
 import { Moments } from "../../../src/families/online-spn/moments.js";
 import { blankState, LONG_STREAM, Network } from "../../../src/families/online-spn/network.js";
-import { settingRanges, settingsOf } from "../../../src/families/online-spn/settings.js";
+import { SETTING_RANGES, settingsOf } from "../../../src/families/online-spn/settings.js";
 import { restoreState, storeState } from "../../../src/families/online-spn/stored-state.js";
 import { discount, productsOf } from "../../../src/families/online-spn/tree.js";
 import { sum } from "../../../src/numeric/arrays.js";
@@ -178,5 +178,5 @@ test("a table in memory gives a circuit within its declared bounds", () => {
 });
 
 test("a request and a stored state allow the same settings", () => {
-  expect(family.learners[0].options.properties).toMatchObject(settingRanges);
+  expect(family.learners[0].options.properties).toMatchObject(SETTING_RANGES);
 });

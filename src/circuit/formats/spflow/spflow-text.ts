@@ -10,7 +10,7 @@ import { flaw } from "../shapes.js";
 import { type LeafFields, leafReader, nested, spflowLeaf } from "./spflow-leaves.js";
 
 /** These two types list their fields without names. */
-const unnamedFields = new Map([
+const UNNAMED_FIELDS = new Map([
   ["Histogram", ["breaks", "densities", "bin_repr_points"]],
   ["PiecewiseLinear", ["x_range", "y_range"]],
 ]);
@@ -90,7 +90,7 @@ class EquationReader {
     const name = this.next(VARIABLE)?.trim() ?? this.fail("a variable");
     this.expect("|");
     const fields: Fields = Object.create(null);
-    const unnamed = unnamedFields.get(type);
+    const unnamed = UNNAMED_FIELDS.get(type);
     for (let i = 0; i === 0 || this.takes(";"); i++) {
       const field = unnamed ? (unnamed[i] ?? this.fail('")"')) : (this.next(WORD) ?? this.fail("a parameter's name"));
       if (!unnamed) this.expect("=");
@@ -164,7 +164,7 @@ function leafText(variable: number, type: string, fields: LeafFields): string {
   const spell = (value: LeafFields[string]) =>
     typeof value === "object" ? `[${value.map(decimal).join(",")}]` : decimal(Number(value));
   const parts =
-    unnamedFields.get(type)?.map((name) => spell(fields[name])) ??
+    UNNAMED_FIELDS.get(type)?.map((name) => spell(fields[name])) ??
     Object.entries(fields).map(([name, value]) => `${name}=${spell(value)}`);
   return `${type}(V${variable}|${parts.join(";")})`;
 }

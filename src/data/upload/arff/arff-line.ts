@@ -37,7 +37,7 @@ export async function* arffLines(texts: AsyncIterable<string>, limits: Limits): 
 }
 
 /** As in Weka, commas and white space alike part the tokens. */
-const word = /[^\0- ,%{}]+/y;
+const WORD = /[^\0- ,%{}]+/y;
 
 function tokensOf(line: string, number: number): string[] {
   const tokens: string[] = [];
@@ -49,9 +49,9 @@ function tokensOf(line: string, number: number): string[] {
       while (at < line.length && line[at] !== first) at += line[at] === "\\" ? 2 : 1;
       if (at++ >= line.length) throw faultOnLine(number, "has a quote that is never closed. Close it on that line");
     } else if (first !== "{" && first !== "}") {
-      word.lastIndex = start;
-      word.test(line);
-      at = word.lastIndex;
+      WORD.lastIndex = start;
+      WORD.test(line);
+      at = WORD.lastIndex;
     }
     tokens.push(line.slice(start, at));
   }
@@ -62,7 +62,7 @@ function isQuote(character: string): boolean {
   return character === "'" || character === '"';
 }
 
-const namedEscapes: Record<string, string> = { a: "\x07", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
+const NAMED_ESCAPES: Record<string, string> = { a: "\x07", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
 
 /** The trimmed text of a name or value on the line `number`. */
 export function textOfToken(token: string, number: number): string {
@@ -73,7 +73,7 @@ export function textOfToken(token: string, number: number): string {
   const text = inside.replace(/\\(?:u([\da-fA-F]{4})|([0-3][0-7]{2}|[0-7]{1,2})|(.))/gs, (_, hex, octal, other) =>
     other === undefined
       ? String.fromCharCode(hex ? parseInt(hex, 16) : parseInt(octal, 8))
-      : (namedEscapes[other] ?? other),
+      : (NAMED_ESCAPES[other] ?? other),
   );
   if (/[\0\p{Surrogate}]/u.test(text)) {
     throw faultOnLine(number, "has an escape for NUL or for half a character. Write a backslash as \\\\");

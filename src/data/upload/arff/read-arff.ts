@@ -2,7 +2,7 @@
 import { Fault } from "../../../errors.js";
 import { counted, quote } from "../../names.js";
 import { parseNumber } from "../../numbers.js";
-import { blockBytes } from "../bytes.js";
+import { BLOCK_BYTES } from "../bytes.js";
 import { batchRanges } from "../grid.js";
 import { usableNames } from "../header.js";
 import { gapMarkers } from "../spelling/spelling.js";
@@ -27,7 +27,7 @@ export function isArff(start: Buffer, text: string): boolean {
     return cutByBlock || /^@(?:relation|attribute)(?:\s|$)/.test(line);
   }
   // A whole block of comments, which no other type of file has.
-  return start.length === blockBytes && lines.filter((line) => line.includes("%")).length > 1;
+  return start.length === BLOCK_BYTES && lines.filter((line) => line.includes("%")).length > 1;
 }
 
 export async function* readArff({ blocks }: Content, upload: Upload): AsyncGenerator<RecordBatch> {

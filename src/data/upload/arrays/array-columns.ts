@@ -3,7 +3,7 @@ import { Fault } from "../../../errors.js";
 import type { NumberColumn } from "../../column.js";
 import { quote } from "../../names.js";
 import { elementColumns, sizeOf } from "../../tensors/tensor.js";
-import { mostAxes, shapeText } from "../../tensors/tensor-cells.js";
+import { MOST_AXES, shapeText } from "../../tensors/tensor-cells.js";
 import type { Upload } from "../upload.js";
 
 interface RowArray {
@@ -27,8 +27,8 @@ export function arrayColumns({ name, shape: own, type }: RowArray, { options }: 
   if (isTable || options.flat || options.isPrivate) {
     return Array.from({ length: size }, (_, at) => ({ name: name === undefined ? `x${at}` : `${name}_${at}`, type }));
   }
-  if (shape.length > mostAxes) {
-    throw new Fault("invalid-dataset", `A tensor has at most ${mostAxes} axes. Pass "shape", or flat=true.`);
+  if (shape.length > MOST_AXES) {
+    throw new Fault("invalid-dataset", `A tensor has at most ${MOST_AXES} axes. Pass "shape", or flat=true.`);
   }
   return elementColumns({
     name: name ?? (shape.length > 1 ? "image" : "vector"),

@@ -62,7 +62,7 @@ function parseLiteral(text: string): Record<string, unknown> {
   return JSON.parse(text.replace(/'[^']*'|"[^"]*"|,(?= ?[)\]}])|[()L]|True|False/g, respell));
 }
 
-const msPerUnit: Record<string, number> = { D: 864e5, h: 36e5, m: 6e4, s: 1e3, ms: 1, us: 1e-3, ns: 1e-6 };
+const MS_PER_UNIT: Record<string, number> = { D: 864e5, h: 36e5, m: 6e4, s: 1e3, ms: 1, us: 1e-3, ns: 1e-6 };
 
 function dtypeOf(code: string): Dtype {
   const [, order, kind, size, unit] = /^([<>|=]?)([a-zA-Z])(\d*)(?:\[(\w+)\])?$/.exec(code) ?? [];
@@ -82,9 +82,9 @@ function dtypeOf(code: string): Dtype {
     const method = `read${bytes === 4 ? "Float" : "Double"}${end}` as const;
     return of("real", (data, at) => data[method](at));
   }
-  if (kind === "M" && bytes === 8 && Object.hasOwn(msPerUnit, unit)) {
+  if (kind === "M" && bytes === 8 && Object.hasOwn(MS_PER_UNIT, unit)) {
     const isNotATime = (count: bigint) => count === -(2n ** 63n);
-    const scale = msPerUnit[unit];
+    const scale = MS_PER_UNIT[unit];
     const ms = (count: bigint) => (scale < 1 ? Number(count / BigInt(Math.round(1 / scale))) : Number(count) * scale);
     return of("date", (data, at) => (isNotATime(long(data, at)) ? "" : timeText(ms(long(data, at)))));
   }

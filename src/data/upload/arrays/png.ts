@@ -16,9 +16,9 @@ export interface Png {
 
 const signature = Buffer.from("89504e470d0a1a0a", "hex");
 const PALETTE = 3;
-const samplesByColourType = [1, 0, 3, 1, 2, 0, 4];
+const SAMPLES_BY_COLOUR_TYPE = [1, 0, 3, 1, 2, 0, 4];
 /** Each pass's first column and row, and its steps across and down. */
-const adam7 = [
+const ADAM7 = [
   [0, 0, 8, 8],
   [4, 0, 8, 8],
   [0, 4, 4, 8],
@@ -42,7 +42,7 @@ export function openPng(file: Buffer): Png {
   }
   const chunks = new Map([...parts].map(([type, pieces]) => [type, Buffer.concat(pieces)]));
   const [header, palette, alphas] = [...chunks.values()];
-  ensure(header.length === 13 && samplesByColourType[header[9]], "its header is wrong");
+  ensure(header.length === 13 && SAMPLES_BY_COLOUR_TYPE[header[9]], "its header is wrong");
   const [width, height, colourType] = [header.readUInt32BE(0), header.readUInt32BE(4), header[9]];
   ensure(width > 0 && height > 0 && [1, 2, 4, 8, 16].includes(header[8]), "its header is wrong");
   const isIndexed = colourType === PALETTE;
@@ -55,8 +55,8 @@ export function openPng(file: Buffer): Png {
 export function pixelsOf({ width, height, depth, chunks }: Png): Uint16Array {
   const [header, palette, alphas, compressed] = [...chunks.values()];
   const [bits, colourType] = [header[8], header[9]];
-  const samples = samplesByColourType[colourType];
-  const passes = (header[12] ? adam7 : [[0, 0, 1, 1]])
+  const samples = SAMPLES_BY_COLOUR_TYPE[colourType];
+  const passes = (header[12] ? ADAM7 : [[0, 0, 1, 1]])
     .map(([left, top, across, down]) => {
       const [columns, rows] = [Math.ceil((width - left) / across), Math.ceil((height - top) / down)];
       return { left, top, across, down, columns, rows, lineBytes: Math.ceil((columns * samples * bits) / 8) };

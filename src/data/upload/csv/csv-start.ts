@@ -1,5 +1,5 @@
 import Papa from "papaparse";
-import { countTitleRows, mayHaveTitle, titleSampleRows, warnOfTitle } from "../title.js";
+import { countTitleRows, mayHaveTitle, TITLE_SAMPLE_ROWS, warnOfTitle } from "../title.js";
 import type { Upload } from "../upload.js";
 import { chooseDelimiter, isEven } from "./delimiter.js";
 
@@ -10,14 +10,14 @@ export interface CsvStart {
   readonly delimiter: string;
 }
 
-const sampleCharacters = 2 ** 14;
+const SAMPLE_CHARACTERS = 2 ** 14;
 
 /** Reads past whatever is above the table, and far enough into it to tell how it is written. */
 export async function findTable(texts: AsyncIterator<string>, upload: Upload): Promise<CsvStart> {
   const { skipRows = 0 } = upload.options;
   let text = "";
   let line = 1;
-  while (text.length < sampleCharacters) {
+  while (text.length < SAMPLE_CHARACTERS) {
     const { value, done } = await texts.next();
     if (done) break;
     text += value;
@@ -36,11 +36,11 @@ export async function findTable(texts: AsyncIterator<string>, upload: Upload): P
   if (!mayHaveTitle(upload)) return start;
 
   // A title's own commas say nothing of the delimiter.
-  const lines = text.trimEnd().split("\n", titleSampleRows);
+  const lines = text.trimEnd().split("\n", TITLE_SAMPLE_ROWS);
   const below = `${lines.slice(lines.length >> 1).join("\n")}\n`;
   const delimiter = isEven(text, start.delimiter) ? start.delimiter : chooseDelimiter(below, options);
   const parse = (preview: number) => Papa.parse<string[]>(text, { delimiter, newline: "\n", preview, fastMode: false });
-  const rows = countTitleRows(parse(titleSampleRows).data);
+  const rows = countTitleRows(parse(TITLE_SAMPLE_ROWS).data);
   if (rows === 0) return start;
   const { data, meta } = parse(rows);
   const skipped = text.slice(0, meta.cursor).split("\n").length - 1;

@@ -3,8 +3,8 @@ import { Fault } from "../../../errors.js";
 import type { UploadOptions } from "../upload.js";
 
 /** Of two that fit equally well the earlier wins: cells often hold commas, and seldom tabs or semicolons. */
-const usualDelimiters = ["\t", ";", ",", "|"];
-const sampleRows = 100;
+const USUAL_DELIMITERS = ["\t", ";", ",", "|"];
+const SAMPLE_ROWS = 100;
 
 /** The delimiter that was asked for, else the one that cuts the start of the file into the most even rows. */
 export function chooseDelimiter(start: string, { delimiter, decimal, isPrivate }: UploadOptions): string {
@@ -14,11 +14,11 @@ export function chooseDelimiter(start: string, { delimiter, decimal, isPrivate }
     throw new Fault("invalid-request", '"delimiter" must be "tab" or one character, and not a quote or a line ending.');
   }
   if (isPrivate) return delimiterOfLine(start.split("\n").find((line) => line.trim() !== "") ?? "", decimal);
-  const lines = start.trim().split("\n", sampleRows);
+  const lines = start.trim().split("\n", SAMPLE_ROWS);
   if (decimal === "," && lines.slice(1).every((line) => /^[^,;|\t]*$|^[\s\d.+-]*,\d+\s*$/.test(line))) return ";";
-  const scores = usualDelimiters.map((candidate) => evenness(start, candidate));
+  const scores = USUAL_DELIMITERS.map((candidate) => evenness(start, candidate));
   const best = Math.max(...scores);
-  return best > 0.5 ? usualDelimiters[scores.indexOf(best)] : ",";
+  return best > 0.5 ? USUAL_DELIMITERS[scores.indexOf(best)] : ",";
 }
 
 /** Whether the delimiter cuts the start of the file into rows that all have one width. */
@@ -28,7 +28,7 @@ export function isEven(start: string, delimiter: string): boolean {
 
 /** The one that cuts this line into the most cells. */
 function delimiterOfLine(line: string, decimal?: string): string {
-  const candidates = usualDelimiters.filter((candidate) => candidate !== decimal);
+  const candidates = USUAL_DELIMITERS.filter((candidate) => candidate !== decimal);
   const unquoted = line.replace(/"[^"]*"/g, "");
   const widths = candidates.map((candidate) => unquoted.split(candidate).length);
   const most = Math.max(...widths);
@@ -38,7 +38,7 @@ function delimiterOfLine(line: string, decimal?: string): string {
 
 /** The share of rows that have the commonest width above one, plus 1 if the delimiter splits the first row. */
 function evenness(start: string, delimiter: string): number {
-  const { data } = Papa.parse<string[]>(start, { delimiter, newline: "\n", preview: sampleRows });
+  const { data } = Papa.parse<string[]>(start, { delimiter, newline: "\n", preview: SAMPLE_ROWS });
   const widths = data.filter((row) => row.length > 1 || row[0].trim() !== "").map((row) => row.length);
   // The last row may be cut short.
   if (widths.length > 1 && !start.endsWith("\n")) widths.pop();

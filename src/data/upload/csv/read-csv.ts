@@ -29,7 +29,7 @@ interface Parsed {
 }
 
 /** Bounds the text that gathers behind a long record, and so the records held at once. */
-const longestWait = 2 ** 20;
+const LONGEST_WAIT = 2 ** 20;
 
 /** Cuts text, as it arrives, into records of one width. */
 class RecordSplitter {
@@ -38,7 +38,7 @@ class RecordSplitter {
   /** Text that does not yet make a whole record, and the line on which it starts. */
   private pending = "";
   private line: number;
-  /** A long record is parsed again only once it has doubled, or grown by `longestWait`. */
+  /** A long record is parsed again only once it has doubled, or grown by `LONGEST_WAIT`. */
   private retryLength = 0;
   private readonly rows: RowWidth;
   private blankLines = 0;
@@ -60,7 +60,7 @@ class RecordSplitter {
     if (this.pending.length < this.retryLength) return [];
     const records = this.takeRecords();
     this.checkPending();
-    this.retryLength = this.pending.length + Math.min(this.pending.length, longestWait);
+    this.retryLength = this.pending.length + Math.min(this.pending.length, LONGEST_WAIT);
     return records;
   }
 

@@ -3,7 +3,7 @@ import { formatDate, parseDate } from "../../dates.js";
 import { quote } from "../../names.js";
 
 const months = "january february march april may june july august september october november december".split(" ");
-const longestPattern = 100;
+const LONGEST_PATTERN = 100;
 
 /** The runs of letters that stand for each field, and the text that it takes if that is not one or two digits. */
 const fields: readonly (readonly [letters: RegExp, field: string, text?: string])[] = [
@@ -36,7 +36,7 @@ export function datePatternReader(
   refuse: (complaint: string) => Error,
   { shortYears = false } = {},
 ): DateReader {
-  if (pattern.length > longestPattern) throw refuse(`is longer than ${longestPattern} characters`);
+  if (pattern.length > LONGEST_PATTERN) throw refuse(`is longer than ${LONGEST_PATTERN} characters`);
   const seen = new Set<string>();
   const parts = Array.from(pattern.matchAll(/([a-zA-Z])\1*|'((?:[^']|'')+)'|''|./gs), (match) => {
     const [part, letter, quoted] = match;

@@ -10,8 +10,8 @@ const usualPatterns = ["d/M/yyyy", "M/d/yyyy", "d-M-yyyy", "M-d-yyyy", "d.M.yyyy
   .map((pattern) => readerOf(pattern));
 
 /** Longer text is not tried as a date. */
-const longestDate = 100;
-const timeOfDay = /(?:,? |T)(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?) ?([ap]m)? ?(Z|UTC|[+-]\d\d:?\d\d)?$/i;
+const LONGEST_DATE = 100;
+const TIME_OF_DAY = /(?:,? |T)(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?) ?([ap]m)? ?(Z|UTC|[+-]\d\d:?\d\d)?$/i;
 
 /** A pattern for the day alone also takes a time after it. */
 function readerOf(pattern: string): DateReader {
@@ -22,9 +22,9 @@ function readerOf(pattern: string): DateReader {
   const read = datePatternReader(inJava, refuse, { shortYears: true });
   if (!/M/.test(inJava) && /d/.test(inJava)) throw refuse("has a day but no month (M), as m is the minute");
   return (text) => {
-    if (text.length > longestDate) return undefined;
+    if (text.length > LONGEST_DATE) return undefined;
     const whole = read(text);
-    const time = whole ? undefined : timeOfDay.exec(text);
+    const time = whole ? undefined : TIME_OF_DAY.exec(text);
     if (!time) return whole;
     const [, hours, rest, half, zone = ""] = time;
     const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);

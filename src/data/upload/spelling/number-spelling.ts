@@ -6,16 +6,16 @@ import type { Upload, UploadOptions } from "../upload.js";
 /** Gives the number in digits and a decimal point, or nothing if the text is no number in the reader's style. */
 type NumberReader = (text: string) => string | undefined;
 
-const numberLike = /^[+−－-]?[\d０-９][\d０-９.,．，'’ \u00a0\u202f]*(?:[eE][+-]?\d+)?$/;
+const NUMBER_LIKE = /^[+−－-]?[\d０-９][\d０-９.,．，'’ \u00a0\u202f]*(?:[eE][+-]?\d+)?$/;
 /** A number to everyone, but a thousand times larger where the comma is the decimal mark. */
-const pointOrGroup = /^[+-]?[1-9]\d{0,2}\.\d{3}$/;
+const POINT_OR_GROUP = /^[+-]?[1-9]\d{0,2}\.\d{3}$/;
 
 /**
  * For a file that tells text from numbers. Its number 1.234 is settled, but the same text is not, and gets a space to
  * say so. Trimming takes the space off again.
  */
 export function markedAsText(text: string): string {
-  return text.length <= 8 && pointOrGroup.test(text.trimStart()) ? `${text} ` : text;
+  return text.length <= 8 && POINT_OR_GROUP.test(text.trimStart()) ? `${text} ` : text;
 }
 
 function numberReader(decimal: string, thousands?: string): NumberReader {
@@ -102,13 +102,13 @@ export class NumberSpelling {
     if (this.seenPoint || this.upload.hasTypedNumbers) return;
     const numbers = cells.textsOf(NUMBER);
     const pointed = numbers.filter((text) => text.includes("."));
-    this.seenPoint = !pointed.every((text) => pointOrGroup.test(text));
+    this.seenPoint = !pointed.every((text) => POINT_OR_GROUP.test(text));
     if (pointed.length > 0 && pointed.length < numbers.length) this.doubtful.add(cells.name);
   }
 
   private apply(read: NumberReader, cells: ChunkCells): void {
     const isText = (code: number) => !this.upload.hasTypedNumbers || cells.written.text(code).endsWith(" ");
-    const regroup = (text: string, code: number) => (pointOrGroup.test(text) && isText(code) ? read(text) : text);
+    const regroup = (text: string, code: number) => (POINT_OR_GROUP.test(text) && isText(code) ? read(text) : text);
     const regrouped = read === this.comma ? cells.respell(NUMBER, regroup) : undefined;
     const reworded = cells.respell(WORD, read);
     // What the upload asked for is no news, unless it turned one number into another.
@@ -136,6 +136,6 @@ export class NumberSpelling {
 
 /** A column of labels is known by its first few. */
 function numberLikeWords(cells: ChunkCells): string[] {
-  const isLike = (word: string) => numberLike.test(word);
+  const isLike = (word: string) => NUMBER_LIKE.test(word);
   return cells.textsOf(WORD, 20).some(isLike) ? cells.textsOf(WORD).filter(isLike) : [];
 }

@@ -12,13 +12,13 @@ import type { Limits } from "../../../limits.js";
 import { overLimit } from "../upload.js";
 import { ensure } from "./damage.js";
 
-const fileSignature = "ARROW1\0\0";
+const FILE_SIGNATURE = "ARROW1\0\0";
 
 /** The messages of a stream, or of the stream that a file holds before its footer. */
 export async function* checkedMessages(blocks: AsyncIterable<Buffer>, limits: Limits): AsyncGenerator<Uint8Array> {
   const source = new ByteSource(blocks[Symbol.asyncIterator]());
   let prefix = await source.take(8);
-  const isFile = prefix.toString("latin1") === fileSignature;
+  const isFile = prefix.toString("latin1") === FILE_SIGNATURE;
   if (isFile) prefix = await source.take(8);
   let unpacked = 0;
   for (let count = 0; prefix.readInt32LE(4) !== 0; count++) {

@@ -4,7 +4,7 @@ import { formatDate } from "../../dates.js";
 import { isRecord } from "../../names.js";
 import { markedAsText } from "../spelling/number-spelling.js";
 
-const dayMs = 86_400_000;
+const DAY_MS = 86_400_000;
 
 /** Whether an object or a struct with these fields is a graph, which stays one cell. `nodes` must be a list. */
 export function isGraph(names: readonly string[], isList: (name: string) => boolean): boolean {
@@ -66,10 +66,10 @@ export function decimalText(unscaled: bigint, scale: number): string {
 
 /** From milliseconds since 1970 in UTC. A time that no date can hold is a gap. */
 export function timeText(ms: number): string {
-  return Number.isFinite(ms) ? formatDate(Math.floor(ms) / dayMs, ms % dayMs !== 0) : "";
+  return Number.isFinite(ms) ? formatDate(Math.floor(ms) / DAY_MS, ms % DAY_MS !== 0) : "";
 }
 
 /** From milliseconds since midnight. */
 export function clockText(ms: number): string {
-  return formatDate((Math.floor(ms) % dayMs) / dayMs, true).slice(11, -1);
+  return formatDate((Math.floor(ms) % DAY_MS) / DAY_MS, true).slice(11, -1);
 }

@@ -7,7 +7,7 @@ import { checkTableSize, overLimit, type RecordBatch, type Upload } from "../upl
 export type CellReader = (row: number) => string;
 
 /** Text is handed on once there is this much, however few rows that is. */
-const batchCharacters = 2 ** 20;
+const BATCH_CHARACTERS = 2 ** 20;
 
 /** What pandas calls an index without a name, which it also leaves out of the frame's columns. */
 export function isUnnamedIndex(name: string): boolean {
@@ -40,7 +40,7 @@ export class ColumnarTable {
     for (const [from, to] of batchRanges(rows, names.length)) {
       for (let row = from; row < to; ) {
         const records: string[][] = [];
-        for (const full = this.characters + batchCharacters; row < to && this.characters < full; row++) {
+        for (const full = this.characters + BATCH_CHARACTERS; row < to && this.characters < full; row++) {
           records.push(this.record(row, columns));
         }
         if (this.characters > limits.decompressedBytes) {

@@ -5,22 +5,22 @@ const [newline, space, quote, comma, backslash, openList, closeList, openObject,
   Buffer.from('\n ",\\[]{}');
 
 /** Marks a key that is a whole number, which JavaScript would otherwise move to the front of its object. */
-const keyMark = "\0";
+const KEY_MARK = "\0";
 /** What `JSON.parse` would reorder, round or refuse. Python writes NaN and Infinity bare. */
-const needsCare = /"\d+"\s*:|(?<![.\d])\d{16}|NaN|Infinity/;
-const tokens = /"(\d+)"(?=\s*:)|"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*|NaN|-?Infinity/g;
+const NEEDS_CARE = /"\d+"\s*:|(?<![.\d])\d{16}|NaN|Infinity/;
+const TOKENS = /"(\d+)"(?=\s*:)|"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*|NaN|-?Infinity/g;
 
 export function orderedKey(key: string): string {
-  return /^\d+$/.test(key) ? keyMark + key : key;
+  return /^\d+$/.test(key) ? KEY_MARK + key : key;
 }
 
 export function keyName(key: string): string {
-  return key.replaceAll(keyMark, "");
+  return key.replaceAll(KEY_MARK, "");
 }
 
 function parse(json: string): unknown {
-  if (!needsCare.test(json)) return JSON.parse(json);
-  const safe = json.replace(tokens, (token, key) => {
+  if (!NEEDS_CARE.test(json)) return JSON.parse(json);
+  const safe = json.replace(TOKENS, (token, key) => {
     if (key) return JSON.stringify(orderedKey(key));
     return token === "NaN" ? "null" : /^-?(?:\d{16,}|Infinity)$/.test(token) ? `"${token}"` : token;
   });

@@ -6,7 +6,7 @@ import { ensure } from "./damage.js";
 import { runsChecker } from "./parquet-runs.js";
 
 /** What a decoded value takes at least. */
-const valueBytes = 8;
+const VALUE_BYTES = 8;
 
 /** The library allocates whatever a page's header claims, so every claim is checked before any page is read. */
 export async function checkPages(file: Seekable, metadata: FileMetaData, limits: Limits): Promise<void> {
@@ -22,7 +22,7 @@ export async function checkPages(file: Seekable, metadata: FileMetaData, limits:
       stored += length;
       const within = start >= 0 && length >= 0 && start + length <= file.byteLength && stored <= file.byteLength;
       ensure(within, "a column lies outside the file");
-      if (chunk.num_values > group.num_rows && valueBytes * Number(chunk.num_values) > limits.unpackedBytes) {
+      if (chunk.num_values > group.num_rows && VALUE_BYTES * Number(chunk.num_values) > limits.unpackedBytes) {
         throw overLimit("The lists of one row group are too large", "unpackedBytes", limits);
       }
       unpacked += checkChunk(new DataView(await file.slice(start, start + length)), chunk, metadata, limits);

@@ -9,7 +9,7 @@ import { codecs } from "./codecs.js";
 import { ensure } from "./damage.js";
 
 /** Writers pad the last bit-packed run, some to a few hundred values. */
-const mostPadding = 2 ** 12;
+const MOST_PADDING = 2 ** 12;
 
 /** Gives the check of one column's data pages. */
 export function runsChecker(schema: SchemaElement[], { path_in_schema, codec }: ColumnMetaData) {
@@ -50,7 +50,7 @@ function countRuns(bytes: Uint8Array, bits: number, values: number): boolean {
     const [length, isPacked] = [header >>> 1, header & 1];
     seen += isPacked ? 8 * length : length;
     reader.offset += isPacked ? length * bits : Math.ceil(bits / 8);
-    ensure(seen <= values + mostPadding, "a run is longer than its page");
+    ensure(seen <= values + MOST_PADDING, "a run is longer than its page");
   }
   return seen >= values;
 }

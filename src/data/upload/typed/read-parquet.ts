@@ -10,7 +10,7 @@ import { blamingTheFile, ensure } from "./damage.js";
 import { checkPages } from "./parquet-pages.js";
 
 /** A larger row group is decoded in parts. */
-const decodedCells = 2 ** 22;
+const DECODED_CELLS = 2 ** 22;
 
 /** One column of the table: a top-level field, or a field within structs. */
 interface Leaf {
@@ -32,7 +32,7 @@ export const readParquet = blamingTheFile("Parquet", async function* (content, u
   await checkPages(file, metadata, upload.limits);
 
   const scan = await parquetScan({ file, metadata, compressors: codecs, utf8: false, useOffsetIndex: false });
-  const step = Math.ceil(decodedCells / leaves.length);
+  const step = Math.ceil(DECODED_CELLS / leaves.length);
   for (const range of scan.ranges) {
     for (let rowStart = range.rowStart; rowStart < range.rowEnd; rowStart += step) {
       const rowEnd = Math.min(rowStart + step, range.rowEnd);

@@ -3,7 +3,7 @@ import { counted, quote, quoteAll } from "../../names.js";
 import { gather } from "../bytes.js";
 import { batchRanges } from "../grid.js";
 import { nameColumns } from "../header.js";
-import { countTitleRows, mayHaveTitle, titleSampleRows, warnOfTitle } from "../title.js";
+import { countTitleRows, mayHaveTitle, TITLE_SAMPLE_ROWS, warnOfTitle } from "../title.js";
 import { checkTableSize, type Records, type Upload } from "../upload.js";
 import { blamingTheFile, ensure } from "./damage.js";
 import { type SheetRow, SheetRows } from "./sheet-rows.js";
@@ -11,7 +11,7 @@ import { readWorkbook, type Sheet } from "./workbook.js";
 import { WorkbookZip } from "./workbook-zip.js";
 
 /** The widest of so many rows sets the table's width. */
-const widthSampleRows = 1000;
+const WIDTH_SAMPLE_ROWS = 1000;
 
 /** Streams one sheet. Only the zip and its shared strings are held in memory. */
 export const readXlsx = blamingTheFile("xlsx", async function* ({ blocks }, upload) {
@@ -34,7 +34,7 @@ export const readXlsx = blamingTheFile("xlsx", async function* ({ blocks }, uplo
     for await (const _ of zip.visitInSteps(sheet.path, rows, "decompressedBytes")) {
       const below = rows.take().filter(({ number }) => number > (options.skipRows ?? 0));
       if (table) yield* table.records(below);
-      else if (sample.push(...below) >= widthSampleRows) {
+      else if (sample.push(...below) >= WIDTH_SAMPLE_ROWS) {
         table = new SheetTable(sample, upload);
         yield* table.records(sample);
       }
@@ -85,7 +85,7 @@ class SheetTable {
     const measured = upload.options.isPrivate ? sample.slice(0, 1) : sample;
     this.width = measured.reduce((widest, { cells }) => Math.max(widest, cells[cells.length - 1][0] + 1), 0);
     checkTableSize("The sheet", 0, this.width, upload.limits);
-    const top = mayHaveTitle(upload) ? sample.slice(0, titleSampleRows).map((row) => this.record(row)) : [];
+    const top = mayHaveTitle(upload) ? sample.slice(0, TITLE_SAMPLE_ROWS).map((row) => this.record(row)) : [];
     const titles = countTitleRows(top);
     this.last = sample[titles].number - 1;
     if (titles > 0) warnOfTitle(top, this.last, upload);

@@ -14,7 +14,7 @@ export interface SheetRow {
 }
 
 const [sheetRows, sheetColumns] = [2 ** 20, 2 ** 14];
-const dayMs = 86_400_000;
+const DAY_MS = 86_400_000;
 
 /** Gathers the rows of a sheet that are not empty, as its XML goes by. */
 export class SheetRows implements XmlVisitor {
@@ -95,7 +95,7 @@ function columnOf(address?: string): number | undefined {
 
 /** A serial below 1 is a bare time. Excel takes 1900 for a leap year, so its first 59 days are off by one. */
 function dateText(serial: number, countsFrom1904: boolean): string {
-  if (serial >= 0 && serial < 1) return clockText(Math.round(serial * dayMs));
+  if (serial >= 0 && serial < 1) return clockText(Math.round(serial * DAY_MS));
   const serialOf1970 = countsFrom1904 ? 24_107 : serial >= 1 && serial < 60 ? 25_568 : 25_569;
-  return timeText(Math.round((serial - serialOf1970) * dayMs));
+  return timeText(Math.round((serial - serialOf1970) * DAY_MS));
 }

@@ -3,7 +3,7 @@ import { categoricalLeaf } from "../../../circuit/leaves/categorical.js";
 import { gaussianLeaf } from "../../../circuit/leaves/gaussian.js";
 import type { Leaf } from "../../../circuit/leaves/leaf.js";
 import type { Column } from "../../../data/column.js";
-import { everything } from "../../../data/evidence/region.js";
+import { EVERYTHING } from "../../../data/evidence/region.js";
 import { concatenate, indices } from "../../../numeric/arrays.js";
 import type { Encoder } from "./encoder.js";
 import { type LeafTables, logWaysOf } from "./leaf-tables.js";
@@ -30,7 +30,7 @@ export function leafOf(
     const bells = units.map((unit) => ({
       mean: origin + scale * means[start + unit],
       std: scale * Math.exp(logVariances[start + unit] / 2),
-      ...everything,
+      ...EVERYTHING,
     }));
     return gaussianLeaf(columns, variable, bells);
   }

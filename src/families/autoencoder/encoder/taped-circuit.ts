@@ -1,5 +1,5 @@
 import { logPeakIn } from "../../../circuit/leaves/on-region.js";
-import { everything } from "../../../data/evidence/region.js";
+import { EVERYTHING } from "../../../data/evidence/region.js";
 import {
   add,
   joinColumns,
@@ -95,7 +95,7 @@ export class TapedCircuit {
     );
     if (!gaps.includes(1)) return [];
     const leaf = leafOf(this.encoder, this.tables, region, column, columns);
-    const peaks = Array.from(indices(leaf.width), (unit) => logPeakIn(leaf, unit, everything));
+    const peaks = Array.from(indices(leaf.width), (unit) => logPeakIn(leaf, unit, EVERYTHING));
     return [
       [
         this.tape.constant(gaps.length, 1, (numbers) => numbers.set(gaps)),

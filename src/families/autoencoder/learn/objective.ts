@@ -5,7 +5,7 @@ import type { Mode } from "../../../neural/batch-norm.js";
 import { binaryCrossEntropy, divergenceFromStandard, drawFrom, squaredError } from "../../../neural/losses.js";
 import type { Tensor } from "../../../neural/tape.js";
 import type { Random } from "../../../numeric/random.js";
-import { type Autoencoder, logitsAmong, runDecoder, squash, variants } from "../autoencoder.js";
+import { type Autoencoder, logitsAmong, runDecoder, squash, VARIANTS } from "../autoencoder.js";
 import type { Estimator } from "../encoder/choose.js";
 import type { Encoder } from "../encoder/encoder.js";
 import type { TapedCircuit } from "../encoder/taped-circuit.js";
@@ -69,7 +69,7 @@ export function lossesOf(
 
   const errorOf = (outputs: Tensor) => reconstructionError(encoder, outputs, targets, reconstructionLoss);
 
-  if (variants[variant].code === "gaussian") {
+  if (VARIANTS[variant].code === "gaussian") {
     const chooser = { estimator, randomOf: () => random };
     const leaves = circuit.codeLeaves(circuit.descend(pass, "code", chooser));
     const code = passed(drawFrom(leaves, random));

@@ -1,7 +1,7 @@
 import type { Column } from "../../../data/column.js";
 import { imageOf } from "../../../data/tensors/image.js";
 import { Fault } from "../../../errors.js";
-import { type Variant, variants } from "../autoencoder.js";
+import { VARIANTS, type Variant } from "../autoencoder.js";
 import type { TreeShape } from "../encoder/regions.js";
 import { checkNetworkOptions, type NetworkOptions } from "../networks.js";
 import type { FitSettings } from "./fit.js";
@@ -18,7 +18,7 @@ export interface AutoencoderOptions
 
 export function checkAutoencoderOptions(options: AutoencoderOptions): void {
   const { variant = "apc", lossWeights: weights = {} } = options;
-  const { code, decoder } = variants[variant];
+  const { code, decoder } = VARIANTS[variant];
   const given = { ...options, "lossWeights.kl": weights.kl };
   const idle = [
     ...(code === "gaussian" ? [] : (["embeddingDim", "lossWeights.kl"] as const)),
@@ -53,7 +53,7 @@ export function codeLengthOf(
   { variant = "apc", embeddingDim }: AutoencoderOptions,
   columns: readonly Column[],
 ): number {
-  if (variants[variant].code !== "gaussian") return 0;
+  if (VARIANTS[variant].code !== "gaussian") return 0;
   if (imageOf(columns)) return embeddingDim ?? Math.min(64, Math.ceil(columns.length / 4));
   return embeddingDim ?? [4, 16, 32, 64][[17, 190, 500, Infinity].findIndex((most) => columns.length <= most)];
 }

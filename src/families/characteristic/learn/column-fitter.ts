@@ -3,7 +3,7 @@ import { type Units, unitAt } from "../../../circuit/builder.js";
 import { empiricalLeaf } from "../../../circuit/leaves/empirical.js";
 import { gaussianLeaf } from "../../../circuit/leaves/gaussian.js";
 import { isDiscrete } from "../../../data/column.js";
-import { everything } from "../../../data/evidence/region.js";
+import { EVERYTHING } from "../../../data/evidence/region.js";
 import { quote } from "../../../data/names.js";
 import { columnValues } from "../../../data/table.js";
 import { Fault } from "../../../errors.js";
@@ -73,7 +73,7 @@ function normalOrStable(normal: Form, stable: Form, sorted: Float64Array): Forme
 function wideningBells(builder: DraftBuilder, { columns, column, centre, unit }: Ground, sorted: Float64Array): Units {
   const reach = Math.max(sorted[sorted.length - 1] - centre, centre - sorted[0], unit);
   const count = clamp(3 + Math.ceil(Math.log(reach / unit) / Math.log(3)), 3, 40);
-  const bells = Array.from({ length: count }, (_, i) => ({ mean: centre, std: unit * 3 ** i, ...everything }));
+  const bells = Array.from({ length: count }, (_, i) => ({ mean: centre, std: unit * 3 ** i, ...EVERYTHING }));
   const weights = Float64Array.from(bells, ({ std }) => (unit / std) ** (std > reach ? 3 : 1.5));
   normalise(weights);
   builder.frozen.add(builder.layers).add(builder.layers + 1);

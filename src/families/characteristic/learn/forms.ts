@@ -5,7 +5,7 @@ import { gaussianLeaf } from "../../../circuit/leaves/gaussian.js";
 import type { Leaf } from "../../../circuit/leaves/leaf.js";
 import { poissonLeaf } from "../../../circuit/leaves/poisson.js";
 import type { Column } from "../../../data/column.js";
-import { everything } from "../../../data/evidence/region.js";
+import { EVERYTHING } from "../../../data/evidence/region.js";
 import { clamp, concatenate, countBelow, sum } from "../../../numeric/arrays.js";
 import { toShares } from "../../../numeric/log-space.js";
 import type { Complex } from "../expectation.js";
@@ -65,7 +65,7 @@ export function normalForm({ columns, column, centre, unit, leastSpread, spreadA
       gaussianLeaf(
         columns,
         column,
-        units.map((free) => ({ mean: meanAt(free), std: stdAt(free), ...everything })),
+        units.map((free) => ({ mean: meanAt(free), std: stdAt(free), ...EVERYTHING })),
       ),
     characteristic(free, { frequencies }, slopes, at) {
       const [t, std] = [frequencies[column], stdAt(free)];

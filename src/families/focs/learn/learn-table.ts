@@ -9,7 +9,7 @@ export interface TableSettings extends NetworkSettings {
   readonly maxContexts: number;
 }
 
-export const usualSettings: TableSettings = {
+export const USUAL_SETTINGS: TableSettings = {
   hiddenUnits: 16,
   activation: "relu",
   restarts: 3,

@@ -14,7 +14,7 @@ import { type Examples, supervisedMetrics, supervisedTask } from "../../../predi
 import { methodOf } from "../kind.js";
 import { storeScorer, storeTable } from "../stored-table.js";
 import { storeTree } from "../tree.js";
-import { type LearnedTable, learnTable, type TableSettings, usualSettings } from "./learn-table.js";
+import { type LearnedTable, learnTable, type TableSettings, USUAL_SETTINGS } from "./learn-table.js";
 import { learnTree } from "./learn-tree.js";
 import { learnScorer } from "./network.js";
 
@@ -82,7 +82,7 @@ export function learnFocs(data: TrainingData, options: FocsOptions, limit: TimeL
   }
   if (head.link.name !== "logistic") throw notTwoClasses(target);
   const child: Column = target.type === "integer" ? { ...target, min: 0, max: 1 } : target;
-  const settings = { ...usualSettings, ...options };
+  const settings = { ...USUAL_SETTINGS, ...options };
   const random = new Random(context.seed, 1);
   const pace = paceOf(limit, context, (fraction, curve) => context.progress(0.05 + 0.9 * fraction, "Fitting", curve));
 

@@ -21,7 +21,7 @@ export interface SolvingOptions extends MpeOptions {
 
 const USUAL_SECONDS = 10;
 
-const sumsParents: RowFailure = {
+const SUMS_PARENTS: RowFailure = {
   error: {
     code: "unsupported-operation",
     message: 'Summing a parent out needs a circuit. List every missing parent in "targets", or `compile` the model.',
@@ -72,7 +72,7 @@ function mpe(solver: Highs, model: StepModel, options: SolvingOptions, { checkCa
         const row = rowOf(evidence, index);
         const open = openStates(row, values);
         if (open.some((states) => states.length === 0)) return impossibleEvidence;
-        if (network.priors.some((_, parent) => !wanted[parent] && open[parent].length > 1)) return sumsParents;
+        if (network.priors.some((_, parent) => !wanted[parent] && open[parent].length > 1)) return SUMS_PARENTS;
         const { states, log, exact } = complete(network, open, wanted, search);
         const cells = columns.flatMap((column, i): [string, unknown][] => {
           if (wanted[i] || !Number.isNaN(row.values[i])) return [[column.name, spell(column, values[i][states[i]])]];

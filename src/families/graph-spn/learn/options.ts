@@ -19,7 +19,7 @@ export interface GraphSpnOptions extends Omit<FitOptions, "sharpness"> {
   readonly leaves?: number;
 }
 
-const modeOf = { traversal: "sort", orders: "rand", k: "kary" } as const;
+const MODE_OF = { traversal: "sort", orders: "rand", k: "kary" } as const;
 
 const EINSUM_OPTIONS = ["depth", "repetitions", "sums", "leaves"] as const;
 
@@ -34,7 +34,7 @@ function refuse(message: string): never {
 
 export function checkOptions(options: GraphSpnOptions): void {
   const { invariance = "sort", maxNodes, k } = options;
-  for (const [option, mode] of Object.entries(modeOf)) {
+  for (const [option, mode] of Object.entries(MODE_OF)) {
     if (option in options && invariance !== mode) refuse(`"${option}" needs "invariance": "${mode}".`);
   }
   const rival = options.states && EINSUM_OPTIONS.find((option) => option in options);

@@ -19,7 +19,7 @@ export interface Atom {
 export const BOND_LABELS = ["1", "2", "3"];
 
 /** Each element's number, and its valences when it is neutral, a cation and an anion. They are RDKit's. */
-const elements: Record<string, [number, ...number[][]]> = {
+const ELEMENT_FACTS: Record<string, [number, ...number[][]]> = {
   B: [5, [3], [2], [4]],
   C: [6, [4], [3], [3]],
   N: [7, [3], [4], [2]],
@@ -35,10 +35,10 @@ const elements: Record<string, [number, ...number[][]]> = {
   I: [53, [1, 3, 5], [2, 4, 6], [0, 2, 4, 6]],
 };
 
-export const ELEMENTS = Object.keys(elements);
+export const ELEMENTS = Object.keys(ELEMENT_FACTS);
 
 export const ATOMS: ReadonlyMap<string, Atom> = new Map(
-  Object.entries(elements).flatMap(([symbol, [atomicNumber, neutral, cation, anion]]): [string, Atom][] => [
+  Object.entries(ELEMENT_FACTS).flatMap(([symbol, [atomicNumber, neutral, cation, anion]]): [string, Atom][] => [
     [symbol, { atomicNumber, charge: 0, valences: neutral }],
     [`${symbol}+`, { atomicNumber, charge: 1, valences: cation }],
     [`${symbol}-`, { atomicNumber, charge: -1, valences: anion }],

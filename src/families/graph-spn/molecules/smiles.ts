@@ -13,12 +13,12 @@ export interface Smiles {
 
 /** A molecule in RDKit's JSON, which leaves out whatever equals `defaults`. */
 interface Described {
-  readonly atoms: readonly Partial<typeof defaults.atom>[];
+  readonly atoms: readonly Partial<typeof DEFAULTS.atom>[];
   readonly bonds: readonly { readonly atoms: readonly number[]; readonly bo?: number }[];
   readonly extensions?: readonly { readonly aromaticAtoms?: readonly number[] }[];
 }
 
-const defaults = {
+const DEFAULTS = {
   atom: { z: 6, impHs: 0, chg: 0, nRad: 0, isotope: 0, stereo: "unspecified" },
   bond: { bo: 1, stereo: "unspecified" },
 };
@@ -107,7 +107,7 @@ function reasonIn(log: string): string {
 
 function graphOf({ atoms: listed, bonds }: Described): RowResult<Molecule> {
   const cannotHold = (what: string) => failure(`A graph of heavy atoms cannot hold ${what}.`);
-  const atoms = listed.map((atom) => ({ ...defaults.atom, ...atom }));
+  const atoms = listed.map((atom) => ({ ...DEFAULTS.atom, ...atom }));
   if (atoms.some(({ isotope }) => isotope)) return cannotHold("an isotope");
   if (atoms.some(({ nRad }) => nRad)) return cannotHold("a radical");
   if (bonds.some(({ bo = 1 }) => !BOND_LABELS[bo - 1]))
@@ -144,5 +144,5 @@ function describedOf(molecule: Molecule): Described {
 }
 
 function jsonOf(molecule: Molecule): string {
-  return JSON.stringify({ rdkitjson: { version: 12 }, defaults, molecules: [describedOf(molecule)] });
+  return JSON.stringify({ rdkitjson: { version: 12 }, defaults: DEFAULTS, molecules: [describedOf(molecule)] });
 }

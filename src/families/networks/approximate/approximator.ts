@@ -1,6 +1,6 @@
 import type { Context } from "../../../context.js";
 import { type EvidenceRow, gapsOf, stackRows } from "../../../data/evidence/evidence-rows.js";
-import { contains, everything } from "../../../data/evidence/region.js";
+import { contains, EVERYTHING } from "../../../data/evidence/region.js";
 import { argMax } from "../../../numeric/arrays.js";
 import { logAdd } from "../../../numeric/log-space.js";
 import { Random } from "../../../numeric/random.js";
@@ -119,7 +119,7 @@ export class Approximator implements Reasoner {
         let [best, high] = [values[gap], logWeightOf(blankets[gap], values)];
         for (let state = 0; state < arities[gap]; state++) {
           values[gap] = state;
-          const log = contains(row.regions?.[gap] ?? everything, state)
+          const log = contains(row.regions?.[gap] ?? EVERYTHING, state)
             ? logWeightOf(blankets[gap], values)
             : -Infinity;
           if (log > high + 1e-12) [best, high, hasMoved] = [state, log, true];

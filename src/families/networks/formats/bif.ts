@@ -6,7 +6,7 @@ import { checkDirected, checkLength, linesOfTable, NamedNetwork, networkFormat, 
 import { type Lexicon, Tokens } from "./tokens.js";
 
 /** A word may hold anything but punctuation or a comment: real states have names such as `<5`, `12+` and `Asy/Patch`. */
-const lexicon: Lexicon = {
+const LEXICON: Lexicon = {
   blank: /\s+|\/\/.*|\/\*[\s\S]*?(\*\/|$)/y,
   token: /"(?:[^"\\\n]|\\.){0,65536}"|[^\s{}()[\],;|"]+?(?=[\s{}()[\],;|"]|\/[/*]|$)|\S/y,
 };
@@ -172,9 +172,9 @@ function write(network: Network): string {
 export const bifFormat = networkFormat({
   recognises(files) {
     if (files.length !== 1) return false;
-    const opening = openingOf(files[0]).replace(new RegExp(lexicon.blank, "g"), " ");
+    const opening = openingOf(files[0]).replace(new RegExp(LEXICON.blank, "g"), " ");
     return /^(network|variable)\b[^{]*\{/.test(opening.trimStart());
   },
-  read: (request) => read(new Tokens(soleFile(request, "BIF"), lexicon)),
+  read: (request) => read(new Tokens(soleFile(request, "BIF"), LEXICON)),
   write,
 });

@@ -11,12 +11,12 @@ import { checkEntryCount, type Network, networkOf, tableSize } from "../network.
 import { checkArities, linesOfTable, networkFormat, ROUNDING } from "./network-format.js";
 import { type Lexicon, Tokens } from "./tokens.js";
 
-const lexicon: Lexicon = { blank: /\s+|#[^\n]*|c(?!\S)[^\n]*/y, token: /[^\s#]+/y };
+const LEXICON: Lexicon = { blank: /\s+|#[^\n]*|c(?!\S)[^\n]*/y, token: /[^\s#]+/y };
 /** The format has no names. Ours go in a comment after the last table, where other readers have stopped. */
 const NAMES = "\n# columns ";
 
 function isModel(file: ModelFile): boolean {
-  return /^(BAYES|MARKOV)\s/.test(openingOf(file).replace(new RegExp(lexicon.blank, "g"), " ").trimStart());
+  return /^(BAYES|MARKOV)\s/.test(openingOf(file).replace(new RegExp(LEXICON.blank, "g"), " ").trimStart());
 }
 
 function numberedColumns(arities: readonly number[]): CategoricalColumn[] {
@@ -124,7 +124,7 @@ function holdsEvidence({ arities, factors }: Network): boolean {
 /** One factor for each observation, which is 1 at its state and 0 elsewhere. */
 function readEvidence(tokens: Tokens, { arities }: Network): Factor[] {
   // The files of 2010 start with a number of cases, which makes their length even.
-  const words = tokens.text.replace(new RegExp(lexicon.blank, "g"), " ").match(/\S+/g) ?? [];
+  const words = tokens.text.replace(new RegExp(LEXICON.blank, "g"), " ").match(/\S+/g) ?? [];
   if (words.length % 2 === 0 && words[0] === "1") tokens.take("the number of cases");
   const seen = new Set<number>();
   const factors = Array.from({ length: readLength(tokens, "the number of observations") }, () => {
@@ -145,8 +145,8 @@ function read(request: ImportRequest): Network {
     throw new Fault("invalid-model", `A UAI model is one file, or two with its evidence, not ${files.length}.`);
   }
   const [model, evidence] = files.length === 2 && isModel(files[1]) ? files.toReversed() : files;
-  const network = readModel(new Tokens(textFile(model, "UAI"), lexicon), request);
-  const observed = evidence ? readEvidence(new Tokens(textFile(evidence, "evidence"), lexicon), network) : [];
+  const network = readModel(new Tokens(textFile(model, "UAI"), LEXICON), request);
+  const observed = evidence ? readEvidence(new Tokens(textFile(evidence, "evidence"), LEXICON), network) : [];
   return observed.length > 0 ? networkOf("markov", network.columns, [...network.factors, ...observed]) : network;
 }
 

@@ -11,7 +11,7 @@ export interface PartitionLimits {
   readonly boundaryEdges: number;
 }
 
-export const defaultPartitionLimits: PartitionLimits = { leafEdges: 32, boundaryEdges: 48 };
+export const DEFAULT_PARTITION_LIMITS: PartitionLimits = { leafEdges: 32, boundaryEdges: 48 };
 
 export interface PartitionOptions extends Partial<PartitionLimits> {
   checkCancelled?(): void;
@@ -32,8 +32,8 @@ export function extentOf(map: RoadMap, nodes: readonly number[]): Extent {
 
 export function limitsOf({ leafEdges, boundaryEdges }: PartitionOptions): PartitionLimits {
   return {
-    leafEdges: leafEdges ?? defaultPartitionLimits.leafEdges,
-    boundaryEdges: boundaryEdges ?? defaultPartitionLimits.boundaryEdges,
+    leafEdges: leafEdges ?? DEFAULT_PARTITION_LIMITS.leafEdges,
+    boundaryEdges: boundaryEdges ?? DEFAULT_PARTITION_LIMITS.boundaryEdges,
   };
 }
 

@@ -31,7 +31,7 @@ export interface EngineOptions {
   readonly steps?: number;
 }
 
-const owners = {
+const OWNERS = {
   gridPoints: "grid",
   particles: "particles",
   rounds: "particles",
@@ -72,7 +72,7 @@ export class Engines {
     this.check = () => context.checkCancelled();
     this.general = isForest(model.graph) ? "grid" : "particles";
     this.named = options.engine;
-    for (const [option, owner] of Object.entries(owners)) {
+    for (const [option, owner] of Object.entries(OWNERS)) {
       if (Reflect.get(options, option) === undefined) continue;
       this.named ??= owner;
       if (owner === this.named) continue;

@@ -1,5 +1,5 @@
 // Draws from a mixture that keep to what is known of its output.
-import { everything, type Interval, type Region } from "../../../data/evidence/region.js";
+import { EVERYTHING, type Interval, type Region } from "../../../data/evidence/region.js";
 import { clamp, sum } from "../../../numeric/arrays.js";
 import { toShares } from "../../../numeric/log-space.js";
 import { bracketCrossing } from "../../../numeric/optimise/search-line.js";
@@ -38,8 +38,8 @@ function inInterval({ shape, weights, centres, bandwidths }: KernelMixture, { lo
   };
 }
 
-export function confine(mixture: KernelMixture, finding: number | Region = everything): Confined {
-  if (finding === everything) return { logMass: 0, draw: (random) => drawValue(mixture, random) };
+export function confine(mixture: KernelMixture, finding: number | Region = EVERYTHING): Confined {
+  if (finding === EVERYTHING) return { logMass: 0, draw: (random) => drawValue(mixture, random) };
   if (typeof finding === "number") return { logMass: logDensityAt(mixture, finding), draw: () => finding };
   if ("low" in finding) return inInterval(mixture, finding);
   const shares = Float64Array.from(finding.points, (point) => logDensityAt(mixture, point));

@@ -1,5 +1,5 @@
 // What every engine takes and gives. Values are on a continuous scale, in the columns' own units.
-import { everything, type Interval, type Region } from "../../../data/evidence/region.js";
+import { EVERYTHING, type Interval, type Region } from "../../../data/evidence/region.js";
 import { Fault } from "../../../errors.js";
 import type { Random } from "../../../numeric/random.js";
 import type { KernelMixture, OutputGraph } from "../potentials.js";
@@ -76,7 +76,7 @@ export function listedBy(finding: Findings[number]): readonly number[] | undefin
 }
 
 export function intervalOf(finding: Findings[number]): Interval {
-  return typeof finding === "object" && "low" in finding ? finding : everything;
+  return typeof finding === "object" && "low" in finding ? finding : EVERYTHING;
 }
 
 /** By node: the single value that is known, or NaN. */

@@ -4,7 +4,7 @@ import { limitsInForce } from "../../../limits.js";
 import type { Budget } from "../../../logic/budget.js";
 import * as Q from "../../../numeric/rational.js";
 import { bounded, type Stated } from "../model/bounds.js";
-import { most, tooLarge } from "../model/budget.js";
+import { MOST, tooLarge } from "../model/budget.js";
 import type { Formula } from "../model/formula.js";
 import type { Problem } from "../model/problem.js";
 import { isOne } from "../model/weight.js";
@@ -38,7 +38,7 @@ export function statedVariable(name: unknown, type: "real" | "boolean", bounds: 
   const [low, high] = bounds.map((bound) => {
     if (bound === undefined || bound === null) return undefined;
     const text = typeof bound === "number" || typeof bound === "string" ? String(bound) : "";
-    const value = text.length <= most.bits ? Q.parse(text) : undefined;
+    const value = text.length <= MOST.bits ? Q.parse(text) : undefined;
     return value ?? refuse(`A bound of ${quote(name)} must be a number or a fraction, not ${quote(bound)}.`);
   });
   return { name, type, low, high };

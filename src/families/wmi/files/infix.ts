@@ -1,6 +1,6 @@
 import { quote } from "../../../data/names.js";
 import type { Budget } from "../../../logic/budget.js";
-import { Connectives, reserved } from "../../../logic/rules/connectives.js";
+import { Connectives, RESERVED } from "../../../logic/rules/connectives.js";
 import { faultAt, type Lexicon, type Token, tokensOf } from "../../../logic/rules/tokens.js";
 import { rulesBudget } from "../model/budget.js";
 import { FALSE, type Formula, joined, not, TRUE } from "../model/formula.js";
@@ -17,17 +17,17 @@ import {
 import { Arithmetic, negated, variableWeight } from "../model/weight.js";
 
 /** A number is a symbol, so that it ends where a name starts, as in `2y`. */
-const lexicon: Lexicon = {
+const LEXICON: Lexicon = {
   symbol: /<->|<=>|->|=>|<=|>=|==|!=|<>|&&|\|\||\*\*|[-+*/^~=<>!&|(),]|(\d+\.?\d*|\.\d+)(e[+-]?\d+)?/iy,
   wordEnd: /[-+*/^~\s=<>!&|(),"`]|$/g,
 };
 
-const relations = ["<=", "<", ">=", ">", "=", "!="];
-const afterNumbers = new Set([...relations, "+", "-", "*", "/", "^", "between"]);
+const RELATIONS = ["<=", "<", ">=", ">", "=", "!="];
+const afterNumbers = new Set([...RELATIONS, "+", "-", "*", "/", "^", "between"]);
 
 export function isKeyword(word: string): boolean {
   const folded = word.toLowerCase();
-  return reserved.has(folded) || ["true", "false", "between", "exp"].includes(folded);
+  return RESERVED.has(folded) || ["true", "false", "between", "exp"].includes(folded);
 }
 
 const isNumber = ({ type, text }: Token) => type === "symbol" && /^[\d.]/.test(text);
@@ -46,7 +46,7 @@ class Parser extends Connectives<Formula> {
     budget: Budget,
   ) {
     checkLength(text, label);
-    super(tokensOf(text, label, lexicon), label);
+    super(tokensOf(text, label, LEXICON), label);
     this.arithmetic = new Arithmetic(budget);
   }
 
@@ -108,7 +108,7 @@ class Parser extends Connectives<Formula> {
       this.need("and");
       link(first, "<=");
     } else {
-      for (let sign = first; relations.some((relation) => this.take(relation)); sign = this.tokens[this.at]) {
+      for (let sign = first; RELATIONS.some((relation) => this.take(relation)); sign = this.tokens[this.at]) {
         left = link(sign, sign.text);
       }
     }

@@ -19,8 +19,8 @@ import { Arithmetic, negated, variableWeight } from "../model/weight.js";
 /** A string is a word that only `var` and `const` take. */
 type Value = Formula | Factored | string;
 
-const lexicon = { symbol: /[()]/y, wordEnd: /[\s()]|$/g };
-const arities: Record<string, number> = {
+const LEXICON = { symbol: /[()]/y, wordEnd: /[\s()]|$/g };
+const ARITIES: Record<string, number> = {
   var: 2,
   const: 2,
   "~": 1,
@@ -70,7 +70,7 @@ export class PrefixReader {
 
   private read<Result>(text: string, label: string, finish: (value: Value) => Result): Result {
     checkLength(text, label);
-    const tokens = tokensOf(text, label, lexicon);
+    const tokens = tokensOf(text, label, LEXICON);
     const open: Value[][] = [[]];
     const starts: Token[] = [];
     let blamed = tokens[0];
@@ -103,8 +103,8 @@ export class PrefixReader {
 
   private applied([operator, ...operands]: Value[]): Value {
     if (typeof operator !== "string") return invalid("A bracket must open with an operator.");
-    if (Object.hasOwn(arities, operator) && arities[operator] !== operands.length) {
-      invalid(`${quote(operator)} takes ${arities[operator]} operands, not ${operands.length}.`);
+    if (Object.hasOwn(ARITIES, operator) && ARITIES[operator] !== operands.length) {
+      invalid(`${quote(operator)} takes ${ARITIES[operator]} operands, not ${operands.length}.`);
     }
     const { arithmetic } = this;
     const [first, second, third] = operands;

@@ -3,7 +3,7 @@ import { Fault } from "../../../errors.js";
 import { type Budget, isOverrun } from "../../../logic/budget.js";
 import type { Rational } from "../../../numeric/rational.js";
 import * as Q from "../../../numeric/rational.js";
-import { most, tooLarge } from "./budget.js";
+import { MOST, tooLarge } from "./budget.js";
 import { isNested } from "./clauses.js";
 import { belowZero, cnf } from "./cnf.js";
 import { type Formula, joined, not, variablesOf } from "./formula.js";
@@ -73,7 +73,7 @@ function rangeUnder(rules: readonly Formula[], variable: number, known: readonly
   let ranges: Range[];
   try {
     // Each clause of the negation is the negation of one case. Leaving out what is nested can only widen it.
-    ranges = cnf(not(whole), belowZero, budget, most.clauses).flatMap((clause) => {
+    ranges = cnf(not(whole), belowZero, budget, MOST.clauses).flatMap((clause) => {
       const stated = clause.flatMap((option) => (isNested(option) ? [] : [scaled(option, MINUS)]));
       return projected([...stated, ...box], variable, arithmetic) ?? [];
     });

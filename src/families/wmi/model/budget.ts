@@ -2,7 +2,7 @@ import { Fault } from "../../../errors.js";
 import { type Allowance, Budget } from "../../../logic/budget.js";
 
 /** Short text can stand for a huge formula or polynomial. Past these sizes, no solver would finish. */
-export const most = {
+export const MOST = {
   /** Of one formula's text. */
   characters: 2 ** 22,
   /** Of one rule, with `xor`, `<->` and `if` written out. */

@@ -1,6 +1,6 @@
 import type { Budget } from "../../../logic/budget.js";
 import * as Q from "../../../numeric/rational.js";
-import { most, tooLarge } from "./budget.js";
+import { MOST, tooLarge } from "./budget.js";
 import { type ClauseOf, leavesOf } from "./clauses.js";
 import type { Atom, Formula } from "./formula.js";
 import { type Linear, linear, linearKey, scaled } from "./linear.js";
@@ -98,7 +98,7 @@ export function cnf(
     const clauses: Literals[] = [];
     for (const inner of part.of) {
       clauses.push(...convert(inner, isAffirmed));
-      if (clauses.length > most.clauses) throw tooManyClauses();
+      if (clauses.length > MOST.clauses) throw tooManyClauses();
     }
     return pruned(clauses);
   }
@@ -107,5 +107,5 @@ export function cnf(
 }
 
 function tooManyClauses() {
-  return tooLarge(`A formula makes more than ${most.clauses} clauses. Split it into several rules.`);
+  return tooLarge(`A formula makes more than ${MOST.clauses} clauses. Split it into several rules.`);
 }

@@ -1,7 +1,7 @@
 import { quote, quoteAll } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import { nearestName } from "../../../nearest-name.js";
-import { most, tooLarge } from "./budget.js";
+import { MOST, tooLarge } from "./budget.js";
 import { type Formula, joined, not } from "./formula.js";
 import type { Variable, Weight } from "./problem.js";
 import { type Arithmetic, asLinear, negated } from "./weight.js";
@@ -49,8 +49,8 @@ function sizeOf(formula: Formula): { readonly atoms: number; readonly depth: num
 /** Readers pass all that they build through this. Parts are shared, so a walk can be far longer than the text. */
 export function measured(formula: Formula): Formula {
   const { atoms, depth } = sizeOf(formula);
-  if (atoms > most.atoms) throw tooLarge(`Written out, a formula has at most ${most.atoms} comparisons and Booleans.`);
-  if (depth > most.depth) throw tooLarge(`Written out, a formula nests at most ${most.depth} deep. Split it up.`);
+  if (atoms > MOST.atoms) throw tooLarge(`Written out, a formula has at most ${MOST.atoms} comparisons and Booleans.`);
+  if (depth > MOST.depth) throw tooLarge(`Written out, a formula nests at most ${MOST.depth} deep. Split it up.`);
   return formula;
 }
 
@@ -67,5 +67,5 @@ export function parity(parts: readonly Formula[]): Formula {
 }
 
 export function checkLength(text: string, label: string): void {
-  if (text.length > most.characters) throw tooLarge(`There are more than ${most.characters} characters in ${label}.`);
+  if (text.length > MOST.characters) throw tooLarge(`There are more than ${MOST.characters} characters in ${label}.`);
 }

@@ -2,7 +2,7 @@ import { Fault } from "../../../errors.js";
 import type { Budget } from "../../../logic/budget.js";
 import type { Rational } from "../../../numeric/rational.js";
 import * as Q from "../../../numeric/rational.js";
-import { most, tooLarge } from "./budget.js";
+import { MOST, tooLarge } from "./budget.js";
 import { type Linear, linear, linearAt, linearKey } from "./linear.js";
 import type { Term, Weight } from "./problem.js";
 
@@ -77,7 +77,7 @@ export class Arithmetic {
 
   /** Undefined if the text is no number. */
   number(text: string): Weight | undefined {
-    if (text.length > most.bits) throw longNumber();
+    if (text.length > MOST.bits) throw longNumber();
     const value = Q.parse(text);
     return value && constant(this.checked(value));
   }
@@ -103,7 +103,7 @@ export class Arithmetic {
       throw new Fault("invalid-request", "A power must be a whole number, and that of a variable at least 0.");
     }
     const times = Math.abs(Number(count.n));
-    if (times > most.power) throw highPower();
+    if (times > MOST.power) throw highPower();
     const raised = this.product(Array(times).fill(base));
     return count.n < 0n ? this.quotient(constant(Q.ONE), raised) : raised;
   }
@@ -116,7 +116,7 @@ export class Arithmetic {
 
   checked(value: Rational): Rational {
     const bits = Q.bits(value);
-    if (bits > most.bits) throw longNumber();
+    if (bits > MOST.bits) throw longNumber();
     this.budget.step(bits);
     return value;
   }
@@ -126,7 +126,7 @@ export class Arithmetic {
       for (const b of right) {
         const powers = new Map(a.powers);
         for (const [variable, p] of b.powers) powers.set(variable, (powers.get(variable) ?? 0) + p);
-        if ([...powers.values()].some((p) => p > most.power)) throw highPower();
+        if ([...powers.values()].some((p) => p > MOST.power)) throw highPower();
         const offset = Q.add(a.exponent.constant, b.exponent.constant);
         const exponent = linear([...a.exponent.terms, ...b.exponent.terms], this.checked(offset));
         for (const [, rate] of exponent.terms) this.checked(rate);
@@ -142,11 +142,11 @@ export class Arithmetic {
       const key = `${term.powers};${linearKey(term.exponent)}`;
       const coefficient = Q.add(alike.get(key)?.coefficient ?? Q.ZERO, term.coefficient);
       alike.set(key, { ...term, coefficient: this.checked(coefficient) });
-      if (alike.size > most.terms) throw tooLarge(`Multiplied out, an expression has at most ${most.terms} terms.`);
+      if (alike.size > MOST.terms) throw tooLarge(`Multiplied out, an expression has at most ${MOST.terms} terms.`);
     }
     return [...alike.values()].filter(({ coefficient }) => !Q.isZero(coefficient));
   }
 }
 
-const longNumber = () => tooLarge(`An exact number has at most ${most.bits} bits. Use fewer digits or lower powers.`);
-const highPower = () => tooLarge(`A power is at most ${most.power}.`);
+const longNumber = () => tooLarge(`An exact number has at most ${MOST.bits} bits. Use fewer digits or lower powers.`);
+const highPower = () => tooLarge(`A power is at most ${MOST.power}.`);

@@ -3,7 +3,7 @@ import type { Context } from "../../../context.js";
 import { cellOf, type EvidenceRow, rowOf } from "../../../data/evidence/evidence-rows.js";
 import { cellAt } from "../../../data/frame.js";
 import { nextUp } from "../../../data/numbers.js";
-import { Fault, faultClasses, type RowFailure, type RowResult } from "../../../errors.js";
+import { FAULT_CLASSES, Fault, type RowFailure, type RowResult } from "../../../errors.js";
 import type { RowRun } from "../../../model/operation.js";
 import type { Rational } from "../../../numeric/rational.js";
 import * as Q from "../../../numeric/rational.js";
@@ -85,7 +85,7 @@ export function optionCondition(
 
 /** Anything that is not the question's own fault is thrown again. */
 export function failureOf(error: unknown): RowFailure {
-  if (!(error instanceof Fault) || !["invalid", "too-large"].includes(faultClasses[error.code])) throw error;
+  if (!(error instanceof Fault) || !["invalid", "too-large"].includes(FAULT_CLASSES[error.code])) throw error;
   return { error: { code: error.code, message: error.message } };
 }
 

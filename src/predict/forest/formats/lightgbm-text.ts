@@ -38,14 +38,14 @@ export function wordsIn(section: Section, key: string, length: number): string[]
   );
 }
 
-const infinities = new Map([
+const INFINITIES = new Map([
   ["inf", Infinity],
   ["-inf", -Infinity],
 ]);
 
 export function numbersIn(section: Section, key: string, length: number): number[] {
   return wordsIn(section, key, length).map((word) => {
-    const number = infinities.get(word) ?? parseNumber(word);
+    const number = INFINITIES.get(word) ?? parseNumber(word);
     if (Number.isNaN(number)) throw flawIn(section, `has ${quote(word)} in ${key}, which is not a number`);
     return number;
   });

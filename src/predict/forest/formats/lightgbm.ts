@@ -17,7 +17,7 @@ import {
   storeSourceForest,
 } from "./source-forest.js";
 
-const objectivesByLink: Record<LinkName, readonly string[]> = {
+const OBJECTIVES_BY_LINK: Record<LinkName, readonly string[]> = {
   identity: ["regression", "regression_l1", "huber", "fair", "quantile", "mape", "lambdarank", "rank_xendcg", "custom"],
   logistic: ["binary", "multiclassova", "cross_entropy", "xentropy"],
   softmax: ["multiclass"],
@@ -34,7 +34,7 @@ function mistakeIn(bytes: Buffer): string | undefined {
 /** The line is the objective's name and then its settings, as in `binary sigmoid:1`. */
 function readLink(header: Section, warn: (message: string) => void): Link {
   const [objective, ...settings] = (header.fields.get("objective") ?? "custom").trim().split(" ");
-  const name = linkOfObjective(objective, objectivesByLink, "LightGBM");
+  const name = linkOfObjective(objective, OBJECTIVES_BY_LINK, "LightGBM");
   if (settings.includes("sqrt")) throw refusal("LightGBM's reg_sqrt is not supported. Train without it.");
   if (objective === "custom") warn("The model had a custom objective, so its predictions are its raw scores.");
   const sigmoid = settings.find((setting) => setting.startsWith("sigmoid:"));

@@ -9,7 +9,7 @@ import type { ImportRequest, ModelFile } from "../../../model/format.js";
 import type { StoredModel } from "../../../model/model.js";
 import { sum } from "../../../numeric/arrays.js";
 import { applyMetadata, codeLabels } from "../../import-metadata.js";
-import { isClassifier, type Link, type LinkName, linkNames } from "../../link.js";
+import { isClassifier, LINK_NAMES, type Link, type LinkName } from "../../link.js";
 import type { Forest, TreeNode } from "../forest.js";
 import { storeForest } from "../stored-forest.js";
 
@@ -50,7 +50,7 @@ export function linkOfObjective(
   byLink: Record<LinkName, readonly string[]>,
   library: string,
 ): LinkName {
-  const link = linkNames.find((name) => byLink[name].includes(objective));
+  const link = LINK_NAMES.find((name) => byLink[name].includes(objective));
   if (link) return link;
   const known = quoteAll(Object.values(byLink).flat(), Infinity);
   throw refusal(`${library}'s objective ${quote(objective)} is not supported. Train with one of ${known}.`);

@@ -16,7 +16,7 @@ const numberTypes = new Map<string, [number, (bytes: Buffer, at: number) => numb
   ["D", [8, (bytes, at) => bytes.readDoubleBE(at)]],
 ]);
 
-const constants = new Map([
+const CONSTANTS = new Map([
   ["Z", null],
   ["T", true],
   ["F", false],
@@ -76,7 +76,7 @@ export function parseUbjson(bytes: Buffer): unknown {
     if (marker === "S") return readText();
     if (marker === "[") return readItems("]", depth, (readContent) => readContent());
     if (marker === "{") return Object.fromEntries(readItems("}", depth, (readContent) => [readText(), readContent()]));
-    return constants.has(marker) ? constants.get(marker) : readNumber(marker);
+    return CONSTANTS.has(marker) ? CONSTANTS.get(marker) : readNumber(marker);
   }
 
   const value = readValue(1);

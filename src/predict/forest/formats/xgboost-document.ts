@@ -17,15 +17,15 @@ export function isUbjson(bytes: Buffer): boolean {
 }
 
 /** XGBoost writes NaN and Infinity, which JSON lacks. Strings are matched only to pass over them. */
-const stringOrNonFinite = /"[^"\\]*(?:\\.[^"\\]*)*"?|NaN|Infinity/gs;
-const respellings = new Map([
+const STRING_OR_NON_FINITE = /"[^"\\]*(?:\\.[^"\\]*)*"?|NaN|Infinity/gs;
+const RESPELLINGS = new Map([
   ["NaN", "null"],
   ["Infinity", "1e999"],
 ]);
 
 export function parseDocument(bytes: Buffer): Place {
   if (isUbjson(bytes)) return { path: "", value: parseUbjson(bytes) };
-  const text = decodeJson(bytes).replace(stringOrNonFinite, (token) => respellings.get(token) ?? token);
+  const text = decodeJson(bytes).replace(STRING_OR_NON_FINITE, (token) => RESPELLINGS.get(token) ?? token);
   try {
     return { path: "", value: JSON.parse(text) };
   } catch (error) {

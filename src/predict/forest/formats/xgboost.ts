@@ -29,7 +29,7 @@ import {
 } from "./xgboost-document.js";
 import { readTree } from "./xgboost-trees.js";
 
-const objectivesByLink: Record<LinkName, readonly string[]> = {
+const OBJECTIVES_BY_LINK: Record<LinkName, readonly string[]> = {
   identity: [
     "reg:squarederror",
     "reg:linear",
@@ -74,7 +74,7 @@ function readBases(place: Place, link: LinkName, outputs: number): number[] {
 }
 
 /** UBJSON has no unsigned types beyond a byte, so such labels wrap round. These are their widths, by `type`. */
-const unsignedBits = new Map<unknown, number>([
+const UNSIGNED_BITS = new Map<unknown, number>([
   [12, 16],
   [14, 32],
 ]);
@@ -83,7 +83,7 @@ const unsignedBits = new Map<unknown, number>([
 function readLabels(encoding: Place): string[] {
   const values = integersAt(at(encoding, "values"));
   if (at(encoding, "offsets").value === undefined) {
-    const bits = unsignedBits.get(at(encoding, "type").value);
+    const bits = UNSIGNED_BITS.get(at(encoding, "type").value);
     return values.map((value) => String(bits && value < 0 ? value + 2 ** bits : value));
   }
   const offsets = integersAt(at(encoding, "offsets"));
@@ -175,7 +175,7 @@ export const xgboostFormat: ModelFormat = {
       ...["num_class", "num_target"].map((name) => countAt(at(parameters, name), MOST_OUTPUTS, 1)),
     );
     const objective = textAt(at(learner, "objective", "name"));
-    const link = linkOfObjective(objective, objectivesByLink, "XGBoost");
+    const link = linkOfObjective(objective, OBJECTIVES_BY_LINK, "XGBoost");
     if (objective === "reg:quantileerror" && outputs > 1) {
       request.warn(
         "Each output is one quantile's own score. Where quantiles cross, newer versions of XGBoost sort them.",
