@@ -10,17 +10,7 @@ import type { Session } from "./session.js";
 
 // `fill` and `audit`: upload, train, ask, and write the table out again with the answers in it.
 
-/** More than an upload takes by default, since nobody reads the warnings between these steps. */
-const GAP_MARKERS = ["NA", "NaN", "?", "N/A", "n/a", "#N/A", "nan", "null", "NULL"];
-
-const reading: Fields = {
-  ...omit(fieldsOf("uploadDataset"), ["replace", "epsilon", "delta"]),
-  missing: {
-    type: "array",
-    items: { type: "string" },
-    description: `Marks a gap; by default ${GAP_MARKERS.join(" ")}`,
-  },
-};
+const reading = omit(fieldsOf("uploadDataset"), ["replace", "epsilon", "delta"]);
 const training = pick(fieldsOf("train"), ["columns", "exclude", "seed", "timeLimitSeconds"]);
 
 function flagsFor(suffix: string, asking: Fields): Fields {
@@ -49,7 +39,8 @@ async function prepare(session: Session, path: string, suffix: string, values: V
 
   const { client } = session;
   const name = String(values.name ?? `${nameFor(path)}-${suffix}`);
-  const options = { missing: GAP_MARKERS, ...pick(values, Object.keys(reading)) };
+  // Nobody can act on the upload's warnings between these steps.
+  const options = { guessMissing: values.missing === undefined, ...pick(values, Object.keys(reading)) };
   const uploaded = await client.call("uploadDataset", { ...options, dataset: name, replace: true, body });
   session.note(`Read ${headline({ ...uploaded, dataset: path })}`);
   session.warn(uploaded.warnings);

@@ -1803,6 +1803,8 @@ export interface operations {
         decimal?: "." | ",";
         /** @description The cells that are gaps; by default the empty cell, NA, NaN and ? */
         missing?: string[];
+        /** @description Also read the other usual markers as gaps, such as N/A, null, - and "unknown" */
+        guessMissing?: boolean;
         /** @description The thousands separator */
         thousands?: "," | "." | "'" | "space" | "none";
         /** @description How dates are written, such as dd/MM/yyyy */
@@ -1813,6 +1815,8 @@ export interface operations {
         encoding?: string;
         /** @description How many lines or rows are above the table */
         skipRows?: number;
+        /** @description How many rows of totals or notes are below the table */
+        skipFooter?: number;
         /** @description What becomes of a row of the wrong width */
         ragged?: "fill" | "skip";
         /** @description What becomes of a row of empty cells */

@@ -10,6 +10,9 @@ export const UploadParameters = closed({
   missing: Type.Optional(
     Type.Array(Type.String(), { description: "The cells that are gaps; by default the empty cell, NA, NaN and ?" }),
   ),
+  guessMissing: Type.Optional(
+    Type.Boolean({ description: 'Also read the other usual markers as gaps, such as N/A, null, - and "unknown"' }),
+  ),
   thousands: Type.Optional(Type.Enum([",", ".", "'", "space", "none"], { description: "The thousands separator" })),
   dateFormat: Type.Optional(
     Type.Array(Type.String(), { maxItems: 10, description: "How dates are written, such as dd/MM/yyyy" }),
@@ -17,6 +20,9 @@ export const UploadParameters = closed({
   case: Type.Optional(Type.Enum(["lower", "upper"], { description: "Puts labels in one letter case" })),
   encoding: Type.Optional(Type.String({ description: "The encoding of text, such as windows-1252 or shift_jis" })),
   skipRows: Type.Optional(Type.Integer({ minimum: 0, description: "How many lines or rows are above the table" })),
+  skipFooter: Type.Optional(
+    Type.Integer({ minimum: 0, maximum: 1000, description: "How many rows of totals or notes are below the table" }),
+  ),
   ragged: Type.Optional(Type.Enum(["fill", "skip"], { description: "What becomes of a row of the wrong width" })),
   emptyRows: Type.Optional(Type.Enum(["keep", "skip"], { description: "What becomes of a row of empty cells" })),
   sheet: Type.Optional(Type.String({ description: "A workbook's sheet, by its name or its position from 1" })),

@@ -218,7 +218,7 @@ describe("types", () => {
     [["1", "2", "1e999"], /"1e999"/],
     [["1,500", "2"], /decimal=","/],
     [["01/02/2024"], /dateFormat/],
-    [["$5", "$-6"], /look like numbers/],
+    [["$5", "€-6"], /look like numbers/],
     [["Male", "male"], /letter case/],
     [["New York", "New\u00a0York"], /no-break space/],
     [["New York", "New  York"], /spacing/],

@@ -92,7 +92,7 @@ export function StartPage() {
           rest, fill in gaps, and find the cells that look wrong.
         </p>
       </header>
-      <FileDrop onFile={(body) => upload.run({ body, reading: { dataset: nameFor(body.name) } })}>
+      <FileDrop onFile={(body) => upload.run({ body, reading: { dataset: nameFor(body.name), guessMissing: true } })}>
         <h2>Drop a table here</h2>
         <p class="muted small">
           CSV, Excel, Parquet, Arrow or JSON. Gaps are fine. It goes to this server and no further.

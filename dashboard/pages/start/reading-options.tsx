@@ -31,6 +31,8 @@ const OPTIONS: readonly Option[] = [
   { name: "emptyRows", label: "Empty rows", choices: { keep: "Keep", skip: "Skip" } },
   { name: "case", label: "Labels", choices: { lower: "To lower case", upper: "To upper case" } },
   { name: "skipRows", label: "Lines above", example: "0" },
+  { name: "skipFooter", label: "Rows below", example: "Totals and notes" },
+  { name: "guessMissing", label: "N/A, null, - and the like", choices: { true: "Are gaps", false: "Are values" } },
   { name: "sheet", label: "Sheet", example: "Its name or number" },
   { name: "encoding", label: "Encoding", example: "windows-1252" },
   { name: "missing", label: "Gaps, one a line", example: "NA\nNaN\n?", isList: true },

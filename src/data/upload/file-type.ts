@@ -14,7 +14,7 @@ interface FileType {
   /** `start` is the file's first block, and `text` the same decoded. */
   recognises(start: Buffer, text: string): boolean;
   load(): Promise<Reader>;
-  /** The options that apply, besides `missing`. */
+  /** The options that apply, besides `missing` and `guessMissing`. */
   readonly options: readonly Option[];
   /** Its numbers are not text, so no option can change how they are read. */
   readonly hasTypedNumbers?: boolean;
@@ -24,7 +24,7 @@ interface FileType {
 
 const SPELLING = ["decimal", "thousands", "dateFormat", "case", "tensor"] as const;
 const ARRAYS = ["flat", "shape"] as const;
-const GRID = ["header", "skipRows", "emptyRows"] as const;
+const GRID = ["header", "skipRows", "skipFooter", "emptyRows"] as const;
 const startsWith = (signature: RegExp) => (start: Buffer) => signature.test(start.toString("latin1", 0, 16));
 
 /** A zip lists its files at its end, but the names near its start are enough: a workbook's first are its own parts. */
@@ -125,7 +125,7 @@ export async function chooseReader(start: Buffer, upload: Upload): Promise<{ rea
   const text = startOfText(start, upload.options);
   const type = fileTypes.find(({ recognises }) => recognises(start, text)) ?? csv;
 
-  const applicable = new Set<string>(["missing", "isPrivate", ...type.options]);
+  const applicable = new Set<string>(["missing", "guessMissing", "isPrivate", ...type.options]);
   const given = Object.entries(upload.options).filter(([, value]) => value !== undefined);
   const ignored = given.map(([name]) => name).filter((name) => !applicable.has(name));
   if (ignored.length > 0) upload.warn(`Ignored ${quoteAll(ignored)}, which ${type.name} has no use for.`);

@@ -75,9 +75,7 @@ export async function* withoutEmptyRows(
   let [held, kept] = [0, 0];
   /** The empty rows that were held back turn out not to be at the end. */
   function* release(names: readonly string[]): Generator<RecordBatch> {
-    const record = names.map(() => "");
-    for (const [from, to] of batchRanges(held, names.length))
-      yield { names, records: new Array(to - from).fill(record) };
+    yield* emptyBatches(names, held);
     [held, kept] = [0, kept + held];
   }
   for await (const batch of batches) {
@@ -89,7 +87,7 @@ export async function* withoutEmptyRows(
       continue;
     }
     if (records instanceof Spans) {
-      if (rule !== "skip") yield* release(names);
+      if (rule !== "skip" && records.length > 0) yield* release(names);
       yield batch;
       continue;
     }
@@ -105,6 +103,11 @@ export async function* withoutEmptyRows(
   if (kept > 0) warn(`Kept ${counted(kept, "row")} in which every cell is empty. To drop them, pass emptyRows=skip.`);
   if (held > 0)
     warn(`Skipped ${counted(held, "row")} in which every cell is empty. To keep them, pass emptyRows=keep.`);
+}
+
+export function* emptyBatches(names: readonly string[], rows: number): Generator<RecordBatch> {
+  const record = names.map(() => "");
+  for (const [from, to] of batchRanges(rows, names.length)) yield { names, records: new Array(to - from).fill(record) };
 }
 
 /** Cuts so many rows into runs that are small enough to hold as text. */

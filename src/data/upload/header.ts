@@ -2,9 +2,11 @@ import { parseDate } from "../dates.js";
 import { counted, quoteAll } from "../names.js";
 import { parseNumber } from "../numbers.js";
 import { meaningOf } from "../values.js";
+import { withoutFooter } from "./footer.js";
 import { isEmpty, withoutEmptyRows } from "./grid.js";
 import { asRecords, type Spans } from "./spans.js";
-import { gapMarkers } from "./spelling/spelling.js";
+import { splitAmount } from "./spelling/amount.js";
+import { gapMarkers } from "./spelling/gaps.js";
 import { overLimit, type RecordBatch, type Records, type Upload } from "./upload.js";
 
 const SAMPLE_ROWS = 200;
@@ -13,7 +15,7 @@ const SAMPLE_BATCHES = 16;
 
 /** Names the columns of a file whose first record may or may not be a header, and drops what is not part of its table. */
 export function nameColumns(batches: AsyncIterable<Records | Spans>, upload: Upload): AsyncIterable<RecordBatch> {
-  return withoutEmptyRows(underNames(batches, upload), upload);
+  return withoutEmptyRows(withoutFooter(underNames(batches, upload), upload), upload);
 }
 
 async function* underNames(batches: AsyncIterable<Records | Spans>, upload: Upload): AsyncGenerator<RecordBatch> {
@@ -110,11 +112,12 @@ function detectHeader(first: readonly string[], body: Records, { options, warn }
   return header;
 }
 
-const SPELLED_VALUE = /^[+−-]?[$€£]?\d[\d.,/:'’\s-]*%?$|^(?:\d\d?[ -][a-z]{3,9}[ -]|[a-z]{3,9} \d\d?,? )\d{4}$/i;
+const SPELLED_VALUE = /^[+−-]?\d[\d.,/:'’\s-]*$|^(?:\d\d?[ -][a-z]{3,9}[ -]|[a-z]{3,9} \d\d?,? )\d{4}$/i;
 
 /** A number, date or truth value in any usual spelling. Columns are seldom named so. */
 export function isValue(text: string): boolean {
-  return SPELLED_VALUE.test(text) || meaningOf(text) !== undefined || !Number.isNaN(parseDate(text));
+  if (SPELLED_VALUE.test(text) || splitAmount(text)) return true;
+  return meaningOf(text) !== undefined || !Number.isNaN(parseDate(text));
 }
 
 /** Whether the first row counts its columns (0, 1, 2, or 2023, 2024) in a way that the rows below do not. */

@@ -4,6 +4,7 @@ import { firstRepeat, quote, quoteAll } from "../names.js";
 import { withoutIndex } from "../tensors/tensor.js";
 import { meaningOf, sortCategories } from "../values.js";
 import type { ColumnProfile } from "./profile.js";
+import { looksLikeGap, USUAL_MARKER } from "./spelling/gaps.js";
 import type { DeclaredColumn } from "./upload.js";
 
 /** Up to this many labels are categories even if none repeats. */
@@ -74,7 +75,7 @@ const OTHER_SPELLINGS: readonly (readonly [RegExp, string])[] = [
     /^(?:\d\d?|\d{4})[/.-](?:\d\d?|[A-Za-z]{3})[/.-]\d{1,4}(?:[ T]\d|$)|^(?:\d\d? [A-Za-z]{3,9}|[A-Za-z]{3,9} \d\d?,?) \d{4}$/,
     'dates. Pass their "dateFormat", such as dd/MM/yyyy or MM/dd/yy',
   ],
-  [/^[(−+-]?[$€£]? ?-?\d[\d.,' \u00a0\u202f]*[%$€£)-]?$/, "numbers. Write them with digits and a decimal point alone"],
+  [/^[(−+-]?[$€£]? ?-?\d[\d.,' \u00a0\u202f]*[%$€£)-]?$/, "numbers. Write them all in one way, with one unit"],
   [/^[+-]?\d[\d.,]* [^\d\s]{1,6}$/, "numbers with a unit. Move the unit to the column's name"],
 ];
 
@@ -91,13 +92,20 @@ function doubtAbout(column: Column, { cells, numbers, dates, words, min, max }: 
   }
   if (words.length === 0) return numbers > 0 && dates > 0 ? "because it mixes numbers with dates" : undefined;
   if (words.some(isListOfNumbers)) return undefined;
-  const spelling = OTHER_SPELLINGS.find(([pattern]) => words.every((word) => pattern.test(word)));
-  if (spelling) return `but cells such as ${quote(words[0])} look like ${spelling[1]}`;
+  const unread = words.filter((word) => !looksLikeGap(word));
+  const spelling = OTHER_SPELLINGS.find(([pattern]) => unread.every((word) => pattern.test(word)));
+  if (spelling && unread.length > 0) return `but cells such as ${quote(unread[0])} look like ${spelling[1]}`;
   if (Math.max(numbers, dates) > cells / 2) {
     const values = numbers > dates ? "numbers" : "dates";
-    return `because it has ${quoteAll(words)} among its ${values}. To read such cells as gaps, list them in "missing"`;
+    const remedy = words.every(looksLikeGap)
+      ? 'pass guessMissing=true, or list them in "missing"'
+      : 'list them in "missing"';
+    return `because it has ${quoteAll(words)} among its ${values}. To read such cells as gaps, ${remedy}`;
   }
   if (column.type !== "categorical") return undefined;
+  const markers = column.categories.includes("+") ? [] : column.categories.filter((label) => USUAL_MARKER.test(label));
+  if (markers.length > 0)
+    return `with ${quoteAll(markers)} among its categories. If they are gaps, pass guessMissing=true`;
   for (const [fold, difference] of likenesses) {
     const folded = firstRepeat(column.categories.map(fold));
     if (folded === undefined) continue;

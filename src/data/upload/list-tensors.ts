@@ -8,7 +8,7 @@ import { asList, elementsOf, Misshapen, shapeOf } from "../tensors/tensor-cells.
 import { scaleReader } from "../values.js";
 import { batchRanges } from "./grid.js";
 import { asRecords } from "./spans.js";
-import { gapMarkers } from "./spelling/spelling.js";
+import { gapMarkers } from "./spelling/gaps.js";
 import { type Content, checkTableSize, type DeclaredColumn, type Reader, type Upload } from "./upload.js";
 
 type Shapes = readonly (number[] | undefined)[];

@@ -21,6 +21,10 @@ export class Spans {
     return this.bounds[2 * this.width * (row + 1) - 1] - this.bounds[2 * this.width * row] + 1;
   }
 
+  slice(from: number, to: number): Spans {
+    return new Spans(this.bytes, this.bounds.subarray(2 * this.width * from, 2 * this.width * to), this.width);
+  }
+
   record(row: number): string[] {
     const first = 2 * this.width * row;
     const cell = (_: unknown, at: number) =>

@@ -2,6 +2,7 @@ import { encodeChunk } from "../chunk.js";
 import type { Column } from "../column.js";
 import { quote } from "../names.js";
 import { Dictionary } from "./dictionary.js";
+import { SUMMARY_LABEL } from "./footer.js";
 import { completeColumns, inferColumns } from "./infer.js";
 import { ColumnProfile, shedLabels } from "./profile.js";
 import { RowsDigest } from "./rows-digest.js";
@@ -49,6 +50,7 @@ export class TableBuilder {
   *add(records: RecordBatch["records"]): Generator<Chunk> {
     checkTableSize("The table", this.rows + records.length, this.names.length, this.upload.limits);
     for (const spans of asSpans(records, this.names.length)) {
+      if (spans.length === 0) continue;
       for (let from = 0; from < spans.length; ) {
         const to = this.admit(spans, from);
         for (const [position, dictionary] of this.dictionaries.entries()) dictionary.add(spans, position, from, to);
@@ -114,8 +116,8 @@ export class TableBuilder {
     );
     const open = profiles.filter((_, at) => !declared[at]);
     if (open.length === 0) return completed;
-    if (/^(?:grand )?totals?:?$/i.test(this.lastLabel.trim())) {
-      this.upload.warn(`The last row starts with ${quote(this.lastLabel)}. If it sums up the others, remove it.`);
+    if (upload.options.skipFooter === undefined && SUMMARY_LABEL.test(this.lastLabel.trim())) {
+      this.upload.warn(`The last row starts with ${quote(this.lastLabel)}. Remove the rows that sum up others.`);
     }
     const inferred = inferColumns(open, upload.warn);
     return profiles.map((_, at) => (declared[at] ? completed : inferred).shift() as Column);

@@ -12,6 +12,8 @@ export interface UploadOptions {
   readonly decimal?: string;
   /** Markers of a gap, in place of the default ones. An empty cell is always a gap. */
   readonly missing?: readonly string[];
+  /** Also reads the other usual markers as gaps. */
+  readonly guessMissing?: boolean;
   readonly thousands?: "," | "." | "'" | "space" | "none";
   /** Patterns such as dd/MM/yyyy. The first that fits a cell reads it. */
   readonly dateFormat?: readonly string[];
@@ -19,6 +21,8 @@ export interface UploadOptions {
   readonly encoding?: string;
   /** The lines, or the rows of a sheet, that are above the table. */
   readonly skipRows?: number;
+  /** The rows that are below the table, not counting empty ones. */
+  readonly skipFooter?: number;
   readonly ragged?: "fill" | "skip";
   readonly emptyRows?: "keep" | "skip";
   /** A sheet's name, else its position from 1. */

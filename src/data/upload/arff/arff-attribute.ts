@@ -2,7 +2,7 @@ import { firstRepeat, quote, quoteAll } from "../../names.js";
 import { estimateNumber, parseNumber } from "../../numbers.js";
 import { detached } from "../profile.js";
 import { datePatternReader, readIsoDate } from "../spelling/date-pattern.js";
-import { gapMarkers } from "../spelling/spelling.js";
+import { gapMarkers } from "../spelling/gaps.js";
 import type { DeclaredColumn, Upload } from "../upload.js";
 import { type ArffLine, faultOnLine, textOfToken } from "./arff-line.js";
 

@@ -5,7 +5,7 @@ import { parseNumber } from "../../numbers.js";
 import { BLOCK_BYTES } from "../bytes.js";
 import { batchRanges } from "../grid.js";
 import { usableNames } from "../header.js";
-import { gapMarkers } from "../spelling/spelling.js";
+import { gapMarkers } from "../spelling/gaps.js";
 import { decodeText } from "../text.js";
 import {
   type Content,

@@ -5,9 +5,19 @@ import { type Change, type ChunkCells, DATE, NUMBER, WORD } from "../chunk-cells
 import type { Upload } from "../upload.js";
 import { type DateReader, datePatternReader } from "./date-pattern.js";
 
-const usualPatterns = ["d/M/yyyy", "M/d/yyyy", "d-M-yyyy", "M-d-yyyy", "d.M.yyyy", "yyyy/M/d", "yyyy.M.d", "yyyy-M-d"]
-  .concat(["d MMM yyyy", "d-MMM-yyyy", "MMM d, yyyy", "MMM d yyyy"])
-  .map((pattern) => readerOf(pattern));
+const PLAIN_PATTERNS = [
+  "d.M.yyyy",
+  "yyyy/M/d",
+  "yyyy.M.d",
+  "yyyy-M-d",
+  "d MMM yyyy",
+  "d-MMM-yyyy",
+  "MMM d, yyyy",
+  "MMM d yyyy",
+];
+/** A column may mix formats, but has one order of day and month. */
+const plainDates = anyOf(PLAIN_PATTERNS);
+const orders = [anyOf(["d/M/yyyy", "d-M-yyyy", ...PLAIN_PATTERNS]), anyOf(["M/d/yyyy", "M-d-yyyy", ...PLAIN_PATTERNS])];
 
 /** Longer text is not tried as a date. */
 const LONGEST_DATE = 100;
@@ -33,7 +43,22 @@ function readerOf(pattern: string): DateReader {
   };
 }
 
-/** Rewrites dates in ISO 8601: by the stated formats, or by the one usual format that fits a column. */
+/** For patterns of which at most one fits a cell. The last that did is tried first. */
+function anyOf(patterns: readonly string[]): DateReader {
+  const readers = patterns.map(readerOf);
+  let last = 0;
+  return (text) => {
+    for (let step = 0; step < readers.length; step++) {
+      const date = readers[(last + step) % readers.length](text);
+      if (date === undefined) continue;
+      last = (last + step) % readers.length;
+      return date;
+    }
+    return undefined;
+  };
+}
+
+/** Rewrites dates in ISO 8601: by the stated formats, or by the usual ones that fit a column. */
 export class DateSpelling {
   private readonly stated?: DateReader;
   private readonly readers = new Map<string, DateReader>();
@@ -80,12 +105,12 @@ export class DateSpelling {
   }
 }
 
-/** The usual formats that read every cell which any of them reads, if that makes it a column of dates. */
+/** The readers of usual formats that read every cell which any of them reads, if that makes it a column of dates. */
 function fitting(cells: ChunkCells): DateReader[] {
   const first = cells.textsOf(WORD, 20).filter((word) => /\d{4}/.test(word));
-  const possible = usualPatterns.filter((read) => first.some(read));
-  if (possible.length === 0) return [];
-  const dates = cells.textsOf(WORD).filter((word) => possible.some((read) => read(word)));
+  const isDate = (word: string) => orders.some((read) => read(word));
+  if (!first.some(isDate)) return [];
+  const dates = cells.textsOf(WORD).filter(isDate);
   if (!cells.isMostly(DATE, dates.length)) return [];
-  return possible.length === 1 ? possible : possible.filter((read) => dates.every(read));
+  return dates.every(plainDates) ? [plainDates] : orders.filter((read) => dates.every(read));
 }

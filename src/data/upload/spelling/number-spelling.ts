@@ -2,9 +2,10 @@ import { Fault } from "../../../errors.js";
 import { quote, quoteAll } from "../../names.js";
 import { type Change, type ChunkCells, NUMBER, WORD } from "../chunk-cells.js";
 import type { Upload, UploadOptions } from "../upload.js";
+import { AmountSpelling } from "./amount-spelling.js";
 
 /** Gives the number in digits and a decimal point, or nothing if the text is no number in the reader's style. */
-type NumberReader = (text: string) => string | undefined;
+export type NumberReader = (text: string) => string | undefined;
 
 const NUMBER_LIKE = /^[+−－-]?[\d０-９][\d０-９.,．，'’ \u00a0\u202f]*(?:[eE][+-]?\d+)?$/;
 /** A number to everyone, but a thousand times larger where the comma is the decimal mark. */
@@ -57,6 +58,7 @@ export class NumberSpelling {
   private readonly point: NumberReader;
   private readonly comma: NumberReader;
   private readonly stated?: NumberReader;
+  private readonly amounts: AmountSpelling;
   private seenPoint = false;
   private seenComma = false;
   private example?: Change;
@@ -69,23 +71,29 @@ export class NumberSpelling {
     const decimal = statedDecimal(options);
     this.point = numberReader(".", options.thousands);
     this.comma = numberReader(",", options.thousands);
+    this.amounts = new AmountSpelling(upload);
     if (decimal || (options.isPrivate && options.thousands)) this.stated = decimal === "," ? this.comma : this.point;
   }
 
   respell(columns: readonly ChunkCells[]): void {
-    const { stated } = this;
+    const { stated, amounts } = this;
     if (stated) for (const cells of columns) this.apply(stated, cells);
+    if (stated) for (const cells of columns) amounts.respell(cells, amounts.of(cells), stated);
     if (stated || this.upload.options.isPrivate) return;
 
     const numeric = columns.flatMap((cells) => {
-      const words = numberLikeWords(cells);
-      return this.changed.has(cells.name) || cells.isMostly(NUMBER, words.length) ? [{ cells, words }] : [];
+      const [words, marked] = [numberLikeWords(cells), amounts.of(cells)];
+      const isNumeric = this.changed.has(cells.name) || marked.size > 0 || cells.isMostly(NUMBER, words.length);
+      return isNumeric ? [{ cells, words, marked }] : [];
     });
     // Once rows are stored under one mark, the file cannot change its mind.
-    if (!this.seenPoint && !this.seenComma) for (const { cells, words } of numeric) this.weigh(cells, words);
+    for (const { cells, words, marked } of this.seenPoint || this.seenComma ? [] : numeric) {
+      this.weigh(cells, words.concat([...marked.values()].map(({ digits }) => digits)));
+    }
     const read = this.seenPoint === this.seenComma ? this.either : this.seenComma ? this.comma : this.point;
-    for (const { cells, words } of numeric) {
+    for (const { cells, words, marked } of numeric) {
       if (this.changed.has(cells.name) || words.every(read)) this.apply(read, cells);
+      amounts.respell(cells, marked, read, read === this.either);
     }
   }
 
@@ -120,6 +128,7 @@ export class NumberSpelling {
 
   report(): void {
     const { example, upload } = this;
+    this.amounts.report();
     if (example) {
       upload.warn(
         `Read numbers such as ${quote(example.from)} as ${example.to}, in ${quoteAll([...this.changed])}. ` +
