@@ -1,65 +1,204 @@
-import { execFile } from "node:child_process";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { promisify } from "node:util";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
-import { afterAll, beforeAll, expect, it } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
+import { FAULT_CLASSES } from "../src/errors.js";
 import { idx, times } from "./data/fixtures.js";
+import { xgboostFile, xgboostStump } from "./predict/forest/files.js";
+import {
+  anchorsOf,
+  codeSpansOf,
+  examplesOf,
+  hasPython,
+  linksOf,
+  pages,
+  proseOf,
+  runExamples,
+  textOf,
+} from "./support/manual.js";
 import { startServer } from "./support/server.js";
 
+const EXAMPLE = ["penguins", "penguin-sex"];
+const CODE_FOLDERS = [
+  "bench",
+  "bin",
+  "client",
+  "dashboard",
+  "openapi",
+  "routes",
+  "scripts",
+  "src",
+  "store",
+  "test",
+  "workers",
+];
+
 let server;
+let tolerance;
 beforeAll(async () => {
   server = await startServer({ example: true });
-  // Stand-ins for the files of MNIST.
-  const pixels = times(12 * 28 * 28, (at) => (at * 37) % 256);
-  writeFileSync(join(server.directory, "t10k-images-idx3-ubyte.gz"), gzipSync(idx(0x08, [12, 28, 28], pixels)));
-  writeFileSync(
-    join(server.directory, "t10k-labels-idx1-ubyte.gz"),
-    gzipSync(
+  // On a busy machine the clock may cut the example's training short, and its answers then move.
+  const { items } = (await server.get("/v1/jobs?model=penguins")).body;
+  tolerance = items[0].result.warnings?.some((warning) => warning.includes("cut training short")) ? 0.2 : 0;
+});
+afterAll(() => server.stop());
+
+describe("the examples", () => {
+  /** For the files that a reader downloads, or makes with another library. */
+  const standIns = {
+    "t10k-images-idx3-ubyte.gz": gzipSync(
+      idx(
+        0x08,
+        [12, 28, 28],
+        times(12 * 28 * 28, (at) => (at * 37) % 256),
+      ),
+    ),
+    "t10k-labels-idx1-ubyte.gz": gzipSync(
       idx(
         0x08,
         [12],
         times(12, (at) => at % 3),
       ),
     ),
+    "sex.json": JSON.stringify(
+      xgboostFile([xgboostStump(3700, -1, 1)], {
+        objective: "binary:logistic",
+        parameters: { base_score: "0.5" },
+        learner: { feature_names: ["body_mass_g"] },
+      }),
+    ),
+  };
+
+  /** What pages promise of their examples, beyond the replies that they quote. */
+  const promises = {
+    "docs/clients/command-line.md": ({ printed, lines }) => {
+      expect(printed).toMatch(/mode: Chinstrap.*Wrote 344 results.*copy@1/s);
+      expect(lines("survey.filled.csv")).toHaveLength(345);
+    },
+    "docs/clients/python.md": ({ printed, lines }) => {
+      expect(printed).toMatch(/body_mass_g is 8200 but should be about 3\d{3}\n\[0\.\d+\]/);
+      expect(lines("synthetic.csv")).toHaveLength(1001);
+    },
+    "docs/clients/typescript.md": ({ printed }) => expect(printed).toMatch(/^Gentoo\n.*suggested/s),
+    "docs/tasks/filling-gaps.md": ({ lines }) => {
+      expect(lines("filled.csv")).toHaveLength(345);
+      expect(lines("filled.csv")[4]).toMatch(/^3,Adelie,Torgersen(,[\d.]+){4},(FE)?MALE,/);
+    },
+    "docs/tasks/outliers.md": ({ printed, page }) => {
+      const cells = [...textOf(page).matchAll(/^\| (\d+) \| (\w+) \| ([\d.]+) \|/gm)];
+      expect(cells.length).toBeGreaterThan(0);
+      for (const [, ...cell] of cells) expect(printed).toContain(`\n${cell.join(",")},`);
+    },
+    "docs/tasks/private-data.md": ({ lines }) => {
+      expect(lines("synthetic.csv")[0]).toBe("sex,height,weight");
+      expect(lines("synthetic.csv")).toHaveLength(1001);
+    },
+  };
+
+  // A reader may start at any page, so none may lean on what another has made.
+  afterEach(async () => {
+    for (const kind of ["models", "datasets"]) {
+      const { items } = (await server.get(`/v1/${kind}`)).body;
+      for (const name of new Set(items.map(({ name }) => name))) {
+        if (!EXAMPLE.includes(name)) await server.delete(`/v1/${kind}/${name}?all=true`);
+      }
+    }
+  });
+
+  it.for(pages.filter((page) => examplesOf(page).length > 0))(
+    "of %s run as written",
+    { timeout: 180_000 },
+    async (page, { skip }) => {
+      const needsPython = examplesOf(page).some(({ language, needs }) => language === "python" && needs.length === 0);
+      skip(needsPython && !hasPython([]), "There is no python3.");
+      const cwd = mkdtempSync(join(server.directory, "reader-"));
+      symlinkSync(resolve("node_modules"), join(cwd, "node_modules"));
+      for (const [name, content] of Object.entries(standIns)) writeFileSync(join(cwd, name), content);
+
+      const printed = await runExamples(page, { url: server.url, cwd, tolerance });
+      const lines = (file) => readFileSync(join(cwd, file), "utf8").trim().split(/\r?\n/);
+      promises[page]?.({ page, printed, lines });
+      for (const name of EXAMPLE) expect((await server.get(`/v1/models/${name}`)).body.version).toBe(1);
+    },
   );
+
+  it("include the README's reply, and every page that has a promise", () => {
+    expect(examplesOf("README.md")[0].reply).toHaveProperty("results");
+    expect(Object.keys(promises).filter((page) => examplesOf(page).length === 0)).toEqual([]);
+  });
 });
-afterAll(() => server.stop());
 
-/** Every command on a method's page. Elsewhere, each block of shell that is one request to the server. */
-function requestsIn(page) {
-  const text = readFileSync(new URL(`../${page}`, import.meta.url), "utf8");
-  const blocks = [...text.matchAll(/```sh\n([^`]*)```/g)].map(([, block]) => block);
-  if (page.startsWith("docs/methods/")) return blocks.flatMap((block) => block.split(/\n(?=curl)/));
-  return blocks.filter((block) => block.startsWith("curl localhost:8080") && !block.includes("\ncurl"));
-}
+describe("the pages", () => {
+  /** Each page's faults, under its name. */
+  const faults = (find) => pages.flatMap((page) => find(page).map((fault) => `${page}: ${fault}`));
+  const files = CODE_FOLDERS.flatMap((folder) =>
+    readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`),
+  );
 
-it.each([
-  "README.md",
-  "docs/reference/queries.md",
-  "docs/learners/auto.md",
-  "docs/tasks/updating.md",
-  "docs/learners/fitting.md",
-  "docs/learners/standard-structures.md",
-  "docs/tasks/compressing.md",
-  "docs/reference/circuit-files.md",
-  "docs/tasks/predictions.md",
-  "docs/tasks/outliers.md",
-  "docs/tasks/synthetic-data.md",
-  "docs/learners/regression-circuits.md",
-  "docs/learners/linear-models.md",
-  ...readdirSync(new URL("../docs", import.meta.url), { recursive: true })
-    .filter((page) => /^methods.+\.md$/.test(page))
-    .map((page) => `docs/${page}`),
-])("the requests in %s run as written", async (page) => {
-  const requests = requestsIn(page);
-  expect(requests.length).toBeGreaterThan(0);
-  for (const request of requests) {
-    expect(request).toContain(" localhost:8080/");
-    const command = request.replace("localhost:8080", `-sS --noproxy '*' --fail-with-body ${server.url}`);
-    const { stdout } = await promisify(execFile)("sh", ["-c", command], { cwd: server.directory });
-    const { model, dataset } = JSON.parse(stdout);
-    expect(model ?? dataset, request).toMatch(/@\d+$/);
-    expect(stdout, request).not.toContain('"error"');
-  }
+  it("link only to files and headings that exist", () => {
+    const isBroken = ({ path, anchor }) => !existsSync(path) || (anchor && !anchorsOf(path).includes(anchor));
+    const broken = (page) =>
+      linksOf(page)
+        .filter(isBroken)
+        .map(({ path, anchor }) => `${path}#${anchor ?? ""}`);
+    expect(faults(broken)).toEqual([]);
+  });
+
+  it("can all be reached from the README", () => {
+    const reached = new Set(["README.md"]);
+    for (const page of reached) {
+      for (const { path } of linksOf(page)) if (pages.includes(path)) reached.add(path);
+    }
+    expect(pages.filter((page) => !reached.has(page))).toEqual([]);
+  });
+
+  it("name only source files and folders that exist", () => {
+    const fromRoot = new RegExp(`(?<![\\w/.-])(?:${CODE_FOLDERS.join("|")})/[\\w./-]*`, "g");
+    const missing = (page) => [
+      // A placeholder in capitals stands for any name.
+      ...(textOf(page).match(fromRoot) ?? [])
+        .map((path) => path.replace(/[A-Z]{2}.*|\.$/, ""))
+        .filter((path) => !existsSync(path) && !existsSync(path.replace(/\.js$/, ".ts"))),
+      ...codeSpansOf(proseOf(page))
+        .filter((span) => /^\w[\w./-]*\.tsx?$/.test(span))
+        .filter((name) => !existsSync(name) && !files.some((file) => file.endsWith(`/${name}`))),
+    ];
+    expect(faults(missing)).toEqual([]);
+  });
+
+  it("name only options, fields and settings that the code has", () => {
+    const sources = files.filter((file) => /\.(tsx?|js)$/.test(file)).concat("compose.yaml");
+    const known = new Set(sources.flatMap((file) => textOf(file).match(/\w+/g) ?? []));
+    const names = (page) =>
+      codeSpansOf(proseOf(page)).flatMap((span) => span.match(/\b([a-z]+[A-Z]\w*|SUMPROD_\w+)/g) ?? []);
+    expect(faults((page) => names(page).filter((name) => !known.has(name)))).toEqual([]);
+  });
+});
+
+describe("the tables", () => {
+  const rowsOf = (page) => proseOf(page).match(/^\|.*/gm);
+  const unlisted = (names, page) => names.filter((name) => !codeSpansOf(rowsOf(page).join("\n")).includes(name));
+
+  it("have a line for each learner, once for each action that takes it", async () => {
+    const { items } = (await server.get("/v1/learners")).body;
+    const listed = rowsOf("docs/learners/README.md").flatMap((row) => /^\| \[`([\w-]+)`\]/.exec(row)?.[1] ?? []);
+    expect(listed.sort()).toEqual(items.flatMap(({ name, actions }) => actions.map(() => name)).sort());
+  });
+
+  it("have every operation", async () => {
+    const { paths } = (await server.get("/openapi.json")).body;
+    const routes = Object.keys(paths).filter((path) => path.startsWith("/v1/models/{model}/") && paths[path].post);
+    expect(routes).toContain("/v1/models/{model}/marginal");
+    expect(
+      unlisted(
+        routes.map((path) => path.split("/").at(-1)),
+        "docs/reference/queries.md",
+      ),
+    ).toEqual([]);
+  });
+
+  it("have every error code", () => {
+    const described = codeSpansOf(proseOf("docs/reference/api.md").split("## Errors")[1]);
+    expect(Object.keys(FAULT_CLASSES).filter((code) => !described.includes(code))).toEqual([]);
+  });
 });

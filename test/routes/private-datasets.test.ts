@@ -1,8 +1,3 @@
-import { execFile } from "node:child_process";
-import { copyFileSync, mkdtempSync, readFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { join } from "node:path";
-import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { operations } from "../../openapi/features/index.js";
@@ -193,19 +188,4 @@ test("bad cells cause no error, and nothing that is said holds a cell or the cou
   expect(text).not.toMatch(new RegExp(`CANARY|(?<![\\w.-])${rows}(?![\\w-])`));
   expect((await server.get("/v1/models/canary/export")).body.includes("CANARY")).toBe(false);
   expect((await trainPrivate(server, "canary", { epsilon: 0.5, columns })).metrics).toEqual({});
-});
-
-test("the manual's page runs as written", async () => {
-  const cwd = mkdtempSync(join(server.directory, "reader-"));
-  const penguins = createRequire(import.meta.url).resolve("@observablehq/sample-datasets/penguins.csv");
-  copyFileSync(penguins, join(cwd, "penguins.csv"));
-  const page = readFileSync(new URL("../../docs/tasks/private-data.md", import.meta.url), "utf8");
-  for (const [, block] of page.matchAll(/```sh\n([^`]*)```/g)) {
-    const script = block.replaceAll("curl", "curl -sS --noproxy '*' --fail").replaceAll("localhost:8080", server.url);
-    const [newest] = (await server.get("/v1/jobs")).body.items;
-    await promisify(execFile)("sh", ["-ec", script], { cwd, env: { PATH: process.env.PATH, ID: newest?.id } });
-  }
-  const lines = readFileSync(join(cwd, "synthetic.csv"), "utf8").trim().split(/\r?\n/);
-  expect(lines[0]).toBe("species,flipper_length_mm,body_mass_g");
-  expect(lines).toHaveLength(1001);
 });

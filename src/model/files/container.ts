@@ -1,4 +1,4 @@
-// The native model file: a safetensors container. docs/reference/data.md gives the layout.
+// The native model file: a safetensors container. docs/reference/model-file.md gives the layout.
 
 import { checkColumns } from "../../data/check-columns.js";
 import { isRecord, quote, record } from "../../data/names.js";
