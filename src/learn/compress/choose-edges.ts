@@ -1,6 +1,7 @@
 // Pruning by flows (Dang, Liu and Van den Broeck, 2022), in steps that a layer can take and still run as one.
 import { type Circuit, childOf, isSum, Layer } from "../../circuit/circuit.js";
 import { indices } from "../../numeric/arrays.js";
+import { Random } from "../../numeric/random.js";
 
 /** An edge of a sparse layer takes about as long as so many of a dense one. */
 const SPARSE_COST = 3;
@@ -22,12 +23,27 @@ export interface KeptEdges {
   readonly isDense: boolean;
 }
 
-export function rankEdges(circuit: Circuit, flows: Float64Array, isFull?: Uint8Array): Ranked {
+/**
+ * A threshold keeps all of a unit's equal flows or none, so an evenly weighted mixture would fall to one component.
+ * Each repeat of a flow is therefore lowered by up to a half, at random, since neighbouring components may be alike.
+ */
+function breakTies(flows: Float64Array, random: Random): void {
+  const seen = new Set<number>();
+  flows.forEach((flow, edge) => {
+    if (seen.has(flow)) flows[edge] *= 1 - random.next() / 2;
+    seen.add(flow);
+  });
+}
+
+export function rankEdges(circuit: Circuit, trueFlows: Float64Array, isFull?: Uint8Array): Ranked {
   const { kinds, arities, firstWeight, weights } = circuit;
+  const flows = trueFlows.slice();
+  const random = new Random(0);
   const order = new Int32Array(flows.length);
   for (let layer = 0; layer < circuit.layers; layer++) {
     if (!isSum(kinds[layer])) continue;
     for (let at = firstWeight[layer]; at < firstWeight[layer + 1]; at += arities[layer]) {
+      breakTies(flows.subarray(at, at + arities[layer]), random);
       const byFlow = (a: number, b: number) => flows[at + b] - flows[at + a] || weights[at + b] - weights[at + a];
       order.set(indices(arities[layer]).sort(byFlow), at);
     }
