@@ -6,18 +6,20 @@ import { Bench } from "./kit/bench.js";
 import { DataFolder } from "./kit/data-folder.js";
 import { figureTable, missesTarget } from "./kit/figures.js";
 
+const nameWidth = Math.max(...benchmarks.map(({ name }) => name.length)) + 2;
+
 const usage = `Usage: npm run bench -- <name>... [options]
 
-${benchmarks.map(({ name, summary }) => `  ${name.padEnd(26)}${summary}`).join("\n")}
+${benchmarks.map(({ name, summary }) => `  ${name.padEnd(nameWidth)}${summary}`).join("\n")}
 
   --data FOLDER   the data sets, laid out as docs/benchmarks/README.md describes
   --sets A,B      for multi-label*, codes-reconstruction, likelihood, imputation, synthetic, sharpness, peers and private-*: the sets to use in place of the usual ones
   --sets all      for likelihood: the 17 binary sets
   --learner NAME  for likelihood, classification, imputation and synthetic: the learner, in place of auto
-  --seconds N     for the same four, and characteristic-*: the time limit of each training
+  --seconds N     for the same four, compress, bayesian-spn* and characteristic-*: the time limit of each training
   --python PATH   for imputation: a Python with scikit-learn, to measure the peers on the same gaps
   --runs N        for multi-label* and codes-reconstruction: the folds; for sharpness, characteristic-* and private-*: the runs to average, in place of 5; for crashes, cluster-faults and fuzz: how long to go on
-  --peer NAME=CMD for peers and network-step: a library to race, as docs/benchmarks/speed.md describes. Repeat it for more.
+  --peer NAME=CMD for peers, network-step and network-speed: a library to race, as docs/benchmarks/speed.md describes. Repeat it for more.
 
 Tables go to stdout and progress to stderr. The exit code is 1 if a figure misses its target, and 2 if a run fails.`;
 
