@@ -97,11 +97,15 @@ describe("the examples", () => {
 
   // A reader may start at any page, so none may lean on what another has made.
   afterEach(async () => {
+    const remove = async (path) => expect((await server.delete(`/v1/${path}`)).status, path).toBeLessThan(300);
+    const list = async (path) => (await server.get(`/v1/${path}`)).body.items;
+    for (const { name } of await list("models")) {
+      const aliases = (await list(`models/${name}/versions`)).flatMap((version) => version.aliases);
+      for (const alias of aliases) await remove(`models/${name}/aliases/${alias}`);
+    }
     for (const kind of ["models", "datasets"]) {
-      const { items } = (await server.get(`/v1/${kind}`)).body;
-      for (const name of new Set(items.map(({ name }) => name))) {
-        if (!EXAMPLE.includes(name)) await server.delete(`/v1/${kind}/${name}?all=true`);
-      }
+      const names = new Set((await list(kind)).map(({ name }) => name));
+      for (const name of names) if (!EXAMPLE.includes(name)) await remove(`${kind}/${name}?all=true`);
     }
   });
 
