@@ -160,5 +160,5 @@ export function defineOperation<
 export function defineLearner<Options extends TObject>(definition: LearnerDefinition<Options>): LearnerDefinition {
   // An unknown option is an error, for every learner.
   const options = { ...definition.options, additionalProperties: false };
-  return { ...definition, options } as unknown as LearnerDefinition;
+  return { ...definition, options } as LearnerDefinition;
 }

@@ -1,5 +1,6 @@
 import { Type } from "typebox";
 import { defineLearner, type FormatDefinition, type KindDefinition } from "../define.js";
+import { count } from "./values.js";
 
 export const forest: KindDefinition = {
   name: "forest",
@@ -22,17 +23,14 @@ export const lightgbm: FormatDefinition = {
   load: async () => (await import("../../src/predict/forest/formats/lightgbm.js")).lightgbmFormat,
 };
 
-const Count = (minimum: number, maximum: number, description: string) =>
-  Type.Optional(Type.Integer({ minimum, maximum, description }));
-
 export const boostedTrees = defineLearner({
   name: "boosted-trees",
   summary: "Gradient-boosted trees that predict `target`: a regression or a classifier, by its type.",
   needsTarget: true,
   options: Type.Object({
-    trees: Count(1, 10_000, "At most this many trees for each output. By default, up to about 2,000 leaves in all."),
-    depth: Count(1, 32, "The most splits on the way to a leaf. By default 6."),
-    leaves: Count(2, 65_536, "The most leaves in a tree. By default 8, or all that a stated `depth` allows."),
+    trees: count(1, 10_000, "At most this many trees for each output. By default, up to about 2,000 leaves in all."),
+    depth: count(1, 32, "The most splits on the way to a leaf. By default 6."),
+    leaves: count(2, 65_536, "The most leaves in a tree. By default 8, or all that a stated `depth` allows."),
     learningRate: Type.Optional(
       Type.Number({
         exclusiveMinimum: 0,
@@ -43,7 +41,7 @@ export const boostedTrees = defineLearner({
     l2: Type.Optional(
       Type.Number({ minimum: 0, maximum: 1e9, description: "The penalty on leaf values. By default 1." }),
     ),
-    minLeafRows: Count(1, 1e9, "The fewest rows in a leaf. By default 20, or fewer for a small table."),
+    minLeafRows: count(1, 1e9, "The fewest rows in a leaf. By default 20, or fewer for a small table."),
     earlyStopping: Type.Optional(
       Type.Boolean({
         description: "Whether to keep only the trees that help on the validation rows. By default true.",

@@ -1,6 +1,6 @@
 import { Type } from "typebox";
 import { closed } from "../schemas/common.js";
-import { Row, Seed } from "./values.js";
+import { count, Row, Seed } from "./values.js";
 
 const Rule = closed({
   column: Type.String(),
@@ -10,8 +10,6 @@ const Rule = closed({
 
 const fraction = (usual: number, description: string) =>
   Type.Optional(Type.Number({ minimum: 0, maximum: 1, description: `${description} By default ${usual}.` }));
-const count = (usual: number, description: string) =>
-  Type.Optional(Type.Integer({ minimum: 1, maximum: 16, description: `${description} By default ${usual}.` }));
 
 export const Hide = Type.Optional({
   ...closed({
@@ -29,7 +27,11 @@ export const Hide = Type.Optional({
     seed: Type.Optional({ ...Seed, description: "For drawing the rules. By default the request's." }),
     share: fraction(0.3, "The share of the columns that get gaps."),
     chance: fraction(0.7, "For mcar: the chance that such a column's cell is hidden."),
-    causes: count(2, "How many whole columns decide each column's gaps. A network's neighbours come first."),
+    causes: count(
+      1,
+      16,
+      "How many whole columns decide each column's gaps. A network's neighbours come first. By default 2.",
+    ),
     beta: Type.Optional(
       Type.Array(Type.Number({ minimum: 0.001, maximum: 1e6 }), {
         minItems: 2,
@@ -37,7 +39,7 @@ export const Hide = Type.Optional({
         description: "Each state of the causes draws its chance from this Beta distribution. By default [1, 0.5].",
       }),
     ),
-    separators: count(3, "For informed-mar: all causes come from this many columns."),
+    separators: count(1, 16, "For informed-mar: all causes come from this many columns. By default 3."),
   }),
   description: "Turns some cells into gaps, by `rules` or by a mechanism drawn at random.",
 });

@@ -137,6 +137,6 @@ export const StableSeed = Type.Integer({
   description: "0 by default, so that a row always gets the same answer.",
 });
 
-/** An option that is a whole number within bounds. */
-export const count = (minimum: number, maximum: number, description: string) =>
-  Type.Optional(Type.Integer({ minimum, maximum, description }));
+/** An option that is a whole number within bounds. `usual` is its default, where that is fixed. */
+export const count = (minimum: number, maximum: number, description: string, usual?: number) =>
+  Type.Optional(Type.Integer({ minimum, maximum, ...(usual !== undefined && { default: usual }), description }));

@@ -2,7 +2,7 @@ import Fastify, { type FastifyBaseLogger, type FastifyReply, LogController, type
 import type { Limits } from "../../src/limits.js";
 import { corsOptions, dataHeaders, pageHeaders } from "../access/browsers.js";
 import { type Access, accessGuard } from "../access/guard.js";
-import { type Caller, checkRouteRole } from "../access/roles.js";
+import { checkRouteRole } from "../access/roles.js";
 import type { Api } from "../api.js";
 import { logExchange, type RouteConfig, requestId } from "../monitoring/request-log.js";
 import type { RequestMetrics } from "../monitoring/request-metrics.js";
@@ -64,7 +64,7 @@ export async function createServer({ access, limits, log, requests }: ServerOpti
     },
   });
   app.setErrorHandler(sendProblem);
-  app.decorateRequest("caller", null as unknown as Caller);
+  app.decorateRequest("caller");
   app.decorateReply("faultCode", undefined);
   app.addHook("onRoute", openPluginRoute);
   app.addHook("onRoute", checkRouteRole);

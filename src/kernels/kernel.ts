@@ -80,7 +80,7 @@ export class Kernel {
 
   constructor() {
     module ??= new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve("#wasm/circuit.wasm")));
-    this.call = new WebAssembly.Instance(module, {}).exports as unknown as Exports;
+    this.call = new WebAssembly.Instance(module, {}).exports as Exports;
     this.used = this.call.firstFreeByte();
   }
 

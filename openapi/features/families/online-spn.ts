@@ -1,23 +1,22 @@
 import { Type } from "typebox";
 import { defineLearner, type Family } from "../../define.js";
+import { count } from "../values.js";
 
 const share = (minimum: number, usual: number, description: string) =>
   Type.Optional(Type.Number({ minimum, maximum: 1, default: usual, description }));
-const count = (minimum: number, maximum: number, usual: number, description: string) =>
-  Type.Optional(Type.Integer({ minimum, maximum, default: usual, description }));
 
 const learner = defineLearner({
   name: "online-spn",
   summary: "One pass over numbers and dates, in fixed memory. Its `update` goes on learning the structure too.",
   options: Type.Object({
     correlationThreshold: share(0, 0.1, "Columns are tied once their correlation is above this."),
-    maxLeafColumns: count(1, 8, 3, "The most columns in one Gaussian leaf. Wider ties become mixtures."),
-    maxComponents: count(0, 10_000, 512, "The most components in all the mixtures, which bounds time and memory."),
+    maxLeafColumns: count(1, 8, "The most columns in one Gaussian leaf. Wider ties become mixtures.", 3),
+    maxComponents: count(0, 10_000, "The most components in all the mixtures, which bounds time and memory.", 512),
     wideComponents: count(
       2,
       10_000,
-      32,
       "A mixture with this many components gains more only where the fit is far off.",
+      32,
     ),
     significance: Type.Optional(
       Type.Number({
@@ -27,10 +26,10 @@ const learner = defineLearner({
         description: "The standard score that a correlation needs inside a mixture.",
       }),
     ),
-    minRows: count(2, 1e9, 4, "The fewest rows that a node waits for between changes to its structure."),
+    minRows: count(2, 1e9, "The fewest rows that a node waits for between changes to its structure.", 4),
     varianceFloor: share(1e-12, 1e-8, "Added to each variance of a real column, as a share of the column's own."),
-    structureRows: count(0, 1e15, 1e15, "After this many rows, updates included, only parameters change."),
-    batchSize: count(0, 1e6, 0, "Rows between changes to the model. With 0 it grows from 1 to 4,096 as rows go by."),
+    structureRows: count(0, 1e15, "After this many rows, updates included, only parameters change.", 1e15),
+    batchSize: count(0, 1e6, "Rows between changes to the model. With 0 it grows from 1 to 4,096 as rows go by.", 0),
   }),
   check: async (_options, plan) => (await import("../../../src/families/online-spn/settings.js")).checkPlan(plan),
   load: async () => (await import("../../../src/families/online-spn/learner.js")).onlineSpn,

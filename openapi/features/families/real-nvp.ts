@@ -1,7 +1,7 @@
 import { Type } from "typebox";
 import type { FlowModel } from "../../../src/families/real-nvp/kind.js";
 import { defineLearner, defineOperation, type Family, type Variant } from "../../define.js";
-import { Exact, ReadingOptions, Row, Seed } from "../values.js";
+import { count, Exact, ReadingOptions, Row, Seed } from "../values.js";
 
 declare module "../../define.js" {
   interface Capabilities {
@@ -9,8 +9,6 @@ declare module "../../define.js" {
   }
 }
 
-const count = (maximum: number, description: string, minimum = 1) =>
-  Type.Optional(Type.Integer({ minimum, maximum, description }));
 const queries = () => import("../../../src/families/real-nvp/queries.js");
 const explore = () => import("../../../src/families/real-nvp/explore.js");
 const coding = () => import("../../../src/query/codes/coding.js");
@@ -19,16 +17,16 @@ const learner = defineLearner({
   name: "real-nvp",
   summary: "A normalising flow for complete rows of numbers, or for images, with exact densities and invertible codes",
   options: Type.Object({
-    couplings: count(64, "For vectors. By default 6.", 2),
+    couplings: count(2, 64, "For vectors. By default 6."),
     hiddenLayers: Type.Optional(
       Type.Array(Type.Integer({ minimum: 1, maximum: 4096 }), {
         maxItems: 8,
         description: "For vectors: the widths of each coupling's perceptron. By default 64 and 64.",
       }),
     ),
-    scales: count(6, "For images. By default the sides are halved while they are even, down to 4."),
-    blocks: count(8, "For images: the residual blocks of each coupling. By default 1."),
-    channels: count(256, "For images: those blocks' width, which doubles at each squeeze. By default 8."),
+    scales: count(1, 6, "For images. By default the sides are halved while they are even, down to 4."),
+    blocks: count(1, 8, "For images: the residual blocks of each coupling. By default 1."),
+    channels: count(1, 256, "For images: those blocks' width, which doubles at each squeeze. By default 8."),
     flips: Type.Optional(Type.Boolean({ description: "For images: also learn from their mirror images." })),
     normalisation: Type.Optional(
       Type.Enum(["batch", "moving-average", "none"], {
@@ -42,8 +40,8 @@ const learner = defineLearner({
         description: "The past's share in that average. By default 0.9.",
       }),
     ),
-    epochs: count(100_000, "Passes over the rows. By default what the time limit allows, up to 100."),
-    batchSize: count(4096, "By default 128, or 32 on images, or as many as fit.", 2),
+    epochs: count(1, 100_000, "Passes over the rows. By default what the time limit allows, up to 100."),
+    batchSize: count(2, 4096, "By default 128, or 32 on images, or as many as fit."),
     learningRate: Type.Optional(Type.Number({ exclusiveMinimum: 0, description: "By default 0.005." })),
   }),
   async check(options, plan) {
@@ -80,7 +78,7 @@ const blend = defineOperation({
     "round. The rows themselves come back where each angle is 0 or a right angle.",
   needs: "flow",
   input: "rows",
-  options: Type.Object({ steps: count(64, "In each angle's full turn. By default 8."), ...ReadingOptions }),
+  options: Type.Object({ steps: count(1, 64, "In each angle's full turn. By default 8."), ...ReadingOptions }),
   output: "list",
   result: Type.Object({ angles: Type.Array(Type.Number(), { description: "p and q, in radians." }), row: Row }),
   example: { rows: penguins, steps: 4 },
@@ -102,7 +100,7 @@ const vary = defineOperation({
         description: "Of the code, to keep. An image keeps whole scales, by default the coarsest. A vector keeps half.",
       }),
     ),
-    variations: count(64, "For each row. By default 1."),
+    variations: count(1, 64, "For each row. By default 1."),
     seed: Type.Optional(Seed),
     ...ReadingOptions,
   }),

@@ -4,7 +4,7 @@ import type { TrainingPlan } from "../../../src/data/training-plan.js";
 import type { ReasoningModel } from "../../../src/query/reasoner.js";
 import { defineLearner, type Family, type Variant } from "../../define.js";
 import { BrokenRows, Rules } from "../rules-schema.js";
-import { Exact } from "../values.js";
+import { count, Exact } from "../values.js";
 
 declare module "../../define.js" {
   interface Capabilities {
@@ -15,8 +15,6 @@ declare module "../../define.js" {
 
 const closed = { additionalProperties: false };
 const Columns = Type.Array(Type.String(), { minItems: 1 });
-const count = (minimum: number, maximum: number, usual: number, description: string) =>
-  Type.Optional(Type.Integer({ minimum, maximum, default: usual, description }));
 
 const clusterFields = {
   name: Type.String({ minLength: 1, maxLength: 200 }),
@@ -39,8 +37,8 @@ const contexts = (usual: string) =>
   );
 
 const sharedOptions = {
-  maxContexts: count(1, 4096, 256, "The most distributions that a cluster is split into."),
-  tableStates: count(0, 4096, 64, "With at most this many joint states, a cluster may get a parameter for each."),
+  maxContexts: count(1, 4096, "The most distributions that a cluster is split into.", 256),
+  tableStates: count(0, 4096, "With at most this many joint states, a cluster may get a parameter for each.", 64),
   pseudocount: Type.Optional(
     Type.Number({ minimum: 0, maximum: 1e6, default: 1, description: "Added to each count." }),
   ),
@@ -49,7 +47,7 @@ const sharedOptions = {
   ),
   brokenRows: BrokenRows,
   compile: Type.Optional(Type.Boolean({ default: true, description: "Whether to try for one joint circuit." })),
-  maxNodes: count(1, 1e9, 1_000_000, "The most nodes and edges that this try may hold."),
+  maxNodes: count(1, 1e9, "The most nodes and edges that this try may hold.", 1_000_000),
 };
 
 const loadNetwork = () => import("../../../src/families/structured-networks/learner.js");

@@ -1,12 +1,9 @@
 import { Type } from "typebox";
 import type { Family, Variant } from "../../define.js";
 import { ColumnDescription } from "../queries.js";
-import { ByName, Exact, StableSeed, Value } from "../values.js";
+import { ByName, count, Exact, StableSeed, Value } from "../values.js";
 
 const ENGINES = ["rin", "particles", "variational", "grid"] as const;
-
-const size = (minimum: number, maximum: number, description: string) =>
-  Type.Optional(Type.Integer({ minimum, maximum, description }));
 
 const EngineOptions = {
   engine: Type.Optional(
@@ -16,11 +13,11 @@ const EngineOptions = {
         "`rin` is one pass of the inference network, and takes no values of outputs.",
     }),
   ),
-  gridPoints: size(16, 2048, "For each output, with the engine `grid`. By default 256."),
-  particles: size(10, 10_000, "For each output, with the engine `particles`. By default 400."),
-  rounds: size(0, 100, "How many times particles are refreshed. By default 2, or 0 where the first are exact draws."),
-  draws: size(4, 4096, "In each step of the engine `variational`. By default 64."),
-  steps: size(1, 10_000, "Of the engine `variational`. By default 300."),
+  gridPoints: count(16, 2048, "For each output, with the engine `grid`. By default 256."),
+  particles: count(10, 10_000, "For each output, with the engine `particles`. By default 400."),
+  rounds: count(0, 100, "How many times particles are refreshed. By default 2, or 0 where the first are exact draws."),
+  draws: count(4, 4096, "In each step of the engine `variational`. By default 64."),
+  steps: count(1, 10_000, "Of the engine `variational`. By default 300."),
 };
 
 const seed = Type.Optional(StableSeed);

@@ -1,7 +1,7 @@
 import { Type } from "typebox";
 import type { VaeModel } from "../../../src/families/autoencoder/vae/kind.js";
 import { defineLearner, defineOperation, type Family, type Variant } from "../../define.js";
-import { Exact, Seed } from "../values.js";
+import { count, Exact, Seed } from "../values.js";
 import { variants as codeVariants, learnerOptions } from "./autoencoder.js";
 
 declare module "../../define.js" {
@@ -13,7 +13,6 @@ declare module "../../define.js" {
 const { variant, embeddingDim, ...studentOptions } = learnerOptions;
 const { hiddenLayers, channels, lossWeights } = learnerOptions;
 const { reconstruction, kl } = lossWeights.properties;
-const epochs = (description: string) => Type.Optional(Type.Integer({ minimum: 1, maximum: 100_000, description }));
 const loadKind = () => import("../../../src/families/autoencoder/vae/kind.js");
 
 const learner = defineLearner({
@@ -27,7 +26,11 @@ const learner = defineLearner({
     lossWeights: Type.Optional(
       Type.Object({ reconstruction, kl }, { additionalProperties: false, description: "Each is 1 by default." }),
     ),
-    epochs: epochs("The most passes over the rows. By default what the time limit allows, up to 10,000 batches."),
+    epochs: count(
+      1,
+      100_000,
+      "The most passes over the rows. By default what the time limit allows, up to 10,000 batches.",
+    ),
     batchSize: Type.Optional(
       Type.Integer({ minimum: 1, maximum: 4096, description: "By default 128, or 32 on images." }),
     ),
@@ -50,7 +53,7 @@ const distil = defineOperation({
   input: "none",
   options: Type.Object({
     ...studentOptions,
-    epochs: epochs("Each is 10,000 made-up rows. By default what the time limit allows."),
+    epochs: count(1, 100_000, "Each is 10,000 made-up rows. By default what the time limit allows."),
     timeLimitSeconds: Type.Optional(Type.Number({ exclusiveMinimum: 0, default: 60 })),
     seed: Type.Optional(Seed),
   }),

@@ -9,7 +9,7 @@ export const MOST_RANDOM_ORDERS = 1000;
 export const MOST_LABELS = 1000;
 
 /** All that turns a circuit over slots into a distribution over graphs. */
-export interface Design extends Alphabet {
+export type Design = Alphabet & {
   readonly invariance: Invariance;
   readonly maxNodes: number;
   /** The nodes that the circuit sees at once: all of them, except under `kary`. */
@@ -20,7 +20,7 @@ export interface Design extends Alphabet {
   readonly traversal: Traversal;
   /** For `rand`. */
   readonly orders: number;
-}
+};
 
 /** Whether the mode averages over orders, and so gives every numbering of a graph the same share. */
 export function isAveraged({ invariance }: Design): boolean {

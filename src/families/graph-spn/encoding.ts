@@ -15,10 +15,10 @@ export interface CodedGraph {
 }
 
 /** The labels that a model knows. */
-export interface Alphabet {
+export type Alphabet = {
   readonly nodeLabels: readonly string[];
   readonly edgeLabels: readonly string[];
-}
+};
 
 export function cellCount(size: number): number {
   return (size * (size + 1)) >> 1;

@@ -64,7 +64,7 @@ function demand(holds: unknown, need: string): void {
 }
 
 function checkDesign({ meta }: StoredModel): Design {
-  const design = meta as unknown as Design;
+  const design = meta as Design;
   const { invariance, traversal, maxNodes, slots, sizeShares, orders, nodeLabels, edgeLabels } = design;
   const isCount = (count: number, most: number) => Number.isInteger(count) && count >= 1 && count <= most;
   const areLabels = (labels: readonly string[]) =>
@@ -115,7 +115,7 @@ export function graphSpnKind(notation?: Notation): ModelKind {
 
     open(stored): GraphSpn {
       const circuit = openCircuit(stored);
-      const design = stored.meta as unknown as Design;
+      const design = stored.meta as Design;
       return {
         stored,
         column: stored.columns[0] as GraphColumn,

@@ -91,7 +91,7 @@ export function withHiding(
   const readers = columns.map(valueReader);
   return {
     ...run,
-    remarks: hide.simulate && ({ mechanism: rules } as unknown as JsonObject),
+    remarks: hide.simulate && ({ mechanism: rules } as JsonObject),
     *results(from = 0, to?: number) {
       let index = from;
       for (const batch of run.results(from, to)) {

@@ -7,11 +7,11 @@ import { indices } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 
 /** A cell is hidden with the chance of its column's first rule whose `when` the whole row meets. */
-export interface HidingRule {
+export type HidingRule = {
   column: string;
   chance: number;
   when?: Record<string, unknown>;
-}
+};
 
 export interface Simulation {
   simulate: "mcar" | "mar" | "informed-mar";

@@ -56,7 +56,7 @@ export async function moleculeKind(): Promise<ModelKind> {
   return {
     inspect(stored) {
       const facts = graphs.inspect(stored);
-      const { nodeLabels, edgeLabels } = stored.meta as unknown as Design;
+      const { nodeLabels, edgeLabels } = stored.meta as Design;
       if (!nodeLabels.every((label) => ATOMS.has(label)) || !edgeLabels.every((label) => BOND_LABELS.includes(label))) {
         throw new Fault("invalid-model", "The labels of a model of molecules must be atoms and orders of bonds.");
       }
