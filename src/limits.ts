@@ -23,6 +23,10 @@ export const defaultLimits = {
   modelledCategories: 10_000,
   /** Training reads a random sample of the rows of a larger table. */
   trainingCells: 2 ** 25,
+  /** Of a model that a learner fits. Training holds several copies of each. */
+  trainedParameters: 20_000_000,
+  /** What a neural learner holds for one batch. */
+  trainingStepBytes: GiB,
   circuitNodes: 10_000_000,
   circuitEdges: 50_000_000,
   /** What compiling rules or a network may hold in memory, in nodes and their elements. */

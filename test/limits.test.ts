@@ -34,6 +34,19 @@ const sumOf = (children, leaves) => ({
   ],
 });
 
+/** Some learners can tell at submission, and others only once they have read the rows. */
+async function expectTooLarge(own, limit, learners) {
+  const random = new Random(1);
+  await own.upload(
+    "numbers",
+    table(100, 4, () => random.normal()),
+  );
+  for (const learner of learners) {
+    const { body } = await own.train("large", { dataset: "numbers", learner });
+    expect(body.detail ?? body.error?.message, learner).toContain(limit);
+  }
+}
+
 /** Random clauses of three literals have no small diagram. */
 async function expectTooHard(own, limit) {
   const random = new Random(1);
@@ -210,6 +223,14 @@ const alone = {
   ],
   compileNodes: [{ compileNodes: 2000 }, (own) => expectTooHard(own, "compileNodes")],
   compileSeconds: [{ compileSeconds: 0.2 }, (own) => expectTooHard(own, "compileSeconds")],
+  trainedParameters: [
+    { trainedParameters: 40 },
+    (own) => expectTooLarge(own, "trainedParameters", ["rat-spn", "real-nvp", "autoencoding-circuit"]),
+  ],
+  trainingStepBytes: [
+    { trainingStepBytes: 1000 },
+    (own) => expectTooLarge(own, "trainingStepBytes", ["real-nvp", "autoencoding-circuit", "continuous-mixture"]),
+  ],
   idleSocketSeconds: [
     { idleSocketSeconds: 0.5 },
     async (own) => {

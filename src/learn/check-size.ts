@@ -1,9 +1,8 @@
 import { Fault } from "../errors.js";
 import { limitsInForce } from "../limits.js";
 
-/** Training holds several copies of the parameters, and a tile of values and gradients for every unit. */
-const MOST_PARAMETERS = 2e7;
-const MOST_UNITS = 2e6;
+/** Training holds a tile of values and gradients for every unit, which takes as much room as this many parameters. */
+const PARAMETERS_A_UNIT = 10;
 
 export interface Size {
   readonly units: number;
@@ -14,8 +13,10 @@ export interface Size {
 /** What there is too much of, if anything. */
 export function excessOf({ units, edges, parameters }: Size): string | undefined {
   if (edges > limitsInForce.circuitEdges) return `${limitsInForce.circuitEdges} edges (the limit circuitEdges)`;
-  if (units > MOST_UNITS) return `${MOST_UNITS} nodes`;
-  return parameters > MOST_PARAMETERS ? `${MOST_PARAMETERS} parameters` : undefined;
+  const most = limitsInForce.trainedParameters;
+  const mostUnits = Math.floor(most / PARAMETERS_A_UNIT);
+  if (units > mostUnits) return `${mostUnits} nodes (a tenth of the limit trainedParameters)`;
+  return parameters > most ? `${most} parameters (the limit trainedParameters)` : undefined;
 }
 
 /** Refuses a structure before any memory is spent on it. */

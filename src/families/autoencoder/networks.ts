@@ -1,7 +1,9 @@
 // The networks between a row and its code: convolutional where the row holds an image, and else perceptrons.
+
 import type { Column } from "../../data/column.js";
 import { imageOf } from "../../data/tensors/image.js";
 import { Fault } from "../../errors.js";
+import { checkPartSize, mostStepNumbers, stepTooLarge } from "../../neural/capacity.js";
 import { imageNetworkCost, imageParameterCount } from "../../neural/image-network.js";
 import type { NetworkShape } from "../../neural/network.js";
 import { clamp, sum } from "../../numeric/arrays.js";
@@ -22,9 +24,8 @@ export interface RowLayout {
 
 /** Of the finest layer. A larger image gets fewer channels, so as to stay within the limits. */
 const USUAL_FEATURES = 8 * 48 * 48;
-const MOST_WEIGHTS = 2 ** 22;
-/** Of the layers' outputs for one batch. The tape holds about five times as many. */
-const MOST_NUMBERS = 2 ** 24;
+/** For each of a layer's outputs, a step holds about five numbers. The rest is left to the other half of the model. */
+const NUMBERS_AN_OUTPUT = 8;
 /** Validation rows are scored this many at a time, whatever the batch. */
 const LEAST_BATCH = 256;
 
@@ -71,16 +72,9 @@ export function networkFor(...request: Parameters<typeof shapeFor>): NetworkShap
     "design" in shape
       ? [imageParameterCount(shape), imageNetworkCost(shape).numbers, "channels"]
       : [multiplicationsOf(shape), sum(shape.widths), "hiddenLayers"];
-  if (weights > MOST_WEIGHTS) {
-    const advice = `Narrow "${option}", or exclude columns with many categories.`;
-    throw new Fault("limit-exceeded", `The ${role} would have more than ${MOST_WEIGHTS} weights. ${advice}`);
-  }
-  if (numbers * Math.max(batchSize, LEAST_BATCH) > MOST_NUMBERS) {
-    const advice = `Lower "${option}" or "batchSize", or shrink the rows.`;
-    throw new Fault(
-      "limit-exceeded",
-      `The ${role} would hold more than ${MOST_NUMBERS} numbers for a batch. ${advice}`,
-    );
+  checkPartSize(`The ${role}`, weights, `Narrow "${option}", or exclude columns with many categories.`);
+  if (NUMBERS_AN_OUTPUT * numbers * Math.max(batchSize, LEAST_BATCH) > mostStepNumbers()) {
+    throw stepTooLarge(`Lower "${option}" or "batchSize", or shrink the rows.`);
   }
   return shape;
 }

@@ -1,8 +1,10 @@
 // From a request's options to a design, and the bounds on any design, whether it was asked for or imported.
+
 import type { Column } from "../../data/column.js";
 import { isRecord, quoteAll, shownNames } from "../../data/names.js";
 import { imageOf } from "../../data/tensors/image.js";
 import { Fault, type FaultCode } from "../../errors.js";
+import { checkParameters, mostStepNumbers, stepTooLarge } from "../../neural/capacity.js";
 import type { Grid } from "../../neural/convolution.js";
 import { clamp } from "../../numeric/arrays.js";
 import { type Design, Stack } from "./stack.js";
@@ -21,10 +23,10 @@ export interface FlowOptions {
   readonly learningRate?: number;
 }
 
-const MOST_PARAMETERS = 2 ** 24;
-/** With their gradients, these take 1 GiB. */
-export const MOST_ACTIVATIONS = 2 ** 26;
 const SMALL_BATCH = 16;
+
+/** Each has a gradient beside it. */
+export const mostActivations = (): number => mostStepNumbers() / 2;
 
 /** The columns as an image, if that is all they are, and else as one pixel. */
 export function gridOf(columns: readonly Column[]): Grid {
@@ -84,16 +86,8 @@ export function isDesignFor(grid: Grid, design: unknown): design is Design {
 /** Refuses a stack that is too large to keep, or to send so many rows through. */
 export function checkSize({ stock }: Stack, rows: number, code: FaultCode): void {
   const advice = 'Lower "channels", "blocks", "hiddenLayers" or "couplings"';
-  if (stock.parameterCount > MOST_PARAMETERS) {
-    throw new Fault(
-      code,
-      `This flow has ${stock.parameterCount} parameters, and may have ${MOST_PARAMETERS}. ${advice}.`,
-    );
-  }
-  if (rows * stock.activations > MOST_ACTIVATIONS) {
-    const problem = `A batch takes ${rows * stock.activations} numbers in this flow, and may take ${MOST_ACTIVATIONS}.`;
-    throw new Fault(code, `${problem} ${advice}, or "batchSize".`);
-  }
+  checkParameters("This flow", stock.parameterCount, `${advice}.`, code);
+  if (rows * stock.activations > mostActivations()) throw stepTooLarge(`${advice}, or "batchSize".`, code);
 }
 
 /** Fills in the defaults, and refuses what cannot be trained. */
@@ -115,7 +109,7 @@ export function planFlow(options: FlowOptions, columns: readonly Column[]) {
     : { couplings, hiddenLayers, isNormalised };
   const stack = new Stack(design, grid);
 
-  const fitting = clamp(Math.floor(MOST_ACTIVATIONS / stack.stock.activations), 2, isImage(grid) ? 32 : 128);
+  const fitting = clamp(Math.floor(mostActivations() / stack.stock.activations), 2, isImage(grid) ? 32 : 128);
   const { batchSize = fitting, learningRate = 0.005, lag = 0.9 } = options;
   checkSize(stack, batchSize, "limit-exceeded");
   const { normalisation = batchSize < SMALL_BATCH || options.lag !== undefined ? "moving-average" : "batch" } = options;

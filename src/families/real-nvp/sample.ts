@@ -9,7 +9,7 @@ import { elementsOf } from "../../neural/convolution.js";
 import { clamp } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 import { keepsToRange, type SampleOptions } from "../../query/sample.js";
-import { fitsScales, MOST_ACTIVATIONS } from "./design.js";
+import { fitsScales, mostActivations } from "./design.js";
 import { drawCode, type Flow } from "./flow.js";
 import type { FlowModel } from "./kind.js";
 import { refuseOptions } from "./queries.js";
@@ -32,7 +32,7 @@ function stackOn({ isImage, stack, state }: Flow, canvas: Canvas): Stack {
     throw new Fault("invalid-request", `The sides of \`canvas\` must be multiples of ${side}, and not both ${side}.`);
   }
   // Running backwards holds one coupling at a time, and none has more than a quarter of the activations.
-  const most = Math.min(MOST_CANVAS_CELLS, Math.floor((4 * MOST_ACTIVATIONS * stack.size) / stack.stock.activations));
+  const most = Math.min(MOST_CANVAS_CELLS, Math.floor((4 * mostActivations() * stack.size) / stack.stock.activations));
   if (elementsOf(grid) > most) {
     throw new Fault(
       "limit-exceeded",

@@ -1,11 +1,12 @@
 // What every way to learn an autoencoding circuit shares: all but its structure and the source of its rows.
+
 import type { Context } from "../../../context.js";
 import { firstRows, type Table } from "../../../data/table.js";
-import { Fault } from "../../../errors.js";
 import { checkSize } from "../../../learn/check-size.js";
 import { PLANNED_SHARE } from "../../../learn/one-circuit.js";
 import { paceOf, warnCutShort } from "../../../learn/pace.js";
 import type { Learned, TimeLimit } from "../../../model/learner.js";
+import { mostStepNumbers, stepTooLarge } from "../../../neural/capacity.js";
 import type { NetworkShape } from "../../../neural/network.js";
 import { clamp, sum } from "../../../numeric/arrays.js";
 import { Random } from "../../../numeric/random.js";
@@ -47,8 +48,7 @@ const REFERENCES = { least: 200, most: 2000, forEachRowSeen: 0.25 };
 /** These are scored after every round, which is at most 64 batches. */
 const MOST_SCORED_ROWS = 1024;
 /** A step holds about this many numbers for each unit and output, for every row of its batch. */
-const NUMBERS_A_UNIT = 16;
-const MOST_TAPE_NUMBERS = 1.5e8;
+const NUMBERS_A_UNIT = 14;
 
 function checkEncoderSize({ graph, readings, widths, size, outputs }: Encoder, batchSize: number): void {
   const variables = graph.regions.flatMap((region) => (region.kind === "product" ? region.variables : []));
@@ -56,11 +56,8 @@ function checkEncoderSize({ graph, readings, widths, size, outputs }: Encoder, b
   const units = sum(widths) + graph.leaves * variables.length;
   const advice = 'Lower "units", "depth" or "repetitions".';
   checkSize({ units, edges: size + units, parameters: size + graph.leaves * listed }, advice);
-  if (NUMBERS_A_UNIT * (size + Math.max(batchSize, 256) * (sum(widths) + outputs)) > MOST_TAPE_NUMBERS) {
-    throw new Fault(
-      "limit-exceeded",
-      `A step of training would hold more than ${MOST_TAPE_NUMBERS} numbers. Lower "batchSize", "units", "depth" or "repetitions".`,
-    );
+  if (NUMBERS_A_UNIT * (size + Math.max(batchSize, 256) * (sum(widths) + outputs)) > mostStepNumbers()) {
+    throw stepTooLarge('Lower "batchSize", "units", "depth" or "repetitions".');
   }
 }
 

@@ -1,7 +1,9 @@
 // Sizes the decoder and its training from a model of their cost, so that a seed repeats.
+
 import type { Table } from "../../../data/table.js";
-import { Fault } from "../../../errors.js";
+import type { Fault } from "../../../errors.js";
 import { checkSize, excessOf } from "../../../learn/check-size.js";
+import { mostStepNumbers, stepTooLarge } from "../../../neural/capacity.js";
 import { elementsOf } from "../../../neural/convolution.js";
 import type { NetworkShape } from "../../../neural/network.js";
 import { clamp, sum } from "../../../numeric/arrays.js";
@@ -39,8 +41,8 @@ const SIZES = [
 const ENOUGH_STEPS = 800;
 const MOST_EPOCHS = 200;
 const IMAGE_FEATURES = 8;
-/** What the tape may hold in a step, counting each value once. */
-const MOST_NUMBERS = 2 ** 25;
+/** What a step holds for each value that a plan counts, with gradients and working room. */
+const NUMBERS_A_VALUE = 4;
 /** Every query pays for every point, so by default a circuit is kept to this many nodes. */
 const USUAL = { points: 2048, units: 2 ** 20 };
 /** And to this size for each second of the time limit, which must also pay for building and storing it. */
@@ -119,14 +121,11 @@ export function planSteps(layout: Layout, shapes: readonly NetworkShape[], point
   const steps = Math.max(1e9 * work.seconds - judging, 2e8 * work.seconds) / (decoding + batchSize * perRow);
   const budget = epochs ? epochs * table.rows : Math.min(Math.ceil(steps) * batchSize, MOST_EPOCHS * table.rows);
   const numbers = points * (2 * lines + 3 * hidden + 4 * batchSize) + 3 * parameters;
-  return { batchSize, budget, steps, fits: numbers <= MOST_NUMBERS };
+  return { batchSize, budget, steps, fits: NUMBERS_A_VALUE * numbers <= mostStepNumbers() };
 }
 
 export function tooLargeToTrain(option: string): Fault {
-  return new Fault(
-    "limit-exceeded",
-    `A step of training would need too much memory. Lower ${option}, or leave some columns out.`,
-  );
+  return stepTooLarge(`Lower ${option}, or leave some columns out.`);
 }
 
 export function planTraining(layout: Layout, latentSize: number, options: MixtureOptions, work: Work) {

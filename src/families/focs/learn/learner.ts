@@ -6,6 +6,7 @@ import { Fault } from "../../../errors.js";
 import { hasTime, paceOf, warnCutShort } from "../../../learn/pace.js";
 import type { Learned, TimeLimit, TrainingData } from "../../../model/learner.js";
 import type { JsonObject, StoredModel } from "../../../model/model.js";
+import { checkPartSize } from "../../../neural/capacity.js";
 import { Tape } from "../../../neural/tape.js";
 import { sum } from "../../../numeric/arrays.js";
 import { Random } from "../../../numeric/random.js";
@@ -27,9 +28,6 @@ const IDLE_OPTIONS = {
   mlp: ["maxContexts"],
   tree: ["hiddenUnits", "activation", "restarts", "epochs"],
 } as const;
-
-/** Training holds about ten numbers for each. */
-const MOST_WEIGHTS = 2 ** 22;
 
 function notTwoClasses({ name }: Column): Fault {
   return new Fault(
@@ -54,11 +52,8 @@ export function checkFocs(options: FocsOptions, { columns, target }: TrainingPla
 
 function checkSize(parents: readonly Column[], { hiddenUnits }: TableSettings): void {
   const inputs = sum(parents.map(widthOf));
-  if (inputs * hiddenUnits <= MOST_WEIGHTS) return;
-  throw new Fault(
-    "limit-exceeded",
-    `${inputs} inputs by ${hiddenUnits} units make more than ${MOST_WEIGHTS} weights. Lower "hiddenUnits", or exclude columns with many categories.`,
-  );
+  const advice = 'Lower "hiddenUnits", or exclude columns with many categories.';
+  checkPartSize(`A network of ${inputs} inputs by ${hiddenUnits} units`, inputs * hiddenUnits, advice);
 }
 
 function contextsOf({ table: { thresholds, probabilities }, tallies }: LearnedTable): JsonObject[] {

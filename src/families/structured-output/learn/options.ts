@@ -1,10 +1,12 @@
 // What a request's options come to, as far as the columns alone can say.
+
 import type { Column } from "../../../data/column.js";
 import { columnIndex, firstRepeat, quote } from "../../../data/names.js";
 import { withElements } from "../../../data/tensors/tensor-requests.js";
 import type { TrainingPlan } from "../../../data/training-plan.js";
 import { Fault } from "../../../errors.js";
 import { topologicalOrder } from "../../../logic/topological-order.js";
+import { checkParameters } from "../../../neural/capacity.js";
 import { sum } from "../../../numeric/arrays.js";
 import { widthOf } from "../../../predict/supervised/network-inputs.js";
 import { InferenceNetwork } from "../inference-network.js";
@@ -46,9 +48,6 @@ const PRESETS = {
   gaussian: { graph: "joint", hiddenLayers: [], kernels: 1, bandwidths: "cholesky" },
   "kernel-estimate": { graph: "joint", hiddenLayers: [], kernels: 1000 },
 } as const;
-
-/** Training holds several copies of them. */
-const MOST_PARAMETERS = 2e7;
 
 const refusal = (message: string) => new Fault("invalid-request", message);
 
@@ -139,7 +138,5 @@ export function checkOutputOptions(options: OutputOptions, plan: TrainingPlan): 
   const widths = [inputs, ...settings.hiddenLayers, layout.width];
   const passing = sum(settings.inference.map(() => new InferenceNetwork(layout, settings.messageUnits).size));
   const parameters = passing + sum(widths.slice(1).map((width, layer) => (widths[layer] + 1) * width));
-  if (parameters <= MOST_PARAMETERS) return;
-  const complaint = `The networks would have ${parameters} parameters, and may have ${MOST_PARAMETERS}`;
-  throw new Fault("limit-exceeded", `${complaint}. Lower "kernels" or "hiddenLayers".`);
+  checkParameters("The networks", parameters, 'Lower "kernels" or "hiddenLayers".');
 }

@@ -1,13 +1,17 @@
 import { Fault } from "../../../errors.js";
+import { limitsInForce } from "../../../limits.js";
 import { type Allowance, Budget } from "../../../logic/budget.js";
 import type { Rational } from "../../../numeric/rational.js";
 
-const MOST_PIECES = 50_000;
+/** A piece has exact breakpoints and a polynomial, and so takes the room of about this many nodes of a diagram. */
+const NODES_A_PIECE = 200;
 /** Binomial coefficients overflow a little above this. */
 const MOST_DEGREE = 1000;
 const MOST_BITS = 4096;
 const LARGEST_DENOMINATOR = 1n << BigInt(MOST_BITS);
 const ADVICE = "Use fewer inequalities on each pair of variables, shorter chains of variables, or simpler weights.";
+
+const operatorsPieces = (): number => Math.floor(limitsInForce.compileNodes / NODES_A_PIECE);
 
 export interface SolverAllowance extends Allowance {
   /** Of any one function. */
@@ -20,11 +24,13 @@ export class SolverBudget extends Budget {
 
   constructor(allowance: SolverAllowance = {}) {
     super("the constraints", ADVICE, allowance);
-    this.pieces = Math.min(allowance.pieces ?? Infinity, MOST_PIECES);
+    this.pieces = Math.min(allowance.pieces ?? Infinity, operatorsPieces());
   }
 
   allowPieces(count: number): void {
-    if (count > this.pieces) throw overrun(`a function of more than ${this.pieces} pieces`);
+    if (count <= this.pieces) return;
+    const source = this.pieces === operatorsPieces() ? ` (the limit compileNodes, at ${NODES_A_PIECE} a piece)` : "";
+    throw overrun(`a function of more than ${this.pieces} pieces${source}`);
   }
 
   allowDegree(degree: number): void {
