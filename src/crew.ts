@@ -6,6 +6,8 @@ export interface Crew {
   call(errand: Errand, most: number): void;
   /** What they have sent back for this errand since the last look. Replies to any other are dropped. */
   replies(errand: Errand): unknown[];
+  /** That of the job which borrowed them, for whoever waits on them. */
+  checkCancelled?(): void;
   /** In a cluster: lets other machines claim tasks too. Returns what gives their replies since the last look. */
   offer?(commission: Commission): () => unknown[];
 }
@@ -23,6 +25,9 @@ export interface Commission extends TaskList {
   readonly task: "tree";
   readonly setup: unknown;
 }
+
+/** A thread that dies says nothing, so one that is silent for this long loses its work. If it lives, only time is lost. */
+export const MOST_SILENT_SECONDS = 10;
 
 export const TaskState = { open: 0, claimed: 1, ended: 2 } as const;
 
@@ -48,12 +53,23 @@ export type Helper<Setup> = (setup: Setup, reply: (value: unknown) => void) => (
 /** Waking a sleeping thread takes about as long as a small shard, so a short wait is spent awake. */
 const SPIN_MS = 0.5;
 
-/** Blocks until a word in shared memory satisfies `isReady`, and returns it. Its writer must notify. */
-export function waitUntil(words: Int32Array, index: number, isReady: (word: number) => boolean): number {
+export const LULL_MS = 50;
+
+/**
+ * Blocks until a word in shared memory satisfies `isReady`, and returns it. Its writer must notify.
+ * `onLull` is called whenever `LULL_MS` pass without news, and may throw or change the word.
+ */
+export function waitUntil(
+  words: Int32Array,
+  index: number,
+  isReady: (word: number) => boolean,
+  onLull?: () => void,
+): number {
   const start = performance.now();
   for (;;) {
     const word = Atomics.load(words, index);
     if (isReady(word)) return word;
-    if (performance.now() - start > SPIN_MS) Atomics.wait(words, index, word);
+    if (performance.now() - start <= SPIN_MS) continue;
+    if (Atomics.wait(words, index, word, onLull ? LULL_MS : Infinity) === "timed-out") onLull?.();
   }
 }

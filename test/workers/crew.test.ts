@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
-import { describe, expect, inject, it, vi } from "vitest";
+import { beforeEach, describe, expect, inject, it, vi } from "vitest";
+import { Board } from "../../src/circuit/compiled/board.js";
 import { CompiledCircuit } from "../../src/circuit/compiled/compiled-circuit.js";
 import { storeCircuit } from "../../src/circuit/stored-circuit.js";
 import { distinctRows } from "../../src/data/evidence/distinct-rows.js";
@@ -45,6 +46,43 @@ describe("a crew", () => {
       expect(helped.logMarginals(evidence)).toEqual(alone.logMarginals(evidence));
       await new Promise(setImmediate);
     }
+  });
+
+  describe.each([
+    ["the first", 0],
+    ["the last", 2],
+  ])("with a thread that dies on %s shard", (_, lost) => {
+    const { layered, document } = chain(9, 24, 1);
+    const rows = randomRows(document, 1, 150, { regions: 0 });
+    const { evidence } = evidenceReader(layered.columns)(frameFromRows(rows, undefined, 0));
+    const dying = (checkCancelled) => ({
+      size: () => 1,
+      checkCancelled,
+      call: vi.fn(({ setup }) => {
+        const shardsTaken = [];
+        const board = new Board(setup.memory);
+        // Stands for a thread that hands in the shards before, then claims one and is never heard of again.
+        vi.spyOn(board, "isAbandoned", "get").mockImplementation(() => shardsTaken.length === lost);
+        board.work((shard) => () => shardsTaken.push(shard));
+        Atomics.sub(setup.memory.control, 0, 1);
+      }),
+    });
+    beforeEach(() => void vi.spyOn(Atomics, "wait").mockReturnValue("timed-out"));
+
+    it("is done without, and no bit changes", () => {
+      const crew = dying();
+      const [alone, helped] = [new CompiledCircuit(layered), new CompiledCircuit(layered, crew)];
+      expect(helped.flows(evidence)).toEqual(alone.flows(evidence));
+      expect(helped.flows(evidence)).toEqual(alone.flows(evidence));
+      expect(crew.call).toHaveBeenCalledOnce();
+    });
+
+    it("does not hold up a cancelled job", () => {
+      const crew = dying(() => {
+        throw new Error("cancelled");
+      });
+      expect(() => new CompiledCircuit(layered, crew).flows(evidence)).toThrow("cancelled");
+    });
   });
 
   it("trains some of an ensemble's trees, and changes no bit of the model", async () => {

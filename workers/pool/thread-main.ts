@@ -30,14 +30,15 @@ function report(message: Report): void {
 function environmentOf(id: number): TaskEnvironment {
   let reportedAt = -Infinity;
   let curve: Progress["curve"];
+  const checkCancelled = () => {
+    if (Atomics.load(cancelled, 0) === id) throw new Fault("cancelled", "The work was cancelled.");
+  };
   return {
     store,
     models,
-    crew,
+    crew: { ...crew, checkCancelled },
     limits: settings.limits,
-    checkCancelled() {
-      if (Atomics.load(cancelled, 0) === id) throw new Fault("cancelled", "The work was cancelled.");
-    },
+    checkCancelled,
     progress(fraction, message, latest) {
       curve = latest ?? curve;
       const now = performance.now();

@@ -74,7 +74,10 @@ export class Shards {
     const { runner, crew, first } = this;
     const shards = Math.ceil(evidence.rows / SHARD_ROWS);
     const fits = shards > 1 && evidence.rows <= BOARD_ROWS && !evidence.regions && !evidence.floors;
-    if (first && fits && crew?.size()) return this.share(first, crew, evidence, shards, wantsFlows);
+    if (first && fits && crew?.size() && !this.posted?.board.isAbandoned) {
+      const shared = this.share(first, crew, evidence, shards, wantsFlows);
+      if (shared) return shared;
+    }
 
     const logs = new Float64Array(evidence.rows);
     if (wantsFlows && this.totals.length === 0) this.totals = new Float64Array(runner.parameterCount());
@@ -86,12 +89,13 @@ export class Shards {
     return { logs, totals: this.totals };
   }
 
-  private share(first: Circuit, crew: Crew, table: Evidence, shards: number, wantsFlows: boolean): Sweep {
+  /** Gives nothing if the crew let the round down. */
+  private share(first: Circuit, crew: Crew, table: Evidence, shards: number, wantsFlows: boolean): Sweep | undefined {
     const { runner } = this;
     if (!this.posted) {
       const memory = boardMemory(first.columns.length, runner.parameterCount());
       const errand = { module: import.meta.url, setup: { stored: storeCircuit(first), memory } };
-      this.posted = { board: new Board(memory), errand };
+      this.posted = { board: new Board(memory, crew.checkCancelled), errand };
     }
     const { board, errand } = this.posted;
     const { version } = runner;
@@ -100,7 +104,7 @@ export class Shards {
     board.post(table, shards, { rows: table.rows, wantsFlows, version });
     crew.call(errand, shards - 1);
     workAt(board, runner);
-    board.waitForAll();
+    if (!board.waitForAll()) return undefined;
     return { logs: board.memory.logs.slice(0, table.rows), totals: board.memory.totals };
   }
 }

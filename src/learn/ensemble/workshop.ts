@@ -1,7 +1,17 @@
 // Trains an ensemble's trees on as many threads and machines as there are. A tree depends on the groundwork and its
 // recipe alone.
+
 import type { Context } from "../../context.js";
-import { type Crew, claimTask, type Errand, endTask, type Helper, type TaskList, TaskState } from "../../crew.js";
+import {
+  type Crew,
+  claimTask,
+  type Errand,
+  endTask,
+  type Helper,
+  MOST_SILENT_SECONDS,
+  type TaskList,
+  TaskState,
+} from "../../crew.js";
 import { Fault } from "../../errors.js";
 import type { TimeLimit } from "../../model/learner.js";
 import type { StoredModel } from "../../model/model.js";
@@ -9,9 +19,6 @@ import { hasTime, paceOf } from "../pace.js";
 import { restoreTree, storeTree } from "./archive.js";
 import { emissionsOf, type Groundwork } from "./groundwork.js";
 import { type Recipe, type Tree, trainTree } from "./tree.js";
-
-/** A thread that dies says nothing, so one that is silent for this long loses its tree. If it lives, only work is lost. */
-const MOST_SILENT_SECONDS = 10;
 
 interface Setup {
   readonly work: Omit<Groundwork, "emissions">;
