@@ -15,7 +15,7 @@ import { AliasMove, AliasSchema, ModelSchema } from "../openapi/schemas/models.j
 import { operationsOffered } from "../openapi/schemas/operations.js";
 import { readBody } from "../openapi/validate.js";
 import { Fault } from "../src/errors.js";
-import type { ModelVersion } from "../store/models.js";
+import type { ModelVersion } from "../store/models/records.js";
 import { splitReference } from "../store/versions.js";
 import type { Api, Service } from "./api.js";
 import { bodyOf, pageRequest } from "./http/exchange.js";
@@ -129,7 +129,7 @@ function aliasRoutes(app: Api, { store, limits }: Service): void {
       // This is the one body that the main thread parses, so it has to be small.
       if (body.length > 4096) throw new Fault("limit-exceeded", "The body of an alias takes at most 4096 bytes.");
       const move = readBody(AliasMove, body, limits);
-      const { id, predictor } = await store.models.setAlias(name, alias, move);
+      const { id, predictor } = await store.aliases.set(name, alias, move);
       return { model: id, name, alias, version: move.version, predictor };
     },
   );
@@ -147,7 +147,7 @@ function aliasRoutes(app: Api, { store, limits }: Service): void {
       },
     },
     async ({ params }, reply) => {
-      await store.models.deleteAlias(params.name, params.alias);
+      await store.aliases.delete(params.name, params.alias);
       return reply.code(204).send();
     },
   );

@@ -4,11 +4,13 @@ import { Datasets } from "./datasets.js";
 import { ownDirectory, ownFolderIn } from "./directory.js";
 import { keepFree } from "./disk.js";
 import type { Engine } from "./engine.js";
+import { Attempts } from "./jobs/attempts.js";
 import { Checkpoints } from "./jobs/checkpoints.js";
 import { Instances } from "./jobs/instances.js";
 import { Jobs } from "./jobs/jobs.js";
 import { Shares } from "./jobs/shares.js";
-import { Models } from "./models.js";
+import { Aliases } from "./models/aliases.js";
+import { Models } from "./models/models.js";
 import { Charges } from "./privacy/charges.js";
 import { keyedHash } from "./privacy/ledgers.js";
 import { Spool } from "./spool.js";
@@ -28,7 +30,9 @@ export interface Store extends Pick<Engine, "news" | "isShared" | "dispense" | "
   readonly chunks: Chunks;
   readonly datasets: Datasets;
   readonly models: Models;
+  readonly aliases: Aliases;
   readonly jobs: Jobs;
+  readonly attempts: Attempts;
   readonly shares: Shares;
   readonly instances: Instances;
   readonly checkpoints: Checkpoints;
@@ -79,7 +83,9 @@ function storeOver(engine: Engine, location: StoreLocation): Store {
     chunks: new Chunks(engine),
     datasets: new Datasets(engine),
     models: new Models(engine),
+    aliases: new Aliases(engine),
     jobs: new Jobs(engine),
+    attempts: new Attempts(engine),
     shares: new Shares(engine),
     instances: new Instances(engine),
     checkpoints: new Checkpoints(engine),

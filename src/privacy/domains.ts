@@ -6,7 +6,7 @@ import type { ColumnOverride } from "../data/training-plan.js";
 import { spell, statedRange } from "../data/values.js";
 import { type Limits, limitsInForce } from "../limits.js";
 import { clamp, sum } from "../numeric/arrays.js";
-import type { Curator } from "./curator.js";
+import type { Curator } from "./curator/curator.js";
 import { faultInBounds, isWhole, LARGEST_INTEGER, LARGEST_REAL, mayHoldLabels, type PrivatePlan } from "./plan.js";
 
 /** Of a column's share. */

@@ -1,7 +1,7 @@
 import type { Circuit } from "../circuit/circuit.js";
 import type { Column } from "../data/column.js";
 import type { Random } from "../numeric/random.js";
-import type { Rows } from "./curator.js";
+import type { Rows } from "./curator/rows.js";
 
 /** All that a private learner has. It can reach the rows through noisy answers alone. */
 export interface PrivateData {

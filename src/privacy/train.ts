@@ -5,7 +5,7 @@ import { Fault } from "../errors.js";
 import type { Limits } from "../limits.js";
 import type { StoredModel } from "../model/model.js";
 import { Random } from "../numeric/random.js";
-import { Curator } from "./curator.js";
+import { Curator } from "./curator/curator.js";
 import { findDomains } from "./domains.js";
 import type { PrivateLearner } from "./learner.js";
 import { exactMechanisms, type Mechanisms } from "./mechanisms.js";

@@ -4,7 +4,7 @@ import type { FaultCode } from "../../src/errors.js";
 import type { JsonObject } from "../../src/model/model.js";
 import type { Blob } from "../chunks.js";
 import type { Database } from "../database.js";
-import type { StagedModel } from "../models.js";
+import type { StagedModel } from "../models/records.js";
 import type { Charge } from "../privacy/charges.js";
 import type { JobRow, JobStatus } from "../tables.js";
 import type { Ticket } from "./tickets.js";

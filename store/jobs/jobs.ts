@@ -1,29 +1,14 @@
 import { randomUUID } from "node:crypto";
-import type { Updateable } from "kysely";
 import { Fault } from "../../src/errors.js";
-import { isReferenced, requireWhole } from "../chunks.js";
+import { requireWhole } from "../chunks.js";
 import { type Database, nextNumber, now, type Transaction } from "../database.js";
 import type { Engine } from "../engine.js";
-import { insertModel } from "../models.js";
 import { decodeCursor, type Page, type PageRequest, toPage } from "../paging.js";
-import { makeCharge, recordRelease, settleCharge } from "../privacy/charges.js";
-import type { ChargeRow, JobRow, JobStatus } from "../tables.js";
+import { makeCharge, settleCharge } from "../privacy/charges.js";
+import type { JobRow, JobStatus } from "../tables.js";
 import { findVersion, missing, splitReference } from "../versions.js";
-import {
-  type Attempt,
-  heldBy,
-  type Idempotency,
-  type Job,
-  type JobDraft,
-  type JobError,
-  type JobOutcome,
-  PRIVATE_TRAINING,
-  type Progress,
-  type ResultField,
-  ticketOf,
-  toJob,
-} from "./job.js";
-import { withdrawShares } from "./shares.js";
+import { endAttempt, finish } from "./endings.js";
+import { type Idempotency, type Job, type JobDraft, type ResultField, ticketOf, toJob } from "./job.js";
 
 export interface JobFilter {
   readonly status?: JobStatus;
@@ -32,15 +17,7 @@ export interface JobFilter {
   readonly operation?: string;
 }
 
-export interface Claim {
-  /** Without one, the job that has waited longest. */
-  readonly job?: string;
-  /** A claim whose reply was lost can be made again under the same id. */
-  readonly attempt?: string;
-  /** In a cluster. */
-  readonly instance?: string;
-}
-
+/** Jobs as clients see them. `Attempts` runs them. */
 export class Jobs {
   constructor(private readonly engine: Engine) {}
 
@@ -113,90 +90,6 @@ export class Jobs {
     });
   }
 
-  /** Starts an attempt, if the job is waiting. */
-  claim({ job, attempt: id = randomUUID(), instance }: Claim = {}): Promise<Attempt | undefined> {
-    return this.engine.write(async (tx) => {
-      const earlier = await tx.selectFrom("jobs").selectAll().where("attempt", "=", id).executeTakeFirst();
-      if (earlier) return { id, job: toJob(earlier) };
-      if (instance) await requireMember(tx, instance);
-      const oldest = tx.selectFrom("jobs").select("id").where("status", "=", "queued").orderBy("number").limit(1);
-      const row = await tx
-        .updateTable("jobs")
-        .set({ status: "running", attempt: id, instance, started_at: now() })
-        .set((eb) => ({ attempts: eb("attempts", "+", 1) }))
-        .where("id", "=", job ?? oldest)
-        .where("status", "=", "queued")
-        .returningAll()
-        .executeTakeFirst();
-      if (row) tx.outbox.push(["job", row.id]);
-      return row && { id, job: toJob(row) };
-    });
-  }
-
-  /** Attempts that no member of a cluster is running. On one machine that is all of them, so ask only at start. */
-  async abandoned(): Promise<Attempt[]> {
-    const rows = await this.engine.db
-      .selectFrom("jobs")
-      .leftJoin("instances", "instances.id", "jobs.instance")
-      .selectAll("jobs")
-      .where("status", "=", "running")
-      .where("instances.id", "is", null)
-      .execute();
-    return rows.map((row) => ({ id: row.attempt as string, job: toJob(row) }));
-  }
-
-  /** Those of the attempts that still hold their jobs. */
-  async holding(attempts: readonly string[]): Promise<string[]> {
-    const rows = await this.engine.db.selectFrom("jobs").select("attempt").where("attempt", "in", attempts).execute();
-    return rows.map(({ attempt }) => attempt as string);
-  }
-
-  async recordProgress({ id }: Attempt, progress: Progress): Promise<void> {
-    const change = { progress: JSON.stringify(progress) };
-    await this.engine.writeAlone((db) => db.updateTable("jobs").set(change).where("attempt", "=", id).execute());
-  }
-
-  /** Commits the results, the new version and the final state together. False if the attempt has lost the job. */
-  succeed(attempt: Attempt, { result, results, model }: JobOutcome): Promise<boolean> {
-    return this.engine.write(async (tx) => {
-      const row = await heldRow(tx, attempt);
-      // The first call may have committed and lost its reply.
-      if (!row) return isReferenced(tx, (results?.lines ?? model?.staged.file ?? attempt).id);
-      if (results) await requireWhole(tx, results.lines);
-      const added = model && (await insertModel(tx, model.name, model.staged));
-      if (added && model.staged.privacy) await recordRelease(tx, row.id, added, model.staged);
-      await finish(tx, row.id, {
-        status: "succeeded",
-        model: row.model === row.model_name ? added : undefined,
-        result: JSON.stringify({ model: added, ...result }),
-        result_blob: results?.lines.id,
-        result_count: results?.lines.count,
-        result_fields: results && JSON.stringify(results.fields),
-      });
-      return true;
-    });
-  }
-
-  /** Fails the job, or queues it again if it has had fewer than `mostAttempts`. False if the attempt had lost it. */
-  fail(attempt: Attempt, error: JobError, mostAttempts = 1): Promise<boolean> {
-    return this.engine.write(async (tx) => {
-      const row = await heldRow(tx, attempt);
-      if (!row) return false;
-      if (row.attempts < mostAttempts) await requeue(tx, row, row.attempts);
-      else await finish(tx, row.id, { status: "failed", error: JSON.stringify(error) });
-      return true;
-    });
-  }
-
-  /** Queues the job again without counting this attempt against it. */
-  release(attempt: Attempt): Promise<boolean> {
-    return this.engine.write(async (tx) => {
-      const row = await heldRow(tx, attempt);
-      if (row) await requeue(tx, row, row.attempts - 1);
-      return row !== undefined;
-    });
-  }
-
   /** False if the job had ended, and so stays as it is. */
   cancel(id: string): Promise<boolean> {
     return this.engine.write(async (tx) => {
@@ -235,16 +128,6 @@ async function getRow(db: Database, id: string): Promise<JobRow> {
   return row;
 }
 
-function heldRow(tx: Transaction, attempt: Attempt): Promise<JobRow | undefined> {
-  return heldBy(tx, attempt).selectAll().executeTakeFirst();
-}
-
-/** One that has been buried would lose the job at once, and a private job with it. */
-async function requireMember(tx: Transaction, instance: string): Promise<void> {
-  if (await tx.selectFrom("instances").select("id").where("id", "=", instance).executeTakeFirst()) return;
-  throw new Fault("interrupted", "This instance has yet to join the cluster again.");
-}
-
 async function findRepeat(db: Database, { key, fingerprint }: Idempotency): Promise<Job | undefined> {
   const row = await db.selectFrom("jobs").selectAll().where("idempotency_key", "=", key).executeTakeFirst();
   if (!row || row.fingerprint === fingerprint) return row && toJob(row);
@@ -265,42 +148,6 @@ async function checkRoom(tx: Transaction, mostWaiting: number): Promise<void> {
   if (waiting >= mostWaiting) {
     throw new Fault("overloaded", `${waiting} jobs are waiting, which is the limit (waitingJobs). Try again later.`);
   }
-}
-
-const INTERRUPTED: JobError = {
-  code: "interrupted",
-  message: "The server or its worker stopped. Private training never runs twice, and its charge stands.",
-};
-
-/** A second run would draw fresh noise for one charge, so a private job that has started fails instead. */
-async function requeue(tx: Transaction, row: JobRow, attempts: number): Promise<void> {
-  const { id, operation } = row;
-  if (operation === PRIVATE_TRAINING) return finish(tx, id, { status: "failed", error: JSON.stringify(INTERRUPTED) });
-  const waiting = { status: "queued", attempts, started_at: null, ...UNHELD } as const;
-  await tx.updateTable("jobs").set(waiting).where("id", "=", id).execute();
-  await endAttempt(tx, id);
-  tx.outbox.push(["offered", ticketOf(row)]);
-}
-
-const UNHELD = { attempt: null, instance: null, progress: null };
-
-async function endAttempt(tx: Transaction, job: string): Promise<void> {
-  await withdrawShares(tx, job);
-  tx.outbox.push(["job", job]);
-}
-
-type Ending = Updateable<JobRow> & { status: ChargeRow["outcome"] };
-
-async function finish(tx: Transaction, id: string, ending: Ending): Promise<void> {
-  await tx
-    .updateTable("jobs")
-    .set({ ...ending, ...UNHELD, finished_at: now() })
-    .where("id", "=", id)
-    .execute();
-  await endAttempt(tx, id);
-  await tx.deleteFrom("holds").where("job", "=", id).execute();
-  await tx.deleteFrom("checkpoints").where("job", "=", id).execute();
-  await settleCharge(tx, id, ending.status);
 }
 
 function blobsOf({ request_blob, result_blob }: Pick<JobRow, "request_blob" | "result_blob">): string[] {

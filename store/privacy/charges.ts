@@ -2,7 +2,7 @@ import { Fault } from "../../src/errors.js";
 import type { JsonObject } from "../../src/model/model.js";
 import { type Database, nextNumber, now, type Transaction } from "../database.js";
 import { findDatasetRow } from "../datasets.js";
-import type { StagedModel } from "../models.js";
+import type { StagedModel } from "../models/records.js";
 import type { ChargeRow, JobRow } from "../tables.js";
 import { missing } from "../versions.js";
 import { type Amount, nearestNumber, numberWithin, toAmount } from "./amounts.js";

@@ -6,7 +6,7 @@ import { privateLearners } from "../../openapi/features/private-learners.js";
 import { defaultLimits } from "../../src/limits.js";
 import { rhoFor } from "../../src/privacy/accounting.js";
 import { allRows } from "../../src/privacy/axis.js";
-import { Curator } from "../../src/privacy/curator.js";
+import { Curator } from "../../src/privacy/curator/curator.js";
 import { isWhole, planPrivateTraining } from "../../src/privacy/plan.js";
 import { trainPrivately } from "../../src/privacy/train.js";
 import { marginal } from "../../src/query/marginal.js";

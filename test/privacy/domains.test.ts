@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { checkColumns } from "../../src/data/check-columns.js";
 import { formatDate } from "../../src/data/dates.js";
 import { statedRange, valueReader } from "../../src/data/values.js";
-import { Curator } from "../../src/privacy/curator.js";
+import { Curator } from "../../src/privacy/curator/curator.js";
 import { findDomains } from "../../src/privacy/domains.js";
 import { planPrivateTraining } from "../../src/privacy/plan.js";
 import { seededMechanisms, sourceOf } from "../support/privacy/noise.js";

@@ -13,7 +13,7 @@ beforeEach(async () => {
   const pinned = { seed: 1, models: {}, datasets: {} };
   const request = await store.chunks.writeBytes("request", Uint8Array.of(1));
   await store.jobs.add({ operation: "train", model: "m", pinned, request }, 10);
-  attempt = await store.jobs.claim();
+  attempt = await store.attempts.claim();
   await store.checkpoints.save(attempt, Uint8Array.of(1));
 });
 afterEach(async () => {
@@ -24,9 +24,9 @@ afterEach(async () => {
 const saved = async () => (await store.checkpoints.read(attempt.job.id))?.join();
 
 test("a checkpoint outlives its attempt, which can then save no other", async () => {
-  await store.jobs.fail(attempt, died, 2);
+  await store.attempts.fail(attempt, died, 2);
   await store.checkpoints.save(attempt, Uint8Array.of(2));
-  const next = await store.jobs.claim();
+  const next = await store.attempts.claim();
   await store.checkpoints.save(attempt, Uint8Array.of(3));
   expect(await saved()).toBe("1");
   await store.checkpoints.save(next, Uint8Array.of(9, 4, 5).subarray(1));
@@ -34,8 +34,8 @@ test("a checkpoint outlives its attempt, which can then save no other", async ()
 });
 
 test.each([
-  ["succeeds", () => store.jobs.succeed(attempt, { result: {} })],
-  ["fails", () => store.jobs.fail(attempt, died)],
+  ["succeeds", () => store.attempts.succeed(attempt, { result: {} })],
+  ["fails", () => store.attempts.fail(attempt, died)],
   ["is cancelled", () => store.jobs.cancel(attempt.job.id)],
   ["is deleted", () => store.jobs.delete(attempt.job.id)],
 ])("a job that %s loses its checkpoint for good", async (_, end) => {

@@ -131,7 +131,7 @@ describe("chunks", () => {
     await store.models.add("m", staged("model"));
     await store.datasets.add({ name: "d", fingerprint: "" }, table("rows"));
     await store.jobs.add(draft(), 9);
-    await store.jobs.succeed(await store.jobs.claim(), {
+    await store.attempts.succeed(await store.attempts.claim(), {
       result: {},
       results: { lines: { id: "lines", count: 1 }, fields: [] },
     });
@@ -153,14 +153,14 @@ describe("chunks", () => {
   test("nothing comes to refer to a blob that is not whole", async () => {
     await write("request");
     await store.jobs.add(draft(), 9);
-    const attempt = await store.jobs.claim();
+    const attempt = await store.attempts.claim();
     const holed = { id: "holed", count: 3 };
     for (const start of [0, 2]) await store.chunks.add(holed.id, { start, count: 1, bytes: Uint8Array.of(1) });
     const commits = [
       () => store.models.add("m", { ...staged(), file: holed }),
       () => store.datasets.add({ name: "d", fingerprint: "" }, { ...table(), rows: holed }),
       () => store.jobs.add({ ...draft(), request: holed }, 9),
-      () => store.jobs.succeed(attempt, { result: {}, results: { lines: holed, fields: [] } }),
+      () => store.attempts.succeed(attempt, { result: {}, results: { lines: holed, fields: [] } }),
     ];
     for (const commit of commits) await expect(commit()).rejects.toThrow(Fault);
     await store.chunks.add(holed.id, { start: 1, count: 1, bytes: Uint8Array.of(1) });
@@ -173,37 +173,37 @@ describe("jobs", () => {
 
   test("they are claimed once each, oldest first", async () => {
     const ids = [(await store.jobs.add(draft(), 9)).job.id, (await store.jobs.add(draft(), 9)).job.id];
-    const claims = await Promise.all([1, 2, 3].map(() => store.jobs.claim()));
+    const claims = await Promise.all([1, 2, 3].map(() => store.attempts.claim()));
     expect(claims.map((attempt) => attempt?.job.id)).toEqual([...ids, undefined]);
   });
 
   test("an attempt that has lost its job can neither commit nor fail it", async () => {
     const { job } = await store.jobs.add(draft(), 9);
-    const stale = await store.jobs.claim();
-    await store.jobs.fail(stale, died, 3);
-    const current = await store.jobs.claim();
-    expect(await store.jobs.succeed(stale, trained("stale"))).toBe(false);
-    await store.jobs.fail(stale, died);
-    expect(await store.jobs.succeed(current, trained("current"))).toBe(true);
-    expect(await store.jobs.succeed(current, trained("twice"))).toBe(false);
+    const stale = await store.attempts.claim();
+    await store.attempts.fail(stale, died, 3);
+    const current = await store.attempts.claim();
+    expect(await store.attempts.succeed(stale, trained("stale"))).toBe(false);
+    await store.attempts.fail(stale, died);
+    expect(await store.attempts.succeed(current, trained("current"))).toBe(true);
+    expect(await store.attempts.succeed(current, trained("twice"))).toBe(false);
     // As after a commit whose reply was lost.
-    expect(await store.jobs.succeed(current, trained("current"))).toBe(true);
+    expect(await store.attempts.succeed(current, trained("current"))).toBe(true);
     expect(await store.jobs.get(job.id)).toMatchObject({ status: "succeeded", result: { model: "m@1" } });
     expect(await store.models.get("m")).toMatchObject({ version: 1, file: { id: "current" } });
   });
 
   test("a cancelled job adds no version", async () => {
     const { job } = await store.jobs.add(draft(), 9);
-    const attempt = await store.jobs.claim();
+    const attempt = await store.attempts.claim();
     await store.jobs.cancel(job.id);
-    expect(await store.jobs.succeed(attempt, trained("late"))).toBe(false);
+    expect(await store.attempts.succeed(attempt, trained("late"))).toBe(false);
     expect(await store.models.everHeld("m")).toBe(false);
   });
 
   test("the version and the job's end commit together or not at all", async () => {
     await store.jobs.add(draft(), 9);
-    const attempt = await store.jobs.claim();
-    await expect(store.jobs.succeed(attempt, { ...trained("blob"), result: { unwritable: 1n } })).rejects.toThrow(
+    const attempt = await store.attempts.claim();
+    await expect(store.attempts.succeed(attempt, { ...trained("blob"), result: { unwritable: 1n } })).rejects.toThrow(
       /BigInt/,
     );
     expect(await store.models.everHeld("m")).toBe(false);
@@ -212,6 +212,6 @@ describe("jobs", () => {
 
   test("a job is refused if its input was deleted after it was vetted", async () => {
     await expect(store.jobs.add(draft({ dataset: "gone@1" }), 9)).rejects.toMatchObject({ code: "not-found" });
-    expect(await store.jobs.claim()).toBeUndefined();
+    expect(await store.attempts.claim()).toBeUndefined();
   });
 });

@@ -25,7 +25,7 @@ export class Endings {
 
   /** Takes back the jobs of instances that are gone. Returns the blobs of their attempts. */
   async recoverAbandoned(): Promise<string[]> {
-    const attempts = await this.store.jobs.abandoned();
+    const attempts = await this.store.attempts.abandoned();
     const crash = new Fault("worker-died", "The server stopped while the job was running.");
     for (const attempt of attempts) await this.recordFailure(attempt, crash);
     return attempts.map(({ id }) => id);
@@ -40,15 +40,19 @@ export class Endings {
   private fail(attempt: Attempt, error: unknown): Promise<boolean> {
     if (!(error instanceof Fault)) this.log.error({ err: error, job: attempt.job.id }, "job failed");
     const { code, message } = error instanceof Fault ? error : internalFault();
-    if (code === "shutting-down") return this.store.jobs.release(attempt);
-    return this.store.jobs.fail(attempt, { code, message }, isFault(error, ...MISHAPS) ? this.limits.jobAttempts : 1);
+    if (code === "shutting-down") return this.store.attempts.release(attempt);
+    return this.store.attempts.fail(
+      attempt,
+      { code, message },
+      isFault(error, ...MISHAPS) ? this.limits.jobAttempts : 1,
+    );
   }
 
   private failPrivate(attempt: Attempt, error: unknown): Promise<boolean> {
     // The store fails a private job as `interrupted` where it would queue another again.
-    if (isFault(error, "shutting-down", ...MISHAPS)) return this.store.jobs.release(attempt);
+    if (isFault(error, "shutting-down", ...MISHAPS)) return this.store.attempts.release(attempt);
     const { code, message } = privateFault(error);
     if (code === "internal") this.log.error({ job: attempt.job.id }, "private job failed");
-    return this.store.jobs.fail(attempt, { code, message });
+    return this.store.attempts.fail(attempt, { code, message });
   }
 }

@@ -31,7 +31,7 @@ export class ProgressReport {
     this.isResting = true;
     this.recorded = this.latest;
     // The next report will do as well.
-    await this.store.jobs.recordProgress(this.attempt, this.latest).catch(() => {});
+    await this.store.attempts.recordProgress(this.attempt, this.latest).catch(() => {});
     setTimeout(() => {
       this.isResting = false;
       void this.record();

@@ -45,8 +45,8 @@ export class JobRunner implements Taker {
   }
 
   async start(): Promise<void> {
-    const { jobs, shares, news } = this.store;
-    const checkAttempts = (job?: string) => this.dropLost(this.attempts, (ids) => jobs.holding(ids), job);
+    const { attempts, shares, news } = this.store;
+    const checkAttempts = (job?: string) => this.dropLost(this.attempts, (ids) => attempts.holding(ids), job);
     const checkShares = (job?: string) => this.dropLost(this.shares, (ids) => shares.wanted(ids), job);
     news.on("job", checkAttempts).on("shares", checkShares);
     // News can be missed, and an instance that was paused has missed its own burial.
@@ -76,7 +76,7 @@ export class JobRunner implements Taker {
 
   async takeJob(job?: string): Promise<boolean> {
     const claim = { job, attempt: randomUUID(), instance: this.membership?.id };
-    const attempt = await this.claim(() => this.store.jobs.claim(claim));
+    const attempt = await this.claim(() => this.store.attempts.claim(claim));
     if (attempt) this.follow(this.runJob(attempt));
     return attempt !== undefined;
   }
@@ -117,7 +117,7 @@ export class JobRunner implements Taker {
       this.attempts.set(attempt.id, { job, running, progress });
       const outcome = await running.result;
       const isPassing = (error: unknown) => isFault(error, "database-unavailable", "overloaded");
-      committed = await this.persist(() => store.jobs.succeed(attempt, outcome), isPassing);
+      committed = await this.persist(() => store.attempts.succeed(attempt, outcome), isPassing);
       if (committed) await this.endings.announce(job);
     } catch (error) {
       await this.persist(() => this.endings.recordFailure(attempt, error));

@@ -4,7 +4,7 @@ import { foldColumns } from "../../src/data/tensors/tensor.js";
 import { Fault, isFault } from "../../src/errors.js";
 import { decodeModel, encodeModel } from "../../src/model/files/container.js";
 import type { ModelFacts, ModelKind, StoredModel } from "../../src/model/model.js";
-import type { StagedModel } from "../../store/models.js";
+import type { StagedModel } from "../../store/models/records.js";
 import type { Store } from "../../store/store.js";
 import { entryNamed } from "../task.js";
 import type { OpenModel } from "./model-cache.js";

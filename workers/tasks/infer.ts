@@ -5,7 +5,7 @@ import { readBody, validate } from "../../openapi/validate.js";
 import { firstRepeat, quote, quoteAll } from "../../src/data/names.js";
 import { Fault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
-import type { ResolvedModel } from "../../store/models.js";
+import type { ResolvedModel } from "../../store/models/references.js";
 import { splitReference } from "../../store/versions.js";
 import { checkOperation, type PreparedOperation } from "../dispatcher.js";
 import { encodeTensor } from "../inference/binary.js";

@@ -1,7 +1,7 @@
 import { Fault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
 import type { JobDraft } from "../../store/jobs/job.js";
-import type { ResolvedModel } from "../../store/models.js";
+import type { ResolvedModel } from "../../store/models/references.js";
 import { type ParsedOperation, type PreparedOperation, parseOperation, prepareOperation } from "../dispatcher.js";
 import { draftJob, pin } from "../jobs/pinning.js";
 import { referencesIn } from "../models/named-models.js";

@@ -3,7 +3,7 @@
 import { normalise, sum } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
 import type { Axis, NearestAxis } from "../axis.js";
-import type { Rows } from "../curator.js";
+import type { Rows } from "../curator/rows.js";
 import { distributionsOf, type Gridded, lineOf, measureHistograms } from "./histograms.js";
 import { coarsen, finestCells, type Profile } from "./profile.js";
 

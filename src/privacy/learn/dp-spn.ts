@@ -4,7 +4,7 @@ import { CircuitBuilder, type Units } from "../../circuit/builder.js";
 import { clamp, indices, normalise } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
 import { allRows } from "../axis.js";
-import type { Rows } from "../curator.js";
+import type { Rows } from "../curator/rows.js";
 import type { PrivateData, PrivateLearner } from "../learner.js";
 import { type Centre, clusteringCells, measureCentres, nearestCentre, twins } from "./clusters.js";
 import { type Emitter, emitterFor } from "./emitter.js";

@@ -1,6 +1,7 @@
 import { indices, sum } from "../../numeric/arrays.js";
 import type { Axis } from "../axis.js";
-import type { Candidate, Noisy } from "../curator.js";
+import type { Noisy } from "../curator/noise.js";
+import type { Candidate } from "../curator/rows.js";
 import type { PrivateData } from "../learner.js";
 import { type Edge, type PairTable, withMarginsOf } from "./pair-tables.js";
 import type { Cells } from "./profile.js";

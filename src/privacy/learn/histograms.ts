@@ -1,6 +1,6 @@
 import { clamp, normalise, sum } from "../../numeric/arrays.js";
 import type { Axis } from "../axis.js";
-import type { Rows } from "../curator.js";
+import type { Rows } from "../curator/rows.js";
 import { type Cells, coarsen, finestCells, type Profile } from "./profile.js";
 import { shrink } from "./shrink.js";
 

@@ -1,6 +1,6 @@
 // From noisy tables over (part, a, b) to joint distributions that agree with one another and with the histograms.
 import { sum } from "../../numeric/arrays.js";
-import type { Noisy } from "../curator.js";
+import type { Noisy } from "../curator/noise.js";
 import { type Histogram, lineOf, type Measured } from "./histograms.js";
 import { type Cells, holders } from "./profile.js";
 import { shrink } from "./shrink.js";

@@ -1,5 +1,6 @@
 import { vi } from "vitest";
-import { Curator, Rows } from "../../../src/privacy/curator.js";
+import { Curator } from "../../../src/privacy/curator/curator.js";
+import { Rows } from "../../../src/privacy/curator/rows.js";
 import { lowerLimit, seededMechanisms, upperLimit } from "./noise.js";
 
 /** Mechanisms that are broken on purpose: they act as if epsilon were `factor` times what they are told. */
