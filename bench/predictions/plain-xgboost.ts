@@ -1,4 +1,4 @@
-import { sigmoid } from "../../src/predict/link.js";
+import { sigmoid } from "../../src/numeric/special/logistic.js";
 import type { Sheet } from "../kit/sheet.js";
 
 interface Tree {

@@ -1,5 +1,6 @@
 import { columnValues, selectRows, type Table } from "../data/table.js";
 import { countBelow, tallyOf } from "../numeric/arrays.js";
+import { nLogNTable } from "../numeric/distributions.js";
 import { maximumSpanningTree, type Tree } from "../numeric/spanning-tree.js";
 
 const NUMBER_BINS = 8;
@@ -78,7 +79,7 @@ export function dependenceSample(table: Table, order: Int32Array, affordable: nu
  */
 export function dependenceMatrix(table: Table, carryOn: () => boolean): Float32Array {
   const sets = table.columns.map((_, column) => rowSetsOf(binsOf(table, column)));
-  const nLogN = new Float64Array(table.rows + 1).map((_, n) => (n ? n * Math.log(n) : 0));
+  const nLogN = nLogNTable(table.rows);
   const scores = new Float32Array(pairIndex(sets.length, 0));
   const secondCounts = new Int32Array(CATEGORY_BINS);
   for (let i = 1; i < sets.length && carryOn(); i++) {

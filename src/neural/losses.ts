@@ -1,5 +1,6 @@
 // Each loss is one column, with a total for each row. A target of NaN is a gap, and costs nothing.
 import type { Random } from "../numeric/random.js";
+import { sigmoid } from "../numeric/special/logistic.js";
 import { add, exp, multiply, rowSums, scale } from "./arithmetic.js";
 import { elementwise } from "./operations.js";
 import type { Tensor } from "./tape.js";
@@ -40,7 +41,7 @@ export const squaredError = lossOf(
 /** Of logits, against targets from 0 to 1. */
 export const binaryCrossEntropy = lossOf(
   (x, target) => Math.max(x, 0) - x * target + Math.log1p(Math.exp(-Math.abs(x))),
-  (x, target) => 1 / (1 + Math.exp(-x)) - target,
+  (x, target) => sigmoid(x) - target,
 );
 
 /** Independent Gaussians, one for each number. */

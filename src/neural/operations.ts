@@ -1,4 +1,5 @@
 import { toShares } from "../numeric/log-space.js";
+import { sigmoid } from "../numeric/special/logistic.js";
 import type { Tensor } from "./tape.js";
 
 /** Some of a tensor's numbers in a shape of their own. It shares their memory, so nothing is recorded. */
@@ -54,10 +55,7 @@ export const activations = {
     (x) => 0.505 * x + 0.495 * Math.abs(x),
     (y) => 0.01 + 0.99 * Number(y > 0),
   ),
-  sigmoid: elementwise(
-    (x) => 1 / (1 + Math.exp(-x)),
-    (y) => y * (1 - y),
-  ),
+  sigmoid: elementwise(sigmoid, (y) => y * (1 - y)),
   /** Flat, so training leaves the layers before it as they are. */
   step: elementwise(
     (x) => Number(x >= 0),

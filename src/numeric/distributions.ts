@@ -42,3 +42,8 @@ export function smoothCounts(
     else counts.set(fallback.subarray(start, start + outcomes), start);
   }
 }
+
+/** n log n for each count up to `most`: the terms of every entropy of counts. */
+export function nLogNTable(most: number): Float64Array {
+  return new Float64Array(most + 1).map((_, n) => n && n * Math.log(n));
+}

@@ -40,19 +40,22 @@ export function lowerByLargest(logs: Float64Array): number {
   return largest;
 }
 
-/** Turns logs, in place, into shares that add up to 1 (or all 0), and returns the log of their total. */
-export function toShares(logs: Float64Array): number {
+/** The softmax. Turns logs, in place, into shares that add up to 1 (or all 0), and returns the log of their total. */
+export function toShares(logs: Float64Array, start = 0, end = logs.length): number {
   let high = -Infinity;
-  for (let i = 0; i < logs.length; i++) if (logs[i] > high) high = logs[i];
+  for (let i = start; i < end; i++) if (logs[i] > high) high = logs[i];
   if (high === -Infinity) {
-    logs.fill(0);
+    logs.fill(0, start, end);
     return high;
   }
   let total = 0;
-  for (let i = 0; i < logs.length; i++) {
-    logs[i] = Math.exp(logs[i] - high);
+  for (let i = start; i < end; i++) {
+    // A deterministic sum has only these two cases, and so costs no `exp`.
+    const gap = logs[i] - high;
+    logs[i] = gap === 0 ? 1 : gap === -Infinity ? 0 : Math.exp(gap);
     total += logs[i];
   }
-  for (let i = 0; i < logs.length; i++) logs[i] /= total;
+  if (total === 1) return high;
+  for (let i = start; i < end; i++) logs[i] /= total;
   return high + Math.log(total);
 }

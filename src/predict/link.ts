@@ -1,4 +1,5 @@
 import { toShares } from "../numeric/log-space.js";
+import { logit, sigmoid } from "../numeric/special/logistic.js";
 
 /** `logistic` is applied to each output on its own, and `log` means that the score is the prediction's log. */
 export const LINK_NAMES = ["identity", "logistic", "softmax", "log"] as const;
@@ -10,10 +11,6 @@ export type Link = {
   readonly scale?: number;
 };
 
-export function sigmoid(x: number): number {
-  return 1 / (1 + Math.exp(-x));
-}
-
 /** Turns raw scores into predictions, in place. */
 export function applyLink({ name, scale = 1 }: Link, scores: Float64Array): Float64Array {
   for (let i = 0; i < scores.length; i++) {
@@ -23,6 +20,11 @@ export function applyLink({ name, scale = 1 }: Link, scores: Float64Array): Floa
   }
   if (name === "softmax") toShares(scores);
   return scores;
+}
+
+/** The raw score of one output that gives this prediction, before any `scale`. */
+export function undoLink(name: LinkName, prediction: number): number {
+  return name === "logistic" ? logit(prediction) : name === "log" ? Math.log(prediction) : prediction;
 }
 
 export function isClassifier({ name }: Link): boolean {

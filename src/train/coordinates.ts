@@ -7,6 +7,7 @@ import type { Leaf, LeafPrior } from "../circuit/leaves/leaf.js";
 import { EVERYTHING } from "../data/evidence/region.js";
 import { clamp, concatenate, normalise } from "../numeric/arrays.js";
 import { smoothCounts } from "../numeric/distributions.js";
+import { toShares } from "../numeric/log-space.js";
 import type { Regularisation } from "./em-step.js";
 
 /** A logit stays within this of its unit's largest, so that no probability rounds to 0. One that began at 0 stays so. */
@@ -27,19 +28,17 @@ interface Block {
   slopes(current: Circuit, flows: Flows, hasPrior: boolean): Float64Array;
 }
 
+/** The shares of each run of `outcomes`. Logits that have sunk too deep are raised first, in place. */
 function softmax(logits: Float64Array, outcomes: number): Float64Array {
   const shares = new Float64Array(logits.length);
   for (let first = 0; first < logits.length; first += outcomes) {
     let high = -Infinity;
-    let total = 0;
     for (let i = first; i < first + outcomes; i++) if (logits[i] > high) high = logits[i];
     for (let i = first; i < first + outcomes; i++) {
-      if (logits[i] === -Infinity) continue;
-      if (logits[i] < high - DEEPEST) logits[i] = high - DEEPEST;
-      shares[i] = Math.exp(logits[i] - high);
-      total += shares[i];
+      if (logits[i] > -Infinity && logits[i] < high - DEEPEST) logits[i] = high - DEEPEST;
+      shares[i] = logits[i];
     }
-    for (let i = first; i < first + outcomes; i++) shares[i] /= total;
+    toShares(shares, first, first + outcomes);
   }
   return shares;
 }

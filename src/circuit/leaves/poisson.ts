@@ -2,7 +2,7 @@ import type { Interval } from "../../data/evidence/region.js";
 import { clamp } from "../../numeric/arrays.js";
 import { type Hump, humpMoments, logHumpArea, sampleHump } from "../../numeric/normal/hump.js";
 import type { Random } from "../../numeric/random.js";
-import { logFactorial } from "../../numeric/special/gamma.js";
+import { LOG_ROOT_TWO_PI, logFactorial, stirlingError } from "../../numeric/special/gamma.js";
 import { FixedLeaf, namedFamily } from "./fixed.js";
 import type { Leaf } from "./leaf.js";
 
@@ -13,8 +13,7 @@ function logPoisson(rate: number, logRate: number, count: number): number {
   if (count < logFactorials.length) return count * logRate - rate - (logFactorials[count] ?? logFactorial(count));
   const excess = (rate - count) / count;
   const deviance = count * (excess - (excess > -0.5 ? Math.log1p(excess) : logRate - Math.log(count)));
-  const stirlingError = (1 / 12 - 1 / (360 * count * count)) / count;
-  return Math.max(-deviance - 0.5 * (Math.log(2 * Math.PI) + Math.log(count)) - stirlingError, -1e290);
+  return Math.max(-deviance - (LOG_ROOT_TWO_PI + Math.log(count) / 2) - stirlingError(count), -1e290);
 }
 
 /** Poisson distributions on 0, 1, 2 and so on. Parameters: each unit's rate, which is its mean. */

@@ -2,6 +2,7 @@ import type { Context } from "../../context.js";
 import { binnerOf } from "../../learn/dependence.js";
 import { sum } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
+import { logFactorial } from "../../numeric/special/gamma.js";
 import type { Sides } from "./sides.js";
 
 const NUMBER_BINS = 10;
@@ -60,8 +61,7 @@ function countsOf(first: Binned, second: Binned, side: keyof Sides): Int32Array 
  * pooled rows out to the two sides again, under which each bin's count is hypergeometric.
  */
 export function countComparer(mostRows: number): (real: Int32Array, synthetic: Int32Array) => Distance | undefined {
-  const logFactorials = new Float64Array(mostRows + 1);
-  for (let n = 2; n <= mostRows; n++) logFactorials[n] = logFactorials[n - 1] + Math.log(n);
+  const logFactorials = new Float64Array(mostRows + 1).map((_, n) => logFactorial(n));
   const logChoose = (n: number, k: number) => logFactorials[n] - logFactorials[k] - logFactorials[n - k];
 
   /** The mean absolute deviation of the marked rows among those drawn. The sum telescopes, as in de Moivre's identity. */

@@ -3,7 +3,7 @@
 import type { Context } from "../../context.js";
 import { argMax, sum } from "../../numeric/arrays.js";
 import { bracketCrossing } from "../../numeric/optimise/search-line.js";
-import { sigmoid } from "../../predict/link.js";
+import { sigmoid } from "../../numeric/special/logistic.js";
 import { MOST_BLAME } from "./noise.js";
 import { ask, blamesFrom, blamesOfDoubted, type Suspect } from "./suspect.js";
 

@@ -1,9 +1,10 @@
 import type { Context } from "../../context.js";
 import { type EvidenceRow, stackRows } from "../../data/evidence/evidence-rows.js";
 import { Fault } from "../../errors.js";
-import { argMax, clamp, dot } from "../../numeric/arrays.js";
+import { argMax, clamp, dot, sum } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
 import { drawCompletions } from "../../predict/expectation/completions.js";
+import { undoLink } from "../../predict/link.js";
 import type { ScoreMoments } from "../../predict/score.js";
 import { priorMeans, type Subject } from "./subject.js";
 
@@ -25,7 +26,7 @@ function rawCutoff(subject: Subject, cutoff: number | undefined, context: Contex
     if (name === "logistic") return 0;
     return priorMeans(subject, context)[0];
   }
-  const raw = name === "logistic" ? Math.log(cutoff / (1 - cutoff)) : name === "log" ? Math.log(cutoff) : cutoff;
+  const raw = undoLink(name, cutoff);
   if (Number.isFinite(raw)) return raw / scale;
   throw new Fault(
     "invalid-request",
@@ -109,5 +110,5 @@ export function sameDecisionBound(
     // A variance that has overflowed, or does not exist, bounds nothing.
     return Number.isNaN(risk) ? 1 : risk;
   });
-  return clamp(1 - risks.reduce((a, b) => a + b, 0), 0, 1);
+  return clamp(1 - sum(risks), 0, 1);
 }

@@ -8,9 +8,8 @@ import { type Column, isDiscrete } from "../../data/column.js";
 import type { Interval } from "../../data/evidence/region.js";
 import { clamp, concatenate, indices, sum } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
-import { logFactorial, logGamma } from "../../numeric/special/gamma.js";
+import { LOG_ROOT_TWO_PI, logFactorial, logGamma } from "../../numeric/special/gamma.js";
 
-const LOG_TWO_PI = Math.log(2 * Math.PI);
 /** No drawn probability is below this, so that no row is impossible and sums can pass over what is negligible. */
 const LEAST_SHARE = 1e-12;
 
@@ -163,7 +162,7 @@ const FARTHEST = 1e40;
 /** Parameters, on the standardised column: the mean, half the precision, and the log of the peak. */
 export function normal({ centre, scale, spread, meanRows, step, bounds }: NormalPrior): Likelihood {
   const blur = (step / scale) ** 2 / 12;
-  const logUnit = Math.log(scale) + LOG_TWO_PI / 2;
+  const logUnit = Math.log(scale) + LOG_ROOT_TWO_PI;
   const logPriorArea = logGammaArea(VARIANCE_SHAPE, spread);
   const standard = (value: number) => clamp((value - centre) / scale, -FARTHEST, FARTHEST);
   const spreadAfter = (statistics: Float64Array, at: number) =>

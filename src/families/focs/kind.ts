@@ -5,7 +5,7 @@ import type { JsonObject, Model, ModelKind, StoredModel } from "../../model/mode
 import { storedBytes } from "../../model/stored-arrays.js";
 import { Tape } from "../../neural/tape.js";
 import { clamp } from "../../numeric/arrays.js";
-import { sigmoid } from "../../predict/link.js";
+import { sigmoid } from "../../numeric/special/logistic.js";
 import { restoreScorer, restoreTable } from "./stored-table.js";
 import { contextOf, type Scorer, scoresOf } from "./table.js";
 import { restoreTree, treeProbabilities } from "./tree.js";

@@ -4,7 +4,7 @@ import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { record } from "../../data/names.js";
 import { Fault, failure, type RowResult } from "../../errors.js";
 import type { RowRun, SummaryRun } from "../../model/operation.js";
-import { sigmoid } from "../../predict/link.js";
+import { sigmoid } from "../../numeric/special/logistic.js";
 import { SetScore, type SetScores } from "../../query/codes/set-score.js";
 import { perRow, type ReadingOptions, readerFor, warnOfFailures } from "../../query/rows.js";
 import type { MultiLabelModel } from "./kind.js";

@@ -2,6 +2,7 @@
 import type { Interval } from "../../data/evidence/region.js";
 import { clamp } from "../../numeric/arrays.js";
 import type { Bell } from "../../numeric/normal/bell.js";
+import { factorise } from "../../numeric/normal/multinormal.js";
 import type { Product } from "./tree.js";
 
 /** What every leaf of one column shares. Bounds are measured from the column's origin, as rows are. */
@@ -31,19 +32,6 @@ export function bellOf(product: Product, column: number, { low, high, whole, flo
   const place = product.scope.indexOf(column);
   const mean = clamp(product.moments.means[place], low, high);
   return { mean, std: Math.sqrt(varianceOf(product, place) + floor), low, high, whole };
-}
-
-/** Replaces the lower triangle by its Cholesky factor, and tells whether the matrix was positive definite. */
-export function factorise(matrix: number[], size: number): boolean {
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j <= i; j++) {
-      let rest = matrix[i * size + j];
-      for (let k = 0; k < j; k++) rest -= matrix[i * size + k] * matrix[j * size + k];
-      if (i === j && !(rest > 0)) return false;
-      matrix[i * size + j] = i === j ? Math.sqrt(rest) : rest / matrix[j * size + j];
-    }
-  }
-  return true;
 }
 
 /** Row by row. Correlations from different rows can contradict each other, and are then shrunk until they do not. */

@@ -2,11 +2,12 @@
 import { MOST_JOINT_COLUMNS } from "../../circuit/leaves/joint-gaussian.js";
 import { indices, sum } from "../../numeric/arrays.js";
 import { logArea } from "../../numeric/normal/bell.js";
-import { type Axis, bellOf, covarianceOf, factorise } from "./leaf-shapes.js";
+import { factorise } from "../../numeric/normal/multinormal.js";
+import { LOG_ROOT_TWO_PI } from "../../numeric/special/gamma.js";
+import { type Axis, bellOf, covarianceOf } from "./leaf-shapes.js";
 import { SCREENED, Screen } from "./screen.js";
 import { type Product, weightsOf } from "./tree.js";
 
-const LOG_ROOT_TWO_PI = Math.log(2 * Math.PI) / 2;
 /** A component that falls this many nats behind is not worked out to the end. */
 const NEGLIGIBLE_NATS = 12;
 /** Only the impossible may have log 0, and a row's worst score must leave room to add others. */
@@ -265,6 +266,7 @@ class SumRouter {
       logs[k] += logWeights[rivals[k]];
       if (logs[k] > largest) largest = logs[k];
     }
+    // Not `logSumExp`: the largest is known already, and most rivals are too far below it to be worth an `exp`.
     let total = 1;
     for (let k = 0, isFirst = true; k < count; k++) {
       if (isFirst && logs[k] === largest) isFirst = false;

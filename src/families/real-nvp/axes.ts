@@ -4,6 +4,7 @@ import { columnValues, type Table } from "../../data/table.js";
 import { imageOf } from "../../data/tensors/image.js";
 import { sum, tallyOf } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
+import { logit, sigmoid } from "../../numeric/special/logistic.js";
 
 /** Keeps the logit finite at both ends of the range. */
 const MARGIN = 0.05;
@@ -58,7 +59,7 @@ function inside(x: number, { low, high, centre, spread }: Axis): { y: number; sl
   if (spread > 0) return { y: (x - centre) / spread, slope: 1 / spread };
   const rate = (1 - 2 * MARGIN) / (high - low);
   const v = MARGIN + rate * (x - low);
-  return { y: Math.log(v / (1 - v)), slope: rate / (v * (1 - v)) };
+  return { y: logit(v), slope: rate / (v * (1 - v)) };
 }
 
 /**
@@ -80,8 +81,7 @@ export function toFlow(row: Float64Array, axes: readonly Axis[]): number {
 
 export function fromFlow(y: number, axis: Axis): number {
   const { low, high, centre, spread } = axis;
-  const x =
-    spread > 0 ? centre + spread * y : low + ((1 / (1 + Math.exp(-y)) - MARGIN) * (high - low)) / (1 - 2 * MARGIN);
+  const x = spread > 0 ? centre + spread * y : low + ((sigmoid(y) - MARGIN) * (high - low)) / (1 - 2 * MARGIN);
   if (!(x < low || x > high)) return x;
   const end = x < low ? low : high;
   const edge = inside(end, axis);

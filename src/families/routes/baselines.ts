@@ -4,6 +4,7 @@ import type { TimeLimit } from "../../model/learner.js";
 import { indices } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";
 import { Random } from "../../numeric/random.js";
+import { logit } from "../../numeric/special/logistic.js";
 import type { Encoding } from "../../predict/linear/design.js";
 import { chooseL2 } from "../../predict/linear/learn.js";
 import { fitRidge, type Regression, weightsOf } from "../../predict/linear/ridge.js";
@@ -39,7 +40,7 @@ function naiveBayes(trips: readonly LabelledTrip[], { edges, classes }: Shape): 
   const weights = counts.map((count, at) => (at < last ? 0 : Math.log(count + 1)));
   for (let at = 0; at < last; at++) {
     const used = (counts[at] + 1) / (counts[last + (at % classes)] + 2);
-    weights[at] = Math.log(used / (1 - used));
+    weights[at] = logit(used);
     weights[last + (at % classes)] += Math.log(1 - used);
   }
   return weights;

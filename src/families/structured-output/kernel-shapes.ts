@@ -1,4 +1,6 @@
 import type { Random } from "../../numeric/random.js";
+import { LOG_ROOT_TWO_PI } from "../../numeric/special/gamma.js";
+import { logit, sigmoid } from "../../numeric/special/logistic.js";
 import { millsRatio } from "../../numeric/special/mills-ratio.js";
 
 /** A symmetric density with mean 0 and variance 1, so that a bandwidth is a standard deviation whatever the shape. */
@@ -12,8 +14,6 @@ export interface KernelShape {
   /** Less than 1e-8 of the mass lies further from 0. */
   readonly reach: number;
 }
-
-const LOG_ROOT_TWO_PI = Math.log(2 * Math.PI) / 2;
 
 const gaussian: KernelShape = {
   logDensity: (u) => -0.5 * u * u - LOG_ROOT_TWO_PI,
@@ -35,11 +35,8 @@ const logistic: KernelShape = {
     return LOG_RATE - distance - 2 * Math.log1p(Math.exp(-distance));
   },
   slope: (u) => -RATE * Math.tanh((RATE * u) / 2),
-  below: (u) => 1 / (1 + Math.exp(-RATE * u)),
-  draw(random) {
-    const share = random.next() || 0.5;
-    return Math.log(share / (1 - share)) / RATE;
-  },
+  below: (u) => sigmoid(RATE * u),
+  draw: (random) => logit(random.next() || 0.5) / RATE,
   reach: 11,
 };
 

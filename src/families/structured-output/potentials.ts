@@ -82,6 +82,7 @@ export function conditionOn(potential: Potential, parentValues: ArrayLike<number
 }
 
 export function logDensityAt({ shape, weights, centres, bandwidths }: KernelMixture, value: number): number {
+  // `logSumExp` in one pass with no array, since every engine spends its time here.
   let [high, total] = [-Infinity, 0];
   for (let j = 0; j < weights.length; j++) {
     const log = Math.log(weights[j] / bandwidths[j]) + shape.logDensity((value - centres[j]) / bandwidths[j]);

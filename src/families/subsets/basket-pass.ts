@@ -71,6 +71,7 @@ export class BasketPass {
   private logTotal(group: Group, picks: number): number {
     const first = this.firstSplit(group, picks);
     const last = this.lastSplit(group, picks);
+    // `logSumExp` written out, since this runs for every count of every group and must not allocate.
     let high = -Infinity;
     for (let onLeft = first; onLeft <= last; onLeft++) high = Math.max(high, this.logTerm(group, picks, onLeft));
     if (first === last || high === -Infinity) return high;

@@ -1,4 +1,6 @@
 // What both searches for a hierarchy work on: sets of items, each with its number of picks in every row.
+
+import { nLogNTable } from "../../numeric/distributions.js";
 import type { Basket } from "./baskets.js";
 
 /** What a join costs before it has seen a row. */
@@ -31,7 +33,7 @@ export class Joiner {
     });
     this.pairs = new Int32Array((k + 1) ** 2);
     this.totals = new Int32Array(2 * k + 1);
-    this.nLogN = new Float64Array(this.rows + 1).map((_, n) => n && n * Math.log(n));
+    this.nLogN = nLogNTable(this.rows);
   }
 
   blank(): Cluster {

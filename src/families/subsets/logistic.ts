@@ -2,6 +2,7 @@
 import { dot } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";
 import { minimise } from "../../numeric/optimise/minimise.js";
+import { logit } from "../../numeric/special/logistic.js";
 import { marginalsOf } from "./basket-pass.js";
 import type { Choices, Hierarchy } from "./hierarchy.js";
 
@@ -38,7 +39,7 @@ export function fitWeights(hierarchy: Hierarchy, picks: Float64Array, rows: numb
   const shares = picks.map((count) => (count + even) / (rows + 1));
   // In units of these, the curvature along each weight is about 1.
   const scales = shares.map((share) => (share * (1 - share)) ** -0.5);
-  const weightsAt = (x: Float64Array) => x.map((own, i) => Math.log(shares[i] / (1 - shares[i])) + own * scales[i]);
+  const weightsAt = (x: Float64Array) => x.map((own, i) => logit(shares[i]) + own * scales[i]);
   function loss(x: Float64Array, gradient: Float64Array): number {
     const logWeights = weightsAt(x);
     const model = logisticChoices(hierarchy, logWeights);

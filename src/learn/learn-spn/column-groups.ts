@@ -1,5 +1,6 @@
 // Splits columns into groups between which no pair is found to be dependent.
 
+import { nLogNTable } from "../../numeric/distributions.js";
 import type { Random } from "../../numeric/random.js";
 import { chiSquareCritical } from "../../numeric/special/chi-square.js";
 import { overlap } from "../dependence.js";
@@ -54,7 +55,7 @@ class CrossTable {
 /** Dependent where the G statistic's p-value is below `significance` (Gens and Domingos, 2013). */
 export function gTest(significance: number, mostRows: number): DependenceTest {
   const table = new CrossTable();
-  const nLogN = new Float64Array(mostRows + 1).map((_, n) => (n ? n * Math.log(n) : 0));
+  const nLogN = nLogNTable(mostRows);
   const critical = new Float64Array(SIDE * SIDE);
   critical[1] = chiSquareCritical(significance, 1);
   return (a, b) => {

@@ -77,6 +77,7 @@ export class Psdds extends NodeTable {
     const possible = elements.filter(({ logWeight }) => logWeight > -Infinity);
     if (possible.length === 0) return ZERO;
     const kept = unshared && possible[0].sub !== NO_SUB ? possible : this.compressed(possible);
+    // `logSumExp` written out, since this runs for every node and must not allocate.
     let largest = -Infinity;
     for (const { logWeight } of kept) largest = Math.max(largest, logWeight);
     let total = 0;

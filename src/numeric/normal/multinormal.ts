@@ -1,7 +1,6 @@
 import { clamp } from "../arrays.js";
+import { LOG_ROOT_TWO_PI } from "../special/gamma.js";
 import { logHeight } from "./bell.js";
-
-const LOG_ROOT_TWO_PI = Math.log(2 * Math.PI) / 2;
 
 /** A normal distribution over a few axes. An axis that has been fixed has its value as its mean, and no variance. */
 export interface Multinormal {
@@ -54,16 +53,26 @@ export function varianceAlong({ covariance }: Multinormal, slopes: readonly numb
   return Math.max(variance, 0);
 }
 
+/** Replaces the lower triangle by its Cholesky factor, and tells whether the matrix was positive definite. */
+export function factorise(matrix: number[], size: number): boolean {
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j <= i; j++) {
+      let rest = matrix[i * size + j];
+      for (let k = 0; k < j; k++) rest -= matrix[i * size + k] * matrix[j * size + k];
+      if (i === j && !(rest > 0)) return false;
+      matrix[i * size + j] = i === j ? Math.sqrt(rest) : rest / matrix[j * size + j];
+    }
+  }
+  return true;
+}
+
 /** The log density at a whole point, with the factorisation done once. */
 export function densityOf(normal: Multinormal): (point: ArrayLike<number>) => number {
   const size = normal.mean.length;
-  const factor = new Float64Array(size * size);
+  const factor = Array.from(normal.covariance);
   const whitened = new Float64Array(size);
-  let logPeak = 0;
-  for (let axis = 0, rest = normal; axis < size; rest = fixAxis(rest, axis, rest.mean[axis]), axis++) {
-    for (let i = axis; i < size; i++) factor[i * size + axis] = rest.covariance[axis * size + i] / stdOf(rest, axis);
-    logPeak += logDensityOf(rest, axis, rest.mean[axis]);
-  }
+  let logPeak = factorise(factor, size) ? 0 : NaN;
+  for (let i = 0; i < size; i++) logPeak -= Math.log(factor[i * size + i]) + LOG_ROOT_TWO_PI;
   return (point) => {
     let squares = 0;
     for (let i = 0; i < size; i++) {

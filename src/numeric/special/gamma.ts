@@ -1,9 +1,9 @@
-const LOG_ROOT_TWO_PI = Math.log(2 * Math.PI) / 2;
+export const LOG_ROOT_TWO_PI = Math.log(2 * Math.PI) / 2;
 /** From here up, Stirling's series is good to the last bit. */
 const STIRLING_FROM = 12;
 
 /** log Γ(x) less Stirling's formula, for x of at least `STIRLING_FROM`. */
-function stirlingError(x: number): number {
+export function stirlingError(x: number): number {
   const s = 1 / (x * x);
   return (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s * (1 / 1680 - s * (1 / 1188 - s * (691 / 360360)))))) / x;
 }

@@ -1,7 +1,6 @@
 import { clamp } from "../arrays.js";
+import { LOG_ROOT_TWO_PI } from "./gamma.js";
 import { millsRatio } from "./mills-ratio.js";
-
-const LOG_ROOT_TWO_PI = Math.log(2 * Math.PI) / 2;
 
 /** The log of the standard normal's tail beyond z >= 0. */
 function logTail(z: number): number {

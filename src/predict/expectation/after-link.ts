@@ -1,6 +1,7 @@
 // The expectation of a linked score is hard in general (Theorem 6 of Khosravi, 2023). These are its two estimates.
 import { clamp, dot, normalise, sum } from "../../numeric/arrays.js";
-import { applyLink, type Link, sigmoid } from "../link.js";
+import { sigmoid } from "../../numeric/special/logistic.js";
+import { applyLink, type Link } from "../link.js";
 import type { ScoreMoments } from "../score.js";
 
 export interface Estimate {

@@ -1,6 +1,7 @@
 import { logMassIn } from "../../circuit/leaves/on-region.js";
 import { cellOf, type EvidenceRow } from "../../data/evidence/evidence-rows.js";
 import { contains, intersect, isEmpty } from "../../data/evidence/region.js";
+import { toShares } from "../../numeric/log-space.js";
 import { addPowers, shiftMoments } from "../../numeric/moments.js";
 import type { ScoreMoments } from "../score.js";
 import type { RegressionCircuit } from "./gates.js";
@@ -77,22 +78,8 @@ export class PairedMoments {
         logs[step] = 0;
         for (let edge = first; edge < end; edge++) logs[step] += logs[children[edge]];
       } else if (kinds[step] === Step.sum) {
-        let high = -Infinity;
-        for (let edge = first; edge < end; edge++) {
-          shares[edge] = logs[children[edge]] + logWeights[edge];
-          if (shares[edge] > high) high = shares[edge];
-        }
-        logs[step] = high;
-        if (high === -Infinity) continue;
-        let total = 0;
-        for (let edge = first; edge < end; edge++) {
-          const log = shares[edge];
-          shares[edge] = log === high ? 1 : log === -Infinity ? 0 : Math.exp(log - high);
-          total += shares[edge];
-        }
-        if (total === 1) continue;
-        for (let edge = first; edge < end; edge++) shares[edge] /= total;
-        logs[step] += Math.log(total);
+        for (let edge = first; edge < end; edge++) shares[edge] = logs[children[edge]] + logWeights[edge];
+        logs[step] = toShares(shares, first, end);
       }
     }
   }

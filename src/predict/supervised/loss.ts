@@ -1,5 +1,6 @@
 import { logAdd, toShares } from "../../numeric/log-space.js";
-import { type LinkName, sigmoid } from "../link.js";
+import { sigmoid } from "../../numeric/special/logistic.js";
+import type { LinkName } from "../link.js";
 
 /**
  * One row's negative log-likelihood, up to a constant, given its raw scores. `target` is a number, or a class's index

@@ -10,6 +10,7 @@ import { checkPartSize } from "../../../neural/capacity.js";
 import { Tape } from "../../../neural/tape.js";
 import { sum } from "../../../numeric/arrays.js";
 import { Random } from "../../../numeric/random.js";
+import { logit } from "../../../numeric/special/logistic.js";
 import { widthOf } from "../../../predict/supervised/network-inputs.js";
 import { type Examples, supervisedMetrics, supervisedTask } from "../../../predict/supervised/supervised.js";
 import { methodOf } from "../kind.js";
@@ -100,7 +101,7 @@ export function learnFocs(data: TrainingData, options: FocsOptions, limit: TimeL
     context.checkCancelled();
     const { probabilities } = methodOf(model).predict(examples, new Tape());
     return supervisedMetrics(head, examples, (row, scores) => {
-      scores[0] = Math.log(probabilities[row] / (1 - probabilities[row]));
+      scores[0] = logit(probabilities[row]);
     });
   }
 

@@ -4,6 +4,7 @@ import { parseNumber } from "../../../data/numbers.js";
 import { bufferOf, isJsonWith } from "../../../model/files/json-file.js";
 import type { ModelFormat } from "../../../model/format.js";
 import type { LinkName } from "../../link.js";
+import { undoLink } from "../../link.js";
 import {
   isPickleOf,
   linkOfObjective,
@@ -66,7 +67,7 @@ function readBases(place: Place, link: LinkName, outputs: number): number[] {
     .replace(/^\[(.*)\]$/s, "$1")
     .split(",")
     .map((text) => Math.fround(parseNumber(text.trim())))
-    .map((base) => (link === "logistic" ? Math.log(base / (1 - base)) : link === "log" ? Math.log(base) : base));
+    .map((base) => undoLink(link, base));
   if (!bases.every(Number.isFinite) || (bases.length !== 1 && bases.length !== outputs)) {
     throw wrong(place, "a prediction that the objective can give, or one for each output");
   }
