@@ -20,6 +20,14 @@ export function selectRows({ columns, values }: Table, rows: ArrayLike<number>):
   return { columns, rows: rows.length, values: selected };
 }
 
+export function selectColumns({ columns, rows, values }: Table, picked: readonly number[]): Table {
+  const selected = new Float64Array(rows * picked.length);
+  for (let row = 0, at = 0; row < rows; row++) {
+    for (const column of picked) selected[at++] = values[row * columns.length + column];
+  }
+  return { columns: picked.map((column) => columns[column]), rows, values: selected };
+}
+
 /** One column's cells, with NaN for gaps. */
 export function columnValues({ columns, rows, values }: Table, column: number): Float64Array {
   const cells = new Float64Array(rows);

@@ -6,6 +6,7 @@ import { columnValues, selectRows, type Table } from "../data/table.js";
 import type { Learner } from "../model/learner.js";
 import { clamp, concatenate, indices, normalise, sum } from "../numeric/arrays.js";
 import type { Random } from "../numeric/random.js";
+import { deviationAbout } from "../numeric/spread.js";
 import type { FitOptions } from "../train/fit.js";
 import { checkSize, excessOf, type Size } from "./check-size.js";
 import type { Emission } from "./emissions/emission.js";
@@ -37,7 +38,7 @@ function plainGaussian(emission: Emission, position: number, table: Table): Emis
   if (emission.column.type === "categorical") return emission;
   const cells = columnValues(table, position).filter((cell) => !Number.isNaN(cell));
   const mean = sum(cells) / cells.length || 0;
-  const spread = Math.sqrt(sum(cells.map((cell) => (cell - mean) ** 2)) / cells.length) || 0;
+  const spread = deviationAbout(cells, mean) || 0;
   const std = Math.max(spread, 2 * emission.spread.leastSpread);
   return {
     ...emission,

@@ -17,6 +17,12 @@ export interface StoredModel {
   readonly parts: Readonly<Record<string, StoredModel>>;
 }
 
+/** The model itself if it is of this kind, or else the part that it keeps under the kind's name. */
+export function partOf(stored: StoredModel, kind: string): StoredModel | undefined {
+  if (stored.kind === kind) return stored;
+  return Object.hasOwn(stored.parts, kind) ? stored.parts[kind] : undefined;
+}
+
 /** What the registry records of a model, worked out once, when the model enters it. */
 export interface ModelFacts {
   readonly capabilities: readonly string[];

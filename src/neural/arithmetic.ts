@@ -1,4 +1,6 @@
 // Arithmetic on tensors, and moving their numbers about.
+
+import { addTo } from "../numeric/arrays.js";
 import { elementwise } from "./operations.js";
 import type { Tensor } from "./tape.js";
 
@@ -15,16 +17,12 @@ export function weightedSum(terms: readonly Tensor[], weights: readonly number[]
     inputs: terms,
     shape: [value.rows, value.columns],
     forward({ numbers: out }) {
-      for (const [i, term] of terms.entries()) addScaled(out, term.value.numbers, weights[i]);
+      for (const [i, term] of terms.entries()) addTo(out, term.value.numbers, weights[i]);
     },
     backward({ numbers: from }) {
-      for (const [i, { gradient }] of terms.entries()) if (gradient) addScaled(gradient.numbers, from, weights[i]);
+      for (const [i, { gradient }] of terms.entries()) if (gradient) addTo(gradient.numbers, from, weights[i]);
     },
   });
-}
-
-function addScaled(into: Float64Array, from: Float64Array, factor: number): void {
-  for (let i = 0; i < from.length; i++) into[i] += factor * from[i];
 }
 
 export function add(...terms: Tensor[]): Tensor {

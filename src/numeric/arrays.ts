@@ -23,7 +23,19 @@ export function indices(count: number): Int32Array {
   return new Int32Array(count).map((_, i) => i);
 }
 
-/** How many of the sorted values are less than `value`. */
+/** The first of 0, 1, ..., count - 1 that passes a test which all later ones pass too, or else `count`. */
+export function firstWhere(count: number, passes: (position: number) => boolean): number {
+  let low = 0;
+  let high = count;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (passes(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** How many of the sorted values are less than `value`. It runs for each cell, so it does without `firstWhere`'s calls. */
 export function countBelow(sorted: ArrayLike<number>, value: number): number {
   let low = 0;
   let high = sorted.length;
@@ -67,6 +79,12 @@ export function tallyOf(sorted: Float64Array): { values: number[]; counts: numbe
 /** The value at share `p` of a sorted list, by the nearest rank. */
 export function quantileOf(sorted: ArrayLike<number>, p: number): number {
   return sorted[Math.round(clamp(p, 0, 1) * (sorted.length - 1))];
+}
+
+/** into += factor * from. */
+export function addTo(into: Float64Array, from: Float64Array, factor = 1): Float64Array {
+  for (let i = 0; i < into.length; i++) into[i] += factor * from[i];
+  return into;
 }
 
 /** into = keep * into + add * from. Training spends its time outside the kernel here, so the loop is unrolled. */

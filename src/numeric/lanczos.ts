@@ -1,4 +1,4 @@
-import { dot } from "./arrays.js";
+import { addTo, dot } from "./arrays.js";
 import type { Random } from "./random.js";
 
 export interface Eigenvalue {
@@ -15,10 +15,7 @@ const lengthOf = (vector: Float64Array) => Math.sqrt(dot(vector, vector));
 
 /** Twice, since once leaves rounding errors that would come back as copies of an eigenvalue. */
 function makeOrthogonal(vector: Float64Array, basis: readonly Float64Array[]): Float64Array {
-  for (const other of [...basis, ...basis]) {
-    const overlap = dot(vector, other);
-    for (let i = 0; i < vector.length; i++) vector[i] -= overlap * other[i];
-  }
+  for (const other of [...basis, ...basis]) addTo(vector, other, -dot(vector, other));
   return vector;
 }
 

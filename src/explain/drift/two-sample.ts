@@ -1,5 +1,5 @@
 import type { Context } from "../../context.js";
-import { clamp, indices } from "../../numeric/arrays.js";
+import { clamp, indices, sum } from "../../numeric/arrays.js";
 import { NullDistribution } from "../../numeric/null-distribution.js";
 import type { Random } from "../../numeric/random.js";
 
@@ -10,7 +10,7 @@ export type Statistic = (side: Int32Array) => number;
 export function binStatistic(bins: Int8Array): Statistic {
   const totals = new Float64Array(bins.reduce((count, bin) => Math.max(count, bin + 1), 0));
   for (const bin of bins) if (bin >= 0) totals[bin]++;
-  const all = totals.reduce((a, b) => a + b, 0);
+  const all = sum(totals);
   const freedom = totals.filter((total) => total > 0).length - 1;
   const counts = new Float64Array(totals.length);
   return (side) => {
@@ -34,7 +34,7 @@ export function binStatistic(bins: Int8Array): Statistic {
 export function meanStatistic(values: Float64Array): Statistic {
   const present = values.filter((value) => !Number.isNaN(value));
   const all = present.length;
-  const mean = present.reduce((a, b) => a + b, 0) / all;
+  const mean = sum(present) / all;
   const variance = present.reduce((sum, value) => sum + (value - mean) ** 2, 0) / all;
   return (side) => {
     let total = 0;

@@ -2,7 +2,7 @@ import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
 import { blankRow, rowOf, stackRows } from "../../data/evidence/evidence-rows.js";
 import { quoteAll } from "../../data/names.js";
-import { columnValues, type Table } from "../../data/table.js";
+import { columnValues, selectColumns, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";
 import type { SummaryRun } from "../../model/operation.js";
 import { Random } from "../../numeric/random.js";
@@ -13,7 +13,7 @@ import { Reservoir } from "../reservoir.js";
 import { type Copies, copiesOf } from "./copies.js";
 import { checkTarget, discriminatorAuroc, type Utility, utilityOf } from "./learnability.js";
 import { type Marginals, marginalErrors } from "./marginals.js";
-import { cornerOf, type Sides } from "./sides.js";
+import type { Sides } from "./sides.js";
 
 export interface FidelityOptions extends ReadingOptions {
   count?: number;
@@ -66,7 +66,7 @@ function sidesOf(real: Table, synthetic: Table, context: Context): Sides {
   if (held.length === 0) throw new Fault("invalid-request", "The rows hold no values, so there is nothing to compare.");
   const empty = real.columns.filter((_, column) => !isHeld[column]).map(({ name }) => name);
   if (empty.length > 0) context.warn(`Not compared, as no row holds them: ${quoteAll(empty)}.`);
-  return { real: cornerOf(real, held), synthetic: cornerOf({ ...synthetic, columns: real.columns }, held) };
+  return { real: selectColumns(real, held), synthetic: selectColumns({ ...synthetic, columns: real.columns }, held) };
 }
 
 /** Compares the rows that `sample` draws under the same seed with real ones. A set or a range counts as a gap. */

@@ -2,17 +2,17 @@
 import type { Context } from "../../context.js";
 import type { Column } from "../../data/column.js";
 import { quote } from "../../data/names.js";
-import { columnValues, type Table } from "../../data/table.js";
+import { columnValues, firstRows, selectColumns, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";
 import { clamp, concatenate, sum } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
 import { auprc, auroc, RegressionScore } from "../../numeric/scores.js";
+import { spreadOf } from "../../numeric/spread.js";
 import type { PredictorHead } from "../../predict/head.js";
-import { spreadOf } from "../../predict/linear/design.js";
 import { applyLink, isClassifier } from "../../predict/link.js";
 import { LARGEST_FITTED } from "../../predict/supervised/labelled-rows.js";
 import { type Examples, examplesOf, headFor, labelledRows } from "../../predict/supervised/supervised.js";
-import { cornerOf, type Sides } from "./sides.js";
+import type { Sides } from "./sides.js";
 import { crossFit, linear, trees, type Yardstick } from "./yardsticks.js";
 
 /** The most cells that a fit learns from. Many classes get fewer, and fewer features, as each has trees of its own. */
@@ -68,7 +68,7 @@ export function discriminatorAuroc({ real, synthetic }: Sides, random: Random, c
   const features = someFeatures([...real.columns.keys()], 1, random, context);
   const rows = Math.min(real.rows, synthetic.rows, Math.floor(FIT_CELLS / 2 / features.length));
   if (rows < FEWEST_ROWS) return undefined;
-  const [genuine, drawn] = [real, synthetic].map((table) => cornerOf(table, features, rows));
+  const [genuine, drawn] = [real, synthetic].map((table) => selectColumns(firstRows(table, rows), features));
   // Each synthetic row takes a real one's gaps, so that gaps give nothing away.
   const masked = drawn.values.map((value, at) => (Number.isNaN(genuine.values[at]) ? Number.NaN : value));
   const { columns } = genuine;
@@ -115,7 +115,7 @@ export function utilityOf(sides: Sides, column: Column, random: Random, context:
   const features = someFeatures(others, classes ?? 1, random, context);
   const target = features.length;
   const [real, synthetic] = [sides.real, sides.synthetic].map((side): Table => {
-    const { columns, rows, values } = cornerOf(side, [...features, position]);
+    const { columns, rows, values } = selectColumns(side, [...features, position]);
     const bounded = values.map((value) => clamp(value, -LARGEST_FITTED, LARGEST_FITTED));
     // The model's own column, since a label that it lacks is no class to predict.
     return { columns: columns.with(target, column), rows, values: bounded };

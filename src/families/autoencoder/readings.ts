@@ -4,7 +4,7 @@ import { columnValues, type Table } from "../../data/table.js";
 import { tensorsOf } from "../../data/tensors/tensor.js";
 import { statedRange } from "../../data/values.js";
 import { argMax, clamp } from "../../numeric/arrays.js";
-import { spreadOf } from "../../predict/linear/design.js";
+import { spreadOf } from "../../numeric/spread.js";
 
 /**
  * A cell is read as (cell - origin) / scale. That is the share of successes for a binomial leaf, and a standard score

@@ -7,6 +7,7 @@ import { profileNumbers } from "../../learn/emissions/number-profile.js";
 import type { Materials } from "../../learn/one-circuit.js";
 import type { ColumnRoles } from "../../model/learner.js";
 import { argMax, countBelow, indices, quantileOf, sum } from "../../numeric/arrays.js";
+import { deviationAbout } from "../../numeric/spread.js";
 
 /** A range of numbers, with the Gaussian of all its rows. No component may be narrower there than `leastStd`. */
 export interface Piece extends GaussianUnit {
@@ -79,7 +80,7 @@ function numberDomain(materials: Materials, position: number, roles: ColumnRoles
     const own = rest.filter((value) => value >= range.low && value <= range.high);
     if (own.length === 0) return { ...range, mean: (low + high) / 2, std: Math.max(high - low, leastStd), leastStd: 0 };
     const mean = own[0] + sum(own.map((value) => value - own[0])) / own.length;
-    const spread = Math.sqrt(sum(own.map((value) => (value - mean) ** 2)) / own.length);
+    const spread = deviationAbout(own, mean);
     return { ...range, mean, std: Math.max(spread, leastStd), leastStd: range.low < range.high ? leastStd : 0 };
   });
 

@@ -1,6 +1,7 @@
 // One linear model for each target, all on the same inputs and under the same penalty.
 import { sum } from "../../numeric/arrays.js";
-import { type Design, spreadOf } from "../../predict/linear/design.js";
+import { spreadOf } from "../../numeric/spread.js";
+import type { Design } from "../../predict/linear/design.js";
 import { fitRidge, type Regression, totalLoss, weightsOf } from "../../predict/linear/ridge.js";
 
 export interface Targets {

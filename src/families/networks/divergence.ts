@@ -7,6 +7,7 @@ import type { Model } from "../../model/model.js";
 import type { SummaryRun } from "../../model/operation.js";
 import { sum } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
+import { meanWithError } from "../../numeric/spread.js";
 import { Approximator } from "./approximate/approximator.js";
 import { Jointree } from "./inference/jointree.js";
 import { logTotalOf } from "./log-total.js";
@@ -101,8 +102,7 @@ function sampledGap(p: Network, others: readonly Factor[], samples: number, cont
     if (!row) throw new Fault("unsupported-operation", "No row could be drawn from the network. Compile it first.");
     return logWeightOf(p, row) - logWeightOf({ arities: p.arities, factors: others }, row);
   });
-  const mean = sum(gaps) / samples;
-  return { mean, standardError: Math.sqrt(sum(gaps.map((gap) => (gap - mean) ** 2)) / (samples - 1) / samples) };
+  return meanWithError(gaps);
 }
 
 /** KL(p ‖ q), from the marginals under `p` of both networks' families. With `samples`, or if too wide, from draws. */

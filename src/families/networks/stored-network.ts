@@ -4,6 +4,7 @@ import { Fault } from "../../errors.js";
 import type { Factor } from "../../logic/factor.js";
 import { topologicalOrder } from "../../logic/topological-order.js";
 import type { Model, StoredModel } from "../../model/model.js";
+import { partOf } from "../../model/model.js";
 import { arrayOf } from "../../model/stored-arrays.js";
 import { concatenate, sum } from "../../numeric/arrays.js";
 import { flawInDistribution } from "../../numeric/distributions.js";
@@ -35,8 +36,7 @@ export function asLearned(stored: StoredModel): StoredModel {
 
 /** The stored network that a model is, or was compiled from. */
 export function networkPartOf(stored: StoredModel): StoredModel | undefined {
-  if (stored.kind === NETWORK) return stored;
-  return Object.hasOwn(stored.parts, NETWORK) ? stored.parts[NETWORK] : undefined;
+  return partOf(stored, NETWORK);
 }
 
 function broken(flaw: string): Fault {

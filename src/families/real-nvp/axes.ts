@@ -2,9 +2,10 @@
 
 import { columnValues, type Table } from "../../data/table.js";
 import { imageOf } from "../../data/tensors/image.js";
-import { sum, tallyOf } from "../../numeric/arrays.js";
+import { clamp, sum, tallyOf } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
 import { logit, sigmoid } from "../../numeric/special/logistic.js";
+import { deviationAbout } from "../../numeric/spread.js";
 
 /** Keeps the logit finite at both ends of the range. */
 const MARGIN = 0.05;
@@ -25,7 +26,7 @@ export interface Axis {
 
 function axisOf(values: Float64Array, isWhole: boolean): Axis {
   const centre = sum(values) / values.length;
-  const deviation = Math.sqrt(sum(values.map((x) => (x - centre) ** 2)) / values.length);
+  const deviation = deviationAbout(values, centre);
   const distinct = tallyOf(values.toSorted()).values;
   const gap = distinct.reduce((least, x, i) => (i > 0 ? Math.min(least, x - distinct[i - 1]) : least), Infinity);
   const grain = distinct.length > 1 ? Math.max(gap, FINEST_STEP * deviation) : FINEST_STEP * (Math.abs(centre) || 1);
@@ -70,7 +71,7 @@ export function toFlow(row: Float64Array, axes: readonly Axis[]): number {
   let logDeterminant = 0;
   for (let i = 0; i < row.length; i++) {
     const axis = axes[i % axes.length];
-    const nearest = Math.min(Math.max(row[i], axis.low), axis.high);
+    const nearest = clamp(row[i], axis.low, axis.high);
     const { y, slope } = inside(nearest, axis);
     const beyond = Math.log1p(slope * Math.abs(row[i] - nearest));
     row[i] = row[i] < nearest ? y - beyond : y + beyond;

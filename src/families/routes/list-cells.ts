@@ -1,5 +1,6 @@
 // Cells that hold lists of edges or nodes, as people write them.
 import { quote } from "../../data/names.js";
+import { asList } from "../../data/tensors/tensor-cells.js";
 import { meaningOf, textOf } from "../../data/values.js";
 import { failure, type RowResult } from "../../errors.js";
 import type { Layout } from "./fields.js";
@@ -14,13 +15,8 @@ export function isGap(cell: unknown): boolean {
 
 /** An array, or the JSON text that an upload makes of one. */
 export function arrayIn(cell: unknown): unknown[] | undefined {
-  if (Array.isArray(cell)) return cell;
-  if (typeof cell !== "string" || !cell.trimStart().startsWith("[")) return undefined;
-  try {
-    return JSON.parse(cell);
-  } catch {
-    return undefined;
-  }
+  const list = asList(cell);
+  return Array.isArray(list) ? list : undefined;
 }
 
 /** Brackets and quotes are what Python prints. Names may hold spaces where semicolons or commas part them. */

@@ -1,5 +1,6 @@
 import type { Column } from "../../data/column.js";
 import type { Table } from "../../data/table.js";
+import { selectColumns } from "../../data/table.js";
 import { applyMlp, type Mlp } from "../../neural/mlp.js";
 import { Tape, type Tensor } from "../../neural/tape.js";
 import { indices } from "../../numeric/arrays.js";
@@ -25,14 +26,6 @@ export interface OutputNetwork {
 export function inputColumns(columns: readonly Column[], outputs: readonly Pick<Output, "column">[]): number[] {
   const taken = new Set(outputs.map(({ column }) => column));
   return [...columns.keys()].filter((column) => !taken.has(column));
-}
-
-export function selectColumns({ columns, rows, values }: Table, picked: readonly number[]): Table {
-  const selected = new Float64Array(rows * picked.length);
-  for (let row = 0, at = 0; row < rows; row++) {
-    for (const column of picked) selected[at++] = values[row * columns.length + column];
-  }
-  return { columns: picked.map((column) => columns[column]), rows, values: selected };
 }
 
 /** A batch has about this many of the network's outputs, which bounds the tape's memory. */

@@ -1,6 +1,6 @@
 import { categoricalLeaf } from "../../circuit/leaves/categorical.js";
 import type { CategoricalColumn } from "../../data/column.js";
-import { sum } from "../../numeric/arrays.js";
+import { clamp, sum } from "../../numeric/arrays.js";
 import { type Emission, leaningTowards, repeated } from "./emission.js";
 
 /** Every state has its own probability for up to this many categories, however rare they are. */
@@ -18,7 +18,7 @@ export function categoryEmission(
   for (const cell of cells) if (!Number.isNaN(cell)) counts[cell]++;
   const ranked = [...counts.keys()].sort((a, b) => counts[b] - counts[a]);
   const frequent = counts.filter((count) => count >= LEAST_ROWS).length;
-  const modelled = Math.min(Math.max(frequent, ALWAYS_MODELLED), mostModelled);
+  const modelled = clamp(frequent, ALWAYS_MODELLED, mostModelled);
   const [common, rare] = [ranked.slice(0, modelled), ranked.slice(modelled)].map((codes) =>
     codes.sort((a, b) => a - b),
   );

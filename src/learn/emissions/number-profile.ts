@@ -1,7 +1,8 @@
 import { FEW_VALUES } from "../../circuit/column-leaves.js";
 import { type Column, isDiscrete } from "../../data/column.js";
 import type { Interval } from "../../data/evidence/region.js";
-import { countBelow, quantileOf, sum, tallyOf } from "../../numeric/arrays.js";
+import { clamp, countBelow, quantileOf, sum, tallyOf } from "../../numeric/arrays.js";
+import { deviationAbout } from "../../numeric/spread.js";
 
 /** What a column of numbers or dates looks like, as far as choosing its leaves goes. */
 export interface NumberProfile {
@@ -128,12 +129,12 @@ export function profileNumbers(column: Column, sorted: Float64Array, declared: P
     resolution,
     usual: { low: usual[0], high: usual[usual.length - 1] },
     mean,
-    std: Math.max(Math.sqrt(sum(usual.map((value) => (value - mean) ** 2)) / usual.length), resolution),
+    std: Math.max(deviationAbout(usual, mean), resolution),
   };
 }
 
 /** Half the distance that a fifth of the values span around `value`: small in a crowd, large in a long tail. */
 export function localSpread(sorted: Float64Array, value: number): number {
-  const rank = Math.min(Math.max(countBelow(sorted, value) / sorted.length, 0.1), 0.9);
+  const rank = clamp(countBelow(sorted, value) / sorted.length, 0.1, 0.9);
   return (quantileOf(sorted, rank + 0.09) - quantileOf(sorted, rank - 0.09)) / 2;
 }

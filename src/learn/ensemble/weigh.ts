@@ -1,6 +1,7 @@
 // Compares models by the log-likelihoods that they give to rows which none of them has seen.
 import { sum } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";
+import { meanWithError } from "../../numeric/spread.js";
 
 const ROUNDS = 100;
 /** The first model starts with this many rows to its name, so that a few rows cannot unseat it. */
@@ -33,8 +34,6 @@ export function mixtureScore(logs: readonly Float64Array[]): number {
 
 /** Whether the rival's mean gain on the same rows is more than two of its standard errors. */
 export function isClearlyBetter(rival: Float64Array, incumbent: Float64Array): boolean {
-  const gains = rival.map((log, row) => log - incumbent[row]);
-  const mean = sum(gains) / gains.length;
-  const variance = sum(gains.map((gain) => (gain - mean) ** 2)) / (gains.length - 1);
-  return mean > 2 * Math.sqrt(variance / gains.length);
+  const { mean, standardError } = meanWithError(rival.map((log, row) => log - incumbent[row]));
+  return mean > 2 * standardError;
 }

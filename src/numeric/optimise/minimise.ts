@@ -1,4 +1,4 @@
-import { dot } from "../arrays.js";
+import { addTo, dot } from "../arrays.js";
 
 /** The value at `x`. It writes the whole of `gradient`, which arrives zeroed. Where it is undefined it gives Infinity or NaN. */
 export type Objective = (x: Float64Array, gradient: Float64Array) => number;
@@ -57,7 +57,7 @@ function downhill(gradient: Float64Array, history: readonly Secant[]): Float64Ar
   const shares = new Float64Array(history.length);
   for (let i = history.length - 1; i >= 0; i--) {
     shares[i] = dot(history[i].step, direction) / history[i].curvature;
-    addScaled(direction, -shares[i], history[i].change);
+    addTo(direction, history[i].change, -shares[i]);
   }
   const last = history.at(-1);
   const scale = last
@@ -65,7 +65,7 @@ function downhill(gradient: Float64Array, history: readonly Secant[]): Float64Ar
     : 1 / Math.max(1, Math.sqrt(dot(gradient, gradient)));
   for (let i = 0; i < direction.length; i++) direction[i] *= scale;
   for (const [i, { step, change, curvature }] of history.entries()) {
-    addScaled(direction, shares[i] - dot(change, direction) / curvature, step);
+    addTo(direction, step, shares[i] - dot(change, direction) / curvature);
   }
   return direction;
 }
@@ -76,7 +76,7 @@ function searchAlong(objective: Objective, from: Point, direction: Float64Array)
   let best: Point | undefined;
   let [short, long, length] = [0, Infinity, 1];
   for (let trial = 0; trial < MOST_TRIALS && from.value + length * slope < from.value; trial++) {
-    const there = probe(objective, addScaled(from.x.slice(), length, direction));
+    const there = probe(objective, addTo(from.x.slice(), direction, length));
     if (there.value < from.value + 1e-4 * length * slope) {
       if (dot(there.gradient, direction) >= 0.9 * slope) return there;
       [best, short] = [there, length];
@@ -86,9 +86,4 @@ function searchAlong(objective: Objective, from: Point, direction: Float64Array)
     length = long === Infinity ? 4 * length : short === 0 ? long / 4 : (short + long) / 2;
   }
   return best;
-}
-
-function addScaled(to: Float64Array, factor: number, from: Float64Array): Float64Array {
-  for (let i = 0; i < to.length; i++) to[i] += factor * from[i];
-  return to;
 }

@@ -1,4 +1,6 @@
 // The standard stable law, worked out directly: Zolotarev's integral as Nolan (1997) gives it, and a series far out.
+
+import { clamp } from "../arrays.js";
 import { bracketCrossing } from "../optimise/search-line.js";
 import { logFactorial, logGamma } from "../special/gamma.js";
 
@@ -159,7 +161,7 @@ export function stableLogs(alpha: number, beta: number, origin = 0): (x: number)
     const z = x + origin;
     if (z === 0 && alpha < 1 && Math.abs(beta) === 1)
       return beta > 0 ? [-Infinity, -Infinity, 0] : [-Infinity, 0, -Infinity];
-    const [density, near, far] = (z < 0 ? left : right).at(Math.min(Math.max(Math.abs(z), 1e-40), Number.MAX_VALUE));
+    const [density, near, far] = (z < 0 ? left : right).at(clamp(Math.abs(z), 1e-40, Number.MAX_VALUE));
     return z < 0 ? [density, far, near] : [density, near, far];
   };
 }

@@ -1,4 +1,4 @@
-import { indices, normalise, sum } from "../../numeric/arrays.js";
+import { addTo, indices, normalise, sum } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";
 import type { Random } from "../../numeric/random.js";
 import type { Piece } from "./pieces.js";
@@ -82,11 +82,6 @@ class Factor {
   logConditionals(): Float64Array[] {
     return Array.from(this.logTotals, (logTotal, k) => this.logWeights(k).map((log) => log - logTotal));
   }
-}
-
-function addTo(totals: Float64Array, terms: Float64Array, sign = 1): Float64Array {
-  for (let k = 0; k < totals.length; k++) totals[k] += sign * terms[k];
-  return totals;
 }
 
 /** For each column, how many of its gaps are expected to be in rows of each class. */

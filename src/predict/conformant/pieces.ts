@@ -7,7 +7,7 @@ import { Fault } from "../../errors.js";
 import { type NumberProfile, profileNumbers } from "../../learn/emissions/number-profile.js";
 import { clamp, countBelow, tallyOf } from "../../numeric/arrays.js";
 import { logArea } from "../../numeric/normal/bell.js";
-import { spreadOf } from "../linear/design.js";
+import { spreadOf } from "../../numeric/spread.js";
 import type { Tilt } from "./tilt.js";
 
 /**
@@ -88,7 +88,7 @@ function baseBell({ low, high }: Interval, held: Float64Array, { seen, std }: Nu
   const spread = held.length > 0 ? spreadOf(held) : { mean: (low + high) / 2, std: (high - low) / 4 };
   return {
     mean: clamp(spread.mean, low, high),
-    std: Math.min(Math.max(4 * spread.std, (high - low) / 8), FARTHEST_MOVE.inside / steepness),
+    std: clamp(4 * spread.std, (high - low) / 8, FARTHEST_MOVE.inside / steepness),
   };
 }
 

@@ -1,5 +1,6 @@
 import { columnValues, type Table } from "../../data/table.js";
 import { normalise, sum } from "../../numeric/arrays.js";
+import { spreadOf } from "../../numeric/spread.js";
 import { termCount } from "./stored-linear.js";
 
 /** How one feature becomes entries of the design matrix. */
@@ -20,16 +21,6 @@ export interface Design {
   readonly starts: Int32Array;
   readonly slots: Int32Array;
   readonly entries: Float64Array;
-}
-
-/** Works on values scaled to at most 1, so that nothing overflows and a constant has a deviation of exactly 0. */
-export function spreadOf(values: Float64Array): { mean: number; std: number } {
-  const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  if (largest === 0) return { mean: 0, std: 0 };
-  const scaled = values.map((value) => value / largest);
-  const mean = scaled[0] + sum(scaled.map((value) => value - scaled[0])) / values.length;
-  const variance = sum(scaled.map((value) => (value - mean) ** 2)) / values.length;
-  return { mean: largest * mean, std: largest * Math.sqrt(variance) };
 }
 
 function encodeNumber(cells: Float64Array): Omit<Encoding, "first"> {

@@ -1,9 +1,10 @@
 import type { Context } from "../../context.js";
 import type { Learned, TimeLimit, TrainingData } from "../../model/learner.js";
 import { Random } from "../../numeric/random.js";
+import { spreadOf } from "../../numeric/spread.js";
 import { isClassifier } from "../link.js";
 import { type Examples, supervisedMetrics, supervisedTask } from "../supervised/supervised.js";
-import { designOf, type Encoding, encodingsFor, scoreRow, spreadOf } from "./design.js";
+import { designOf, type Encoding, encodingsFor, scoreRow } from "./design.js";
 import { gapFiller } from "./fill-gaps.js";
 import type { Linear } from "./linear.js";
 import { fitRidge, type Regression, totalLoss, weightsOf } from "./ridge.js";

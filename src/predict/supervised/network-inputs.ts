@@ -3,7 +3,7 @@ import type { Column } from "../../data/column.js";
 import { columnValues, type Table } from "../../data/table.js";
 import type { Tape, Tensor } from "../../neural/tape.js";
 import { clamp, sum } from "../../numeric/arrays.js";
-import { spreadOf } from "../linear/design.js";
+import { spreadOf } from "../../numeric/spread.js";
 
 /** Input i is (x - means[i]) / units[i], where x is a number or a category's 0/1 indicator. At a gap it is 0. */
 export interface Inputs {

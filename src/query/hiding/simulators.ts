@@ -3,7 +3,7 @@ import type { CategoricalColumn, Column } from "../../data/column.js";
 import { columnIndex, record } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import type { Graph } from "../../model/graph.js";
-import { indices } from "../../numeric/arrays.js";
+import { clamp, indices } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 
 /** A cell is hidden with the chance of its column's first rule whose `when` the whole row meets. */
@@ -66,7 +66,7 @@ export function drawRules(
   }
 
   const categorical = all.filter((position) => columns[position].type === "categorical");
-  const hiddenCount = Math.min(Math.max(Math.floor(share * all.length + SLACK), 1), all.length - 1);
+  const hiddenCount = clamp(Math.floor(share * all.length + SLACK), 1, all.length - 1);
   if (categorical.length === 0 || hiddenCount === 0) {
     const message = `Simulating ${simulate} takes a categorical column to cause the gaps, and another to hide. Use \`hide.rules\`.`;
     throw new Fault("invalid-request", message);

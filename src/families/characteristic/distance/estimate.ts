@@ -5,6 +5,7 @@ import type { Evidence } from "../../../data/evidence/evidence.js";
 import { blankRow, type EvidenceRow, gapsOf, rowOf, stackRows } from "../../../data/evidence/evidence-rows.js";
 import { sum } from "../../../numeric/arrays.js";
 import { Random } from "../../../numeric/random.js";
+import { meanWithError } from "../../../numeric/spread.js";
 import { completeByDescent } from "../../../query/completion.js";
 import { type Complex, Expectation } from "../expectation.js";
 import { characteristicAt, phaseOf, type Wave } from "../wave.js";
@@ -38,9 +39,8 @@ function* wavesAt({ models, axes, samples, context }: Sampling, scale: number): 
 const squaredGap = (a: Complex, b: Complex) => (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2;
 
 function meanOf(gaps: readonly number[]): Estimate {
-  const distance = sum(gaps) / gaps.length;
-  const scatter = sum(gaps.map((gap) => (gap - distance) ** 2));
-  return { distance, standardError: Math.sqrt(scatter / (gaps.length - 1) / gaps.length) };
+  const { mean, standardError } = meanWithError(gaps);
+  return { distance: mean, standardError };
 }
 
 export function estimateBetween(sampling: Sampling, scale: number): Estimate {

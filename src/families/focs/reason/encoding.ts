@@ -1,4 +1,6 @@
 // The most probable parents as an integer program (Shen, 2020, Section 7.5.2).
+
+import { clamp } from "../../../numeric/arrays.js";
 import { IntegerProgram, type Sum } from "./integer-program.js";
 import type { StepTable, StepUnit } from "./step-network.js";
 
@@ -70,7 +72,7 @@ export class Encoding {
     const variables = program.choice(gains);
     // The solver drops tiny coefficients and refuses huge ones, and a threshold means the same at any scale.
     const scale = Math.max(most - least, Math.abs(least) * Number.EPSILON) || 1;
-    const within = (end: number) => Math.min(Math.max(end, least - scale), most + scale);
+    const within = (end: number) => clamp(end, least - scale, most + scale);
     const past = (ends: readonly number[]): Sum => [
       ...sum.map(([variable, weight]) => [variable, weight / scale] as const),
       ...variables.map((variable, i) => [variable, (constant - within(ends[i])) / scale] as const),

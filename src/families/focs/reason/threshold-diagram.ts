@@ -1,5 +1,6 @@
 // A linear threshold function as a decision diagram (Chan and Darwiche, 2003).
 import { FALSE, type Sdds, TRUE } from "../../../logic/sdd/sdds.js";
+import { firstWhere } from "../../../numeric/arrays.js";
 
 /** One summand. Its cases exclude each other and cover everything, and it adds the weight of the one that holds. */
 export type Term = readonly { readonly when: number; readonly weight: number }[];
@@ -13,13 +14,7 @@ interface Span {
 
 /** The position of the first span that reaches up to the need. */
 function positionOf(spans: readonly Span[], need: number): number {
-  let [first, end] = [0, spans.length];
-  while (first < end) {
-    const middle = (first + end) >> 1;
-    if (spans[middle].high < need) first = middle + 1;
-    else end = middle;
-  }
-  return first;
+  return firstWhere(spans.length, (i) => spans[i].high >= need);
 }
 
 /** For the terms from each one on, the two spans in which the answer is already settled. */

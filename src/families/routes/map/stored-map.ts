@@ -1,6 +1,7 @@
 import { firstRepeat, quote } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import type { Model, StoredModel } from "../../../model/model.js";
+import { partOf } from "../../../model/model.js";
 import { arrayOf } from "../../../model/stored-arrays.js";
 import { faultInRegions, type Hierarchy, hierarchyOf, type RegionTree } from "./hierarchy.js";
 import { type Point, type RoadMap, roadMapOf } from "./road-map.js";
@@ -39,8 +40,7 @@ export function storeMap({ map, hierarchy }: Atlas): StoredModel {
 
 /** The stored map that a model is, or keeps. */
 export function mapPartOf(stored: StoredModel): StoredModel | undefined {
-  if (stored.kind === ROAD_MAP) return stored;
-  return Object.hasOwn(stored.parts, ROAD_MAP) ? stored.parts[ROAD_MAP] : undefined;
+  return partOf(stored, ROAD_MAP);
 }
 
 export function atlasToExport(stored: StoredModel): Atlas {

@@ -3,9 +3,9 @@
 import { argMax, sum } from "../../../numeric/arrays.js";
 import { toShares } from "../../../numeric/log-space.js";
 import type { Random } from "../../../numeric/random.js";
+import { weightedSpreadOf } from "../../../numeric/spread.js";
 import { conditionalOf, type KernelMixture, logDensities, logDensityAt, type Prediction } from "../potentials.js";
 import { confine, resample } from "./draws.js";
-import { spreadOf } from "./marginal.js";
 import type { ParticleSettings } from "./particles.js";
 import { type Belief, type Check, childrenOf, type Findings, informedNodes, type Posterior } from "./posterior.js";
 
@@ -91,7 +91,7 @@ export function jointParticlePosterior(
         );
       // A kernel estimate by Scott's rule, shrunk so that it keeps the particles' variance.
       const [values, weights] = [valuesOf(node), new Float64Array(count).fill(1 / count)];
-      const { mean, std } = spreadOf(values, weights);
+      const { mean, std } = weightedSpreadOf(values, weights);
       const share = count ** -0.2 / 2;
       const centres = values.map((value) => mean + Math.sqrt(1 - share ** 2) * (value - mean));
       const bandwidth = share * (std || Math.min(...conditionalOf(prediction, node, particles[0]).bandwidths));

@@ -1,11 +1,12 @@
 // One output's belief, integrated so that it can be described. Every engine's answer is read through this.
 import { contains, isEmpty, type Region } from "../../../data/evidence/region.js";
-import { argMax, clamp, countBelow, dot, sum } from "../../../numeric/arrays.js";
+import { addTo, argMax, clamp, countBelow, sum } from "../../../numeric/arrays.js";
 import { toShares } from "../../../numeric/log-space.js";
 import { bracketCrossing, climb } from "../../../numeric/optimise/search-line.js";
+import { weightedSpreadOf } from "../../../numeric/spread.js";
 import { byKernel, type Cells, cellsFor, GAUSS_NODE, refined, spills } from "./cells.js";
 import { MOST_ROUNDS } from "./grid.js";
-import { addTo, logBeliefOf, termsOf } from "./messages.js";
+import { logBeliefOf, termsOf } from "./messages.js";
 import {
   type Belief,
   type Check,
@@ -89,7 +90,7 @@ export class Marginal {
   }
 
   spread(): { mean: number; std: number } {
-    return spreadOf(this.values, this.shares);
+    return weightedSpreadOf(this.values, this.shares);
   }
 
   /** The peaks of the density, tallest first, each with the mass between the valleys on its two sides. */
@@ -131,7 +132,7 @@ export class Marginal {
         toShares(own);
         for (let c = 0; c < own.length; c++) parts[c % kernels][t] += this.shares[t] * own[c];
       }
-      all = parts.map((part) => ({ weight: sum(part), ...spreadOf(this.values, part) }));
+      all = parts.map((part) => ({ weight: sum(part), ...weightedSpreadOf(this.values, part) }));
     } else {
       const { weights, centres, bandwidths } = byKernel(this.belief);
       all = Array.from(weights, (weight, j) => ({ weight, mean: centres[j], std: bandwidths[j] }));
@@ -141,14 +142,4 @@ export class Marginal {
     const total = sum(kept.map(({ weight }) => weight));
     return kept.map((component) => ({ ...component, weight: component.weight / total }));
   }
-}
-
-export function spreadOf(values: Float64Array, weights: Float64Array): { mean: number; std: number } {
-  const total = sum(weights);
-  // Measured from one value, so that those far from 0 keep their precision.
-  const origin = values[argMax(weights)];
-  const offsets = values.map((value) => value - origin);
-  const mean = dot(offsets, weights) / total;
-  const squares = offsets.map((offset) => (offset - mean) ** 2);
-  return { mean: origin + mean, std: Math.sqrt(dot(squares, weights) / total) };
 }

@@ -1,6 +1,6 @@
-import { argMax } from "../../../numeric/arrays.js";
+import { addTo, argMax } from "../../../numeric/arrays.js";
 import { conditionOn, type Prediction } from "../potentials.js";
-import { addTo, logDensityOf, transitionsTo } from "./messages.js";
+import { logDensityOf, transitionsTo } from "./messages.js";
 import { type Check, evaluateAt, type Maxima } from "./posterior.js";
 
 /** Max-product on a forest, where each node keeps to its own `values`. The profiles' heights are joint log-densities. */

@@ -1,5 +1,7 @@
 // What passes along one edge of a tree, between weighted points. With diagonal bandwidths the edge is a sum over
 // kernels of a term in the parent times a term in the child, so a message costs points x kernels, not points^2 x kernels.
+
+import { addTo } from "../../../numeric/arrays.js";
 import { logSumExp, toShares } from "../../../numeric/log-space.js";
 import { conditionOn, type KernelMixture, type Potential } from "../potentials.js";
 import type { Belief, LogFunction } from "./posterior.js";
@@ -121,9 +123,4 @@ export function transitionsTo(potential: Potential, values: Float64Array): (pare
     for (let t = 0; t < row.length; t++) row[t] = Math.log(row[t]) + logScales[t];
     return row;
   };
-}
-
-export function addTo(logs: Float64Array, more: Float64Array): Float64Array {
-  for (let i = 0; i < logs.length; i++) logs[i] += more[i];
-  return logs;
 }

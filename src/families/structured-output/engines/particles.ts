@@ -1,11 +1,12 @@
 // Particle belief propagation (Ihler and McAllester, 2009): Eq. 18 of Lehrmann and Sigal, 2017.
 import { contains } from "../../../data/evidence/region.js";
+import { addTo } from "../../../numeric/arrays.js";
 import { logSumExp } from "../../../numeric/log-space.js";
 import type { Random } from "../../../numeric/random.js";
 import type { Prediction } from "../potentials.js";
 import { byKernel, type Points } from "./cells.js";
 import { confine, resample } from "./draws.js";
-import { addTo, logBeliefOf, logDensityOf } from "./messages.js";
+import { logBeliefOf, logDensityOf } from "./messages.js";
 import {
   type Belief,
   type Check,

@@ -1,11 +1,13 @@
 // Sum-product on a forest, with each integral taken over weighted points. The grid and the particles differ only in
 // where they put those points (Lehrmann and Sigal, 2017, Eqs. 16-18).
+
+import { addTo } from "../../../numeric/arrays.js";
 import { logSumExp, toShares } from "../../../numeric/log-space.js";
 import type { Random } from "../../../numeric/random.js";
 import { conditionalOf, conditionOn, drawValue, type Prediction } from "../potentials.js";
 import type { Points } from "./cells.js";
 import { maxProduct } from "./max-product.js";
-import { addTo, logDensityOf, messageDown, messageUp, transitionsTo } from "./messages.js";
+import { logDensityOf, messageDown, messageUp, transitionsTo } from "./messages.js";
 import {
   type Belief,
   type Check,

@@ -5,10 +5,10 @@ import { argMax, clamp, sum } from "../../../numeric/arrays.js";
 import { toShares } from "../../../numeric/log-space.js";
 import { Adam } from "../../../numeric/optimise/adam.js";
 import type { Random } from "../../../numeric/random.js";
+import { weightedSpreadOf } from "../../../numeric/spread.js";
 import { kernelShapes } from "../kernel-shapes.js";
 import { conditionalOf, drawOutputs, type KernelMixture, logDensities, type Prediction } from "../potentials.js";
 import { independentPosterior } from "./independent.js";
-import { spreadOf } from "./marginal.js";
 import { termsOf } from "./messages.js";
 import { type Check, childrenOf, LEAST_LOG, outOfReach, type Posterior } from "./posterior.js";
 
@@ -99,7 +99,7 @@ export function variationalPosterior(
   const factors = prediction.potentials.map((_, node) => {
     const local = conditionalOf(prediction, node, start);
     const narrow = local.bandwidths[argMax(local.weights)];
-    const { std } = spreadOf(
+    const { std } = weightedSpreadOf(
       Float64Array.from(starts, (outputs) => outputs[node]),
       new Float64Array(STARTS).fill(1),
     );

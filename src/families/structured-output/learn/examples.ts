@@ -1,12 +1,12 @@
 // The training rows as the network sees them.
 import { isDiscrete } from "../../../data/column.js";
-import { columnValues, selectRows, type Table } from "../../../data/table.js";
+import { columnValues, selectColumns, selectRows, type Table } from "../../../data/table.js";
 import { dependenceCost, dependenceMatrix, dependenceSample, dependenceTree } from "../../../learn/dependence.js";
 import { indices } from "../../../numeric/arrays.js";
 import type { Random } from "../../../numeric/random.js";
-import { spreadOf } from "../../../predict/linear/design.js";
+import { spreadOf } from "../../../numeric/spread.js";
 import type { ScaledOutput } from "../layout.js";
-import { inputColumns, selectColumns } from "../network.js";
+import { inputColumns } from "../network.js";
 
 /** A table of the inputs, with each row's outputs in the network's units. */
 export interface Examples extends Table {

@@ -1,6 +1,6 @@
 import type { Context } from "../../../context.js";
 import { counted } from "../../../data/names.js";
-import { firstRows, type Table } from "../../../data/table.js";
+import { firstRows, selectColumns, type Table } from "../../../data/table.js";
 import { Fault } from "../../../errors.js";
 import { holdOut, PLANNED_SHARE } from "../../../learn/one-circuit.js";
 import { hasTime, paceOf, warnCutShort } from "../../../learn/pace.js";
@@ -12,7 +12,7 @@ import { inputsFor } from "../../../predict/supervised/network-inputs.js";
 import { thinCurve } from "../../../train/training-loop.js";
 import { InferenceNetwork } from "../inference-network.js";
 import { layoutOf } from "../layout.js";
-import { type OutputNetwork, selectColumns } from "../network.js";
+import type { OutputNetwork } from "../network.js";
 import { storeOutputNetwork } from "../stored.js";
 import { gaussianMlp, kernelEstimateMlp } from "./baselines.js";
 import { completeIn, type Examples, examplesOf, learnOutputTree, scaledOutput } from "./examples.js";

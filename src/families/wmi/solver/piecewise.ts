@@ -1,3 +1,4 @@
+import { firstWhere } from "../../../numeric/arrays.js";
 import type { Rational } from "../../../numeric/rational.js";
 import * as Q from "../../../numeric/rational.js";
 import type { SolverBudget } from "./budget.js";
@@ -26,13 +27,7 @@ export function termOn(piece: Piece, from: Rational, to: Rational): Term {
 
 /** The index of the first piece that ends after x, or the number of pieces. */
 export function firstAfter(pieces: readonly Interval[], x: Rational): number {
-  let [low, high] = [0, pieces.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (Q.compare(pieces[middle].high, x) <= 0) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return firstWhere(pieces.length, (i) => Q.compare(pieces[i].high, x) > 0);
 }
 
 /** The piece that holds the points just above x. */
