@@ -3,6 +3,7 @@ import type { Table } from "../data/table.js";
 import { Fault } from "../errors.js";
 import type { StoredModel } from "../model/model.js";
 import { arrayOf } from "../model/stored-arrays.js";
+import { stir } from "../numeric/hash.js";
 import type { Circuit } from "./circuit.js";
 import { restoreCircuit, storeCircuit } from "./stored-circuit.js";
 
@@ -59,10 +60,7 @@ export function fingerprint(values: Float64Array): number {
   for (const value of values) {
     // NaN has many bit patterns, and 0 has two.
     cell[0] = Number.isNaN(value) ? Infinity : value + 0;
-    for (const word of words) {
-      hash = Math.imul(hash ^ word, 0x9e3779b1);
-      hash ^= hash >>> 15;
-    }
+    for (const word of words) hash = stir(hash, word);
   }
   return hash;
 }

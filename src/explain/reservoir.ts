@@ -1,7 +1,6 @@
 import type { Context } from "../context.js";
 import type { Frame } from "../data/frame.js";
 import { Fault, type RowFailure } from "../errors.js";
-import { indices } from "../numeric/arrays.js";
 import type { Random } from "../numeric/random.js";
 import { warnOfFailures } from "../query/rows.js";
 
@@ -21,8 +20,8 @@ export class Reservoir {
     for (let row = 0; row < frame.rows; row++) {
       const seen = this.counts[failures[row] ? "failedRows" : "rows"]++;
       if (failures[row]) continue;
-      const place = seen < this.most ? seen : this.random.below(seen + 1);
-      if (place < this.most) this.sample[place] = valuesOf(row).slice();
+      const place = this.random.reservoirPlace(seen, this.most);
+      if (place >= 0) this.sample[place] = valuesOf(row).slice();
     }
   }
 
@@ -30,6 +29,6 @@ export class Reservoir {
   shuffled(): Float64Array[] {
     if (this.sample.length === 0)
       throw new Fault("invalid-request", "There are no rows that could be read, so there is nothing to test.");
-    return Array.from(this.random.shuffle(indices(this.sample.length)), (place) => this.sample[place]);
+    return this.random.shuffled(this.sample);
   }
 }

@@ -1,8 +1,4 @@
-/** Stirs a whole number into a hash. */
-export function stir(hash: number, value: number): number {
-  const mixed = Math.imul(hash ^ value, 0x9e3779b1);
-  return Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) ^ (mixed >>> 13);
-}
+import { stir } from "./hash.js";
 
 /** Numbers pairs of 32-bit integers from 0, as they are first met. Millions of them cost no objects. */
 export class PairNumbers {

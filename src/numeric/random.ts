@@ -1,11 +1,7 @@
-const TWO_32 = 2 ** 32;
+import { indices } from "./arrays.js";
+import { scramble } from "./hash.js";
 
-/** MurmurHash3's finaliser: every input bit reaches every output bit. */
-function scramble(word: number): number {
-  let h = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
-  h = Math.imul(h ^ (h >>> 13), 0xc2b2ae35);
-  return h ^ (h >>> 16);
-}
+const TWO_32 = 2 ** 32;
 
 /**
  * A seeded stream (sfc32). Streams with different keys, such as (seed, row), are independent and cheap to start,
@@ -49,13 +45,18 @@ export class Random {
     return Math.floor(this.next() * count);
   }
 
+  /** Of mean 1. */
+  exponential(): number {
+    return -Math.log(1 - this.next());
+  }
+
   normal(): number {
-    return Math.sqrt(-2 * Math.log(1 - this.next())) * Math.cos(2 * Math.PI * this.next());
+    return Math.sqrt(2 * this.exponential()) * Math.cos(2 * Math.PI * this.next());
   }
 
   /** A gamma variable of scale 1 (Marsaglia and Tsang, 2000). A shape far below 1 can give 0: see `logOfGamma`. */
   gamma(shape: number): number {
-    if (shape === 1) return -Math.log(1 - this.next());
+    if (shape === 1) return this.exponential();
     if (shape < 1) return Math.exp(this.logOfGamma(shape));
     const centre = shape - 1 / 3;
     const step = 1 / Math.sqrt(9 * centre);
@@ -108,17 +109,17 @@ export class Random {
     for (let i = start; i < end; i++) values[i] /= total;
   }
 
-  /** An index drawn in proportion to its weight. Some weight must be positive. */
-  pick(weights: ArrayLike<number>): number {
+  /** A position, counted from `start`, drawn in proportion to its weight. Some weight must be positive. */
+  pick(weights: ArrayLike<number>, start = 0, end = weights.length): number {
     let total = 0;
-    for (let i = 0; i < weights.length; i++) total += weights[i];
+    for (let i = start; i < end; i++) total += weights[i];
     let remaining = this.next() * total;
-    let last = 0;
-    for (let i = 0; i < weights.length && remaining >= 0; i++) {
+    let last = start;
+    for (let i = start; i < end && remaining >= 0; i++) {
       if (weights[i] > 0) last = i;
       remaining -= weights[i];
     }
-    return last;
+    return last - start;
   }
 
   shuffle(items: Int32Array): Int32Array {
@@ -129,5 +130,20 @@ export class Random {
       items[j] = item;
     }
     return items;
+  }
+
+  shuffled<Item>(items: readonly Item[]): Item[] {
+    return Array.from(this.shuffle(indices(items.length)), (position) => items[position]);
+  }
+
+  /** Whether to take the next of `left` items, of which `wanted` are still to be taken (Knuth, algorithm S). */
+  selects(wanted: number, left: number): boolean {
+    return this.below(left) < wanted;
+  }
+
+  /** Where the item after `seen` others goes in a uniform sample of `room`, or -1 if nowhere (Knuth, algorithm R). */
+  reservoirPlace(seen: number, room: number): number {
+    const place = seen < room ? seen : this.below(seen + 1);
+    return place < room ? place : -1;
   }
 }

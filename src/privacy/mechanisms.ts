@@ -1,5 +1,6 @@
 // Exact samplers after Canonne, Kamath and Steinke (2020), "The Discrete Gaussian for Differential Privacy".
 // No probability is ever rounded: the gaps in floating-point noise give away what it was added to (Mironov 2012).
+// They do not use `Random`, because whoever learned its seed could take the noise off again.
 import { randomFillSync } from "node:crypto";
 
 /** Every double is taken as the exact rational that it is. Noise beyond ±2^53 comes back as the nearest double. */

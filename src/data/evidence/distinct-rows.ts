@@ -1,3 +1,4 @@
+import { stir } from "../../numeric/hash.js";
 import { selectRows, type Table } from "../table.js";
 import type { Evidence } from "./evidence.js";
 
@@ -14,10 +15,7 @@ export function distinctRows(table: Table): Evidence {
   const [firsts, counts]: number[][] = [[], []];
   for (let row = 0; row < table.rows; row++) {
     let hash = 0;
-    for (let at = row * width, end = at + width; at < end; at += 2) {
-      hash = Math.imul(hash ^ words[at] ^ words[at + 1], 0x9e3779b1);
-      hash ^= hash >>> 15;
-    }
+    for (let at = row * width, end = at + width; at < end; at += 2) hash = stir(hash, words[at] ^ words[at + 1]);
     // A collision costs only a repeat that goes unnoticed.
     const place = placeByHash.get(hash >> 2);
     if (place !== undefined && areEqual(firsts[place], row)) counts[place]++;

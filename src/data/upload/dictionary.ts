@@ -81,6 +81,7 @@ export class Dictionary {
 
   private codeOf(source: Uint8Array, start: number, end: number): number {
     const { slots, starts, bytes } = this;
+    // Half of `stir` is enough, since slots come from the top bits, and this runs for every byte of an upload.
     let hash = seed;
     for (let at = start; at < end; at++) hash = Math.imul(hash ^ source[at], 0x9e3779b1);
     const mask = slots.length - 1;

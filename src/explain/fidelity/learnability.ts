@@ -60,7 +60,7 @@ function someFeatures(
   const most = Math.min(MOST_FEATURES, Math.floor(MOST_FEATURES_BY_CLASSES / outputs));
   if (positions.length <= most) return positions;
   context.warn(`Trees and regressions read a random ${most} of the columns.`);
-  return [...random.shuffle(Int32Array.from(positions)).subarray(0, most)];
+  return random.shuffled(positions).slice(0, most);
 }
 
 /** The cross-fitted AUROC of trees that tell synthetic rows from as many real ones. */

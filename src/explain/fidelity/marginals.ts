@@ -91,7 +91,7 @@ function* somePairs(columns: number, most: number, random: Random): Generator<[n
   let wanted = Math.min(most, left);
   for (let i = 0; i < columns; i++) {
     for (let j = i + 1; j < columns; j++, left--) {
-      if (random.next() * left >= wanted) continue;
+      if (!random.selects(wanted, left)) continue;
       wanted--;
       yield [i, j];
     }

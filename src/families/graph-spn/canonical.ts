@@ -16,6 +16,7 @@ export interface CanonicalOrder {
   readonly isExact: boolean;
 }
 
+/** Not a hash to swap for the shared ones: it decides the order of nodes that a stored model was trained on. */
 function mix(word: number): number {
   const h = Math.imul(word ^ (word >>> 15), 0x85ebca6b);
   return Math.imul(h ^ (h >>> 13), 0xc2b2ae35) ^ (h >>> 16);

@@ -11,12 +11,7 @@ export function forwardSampler(network: Network): (random: Random, values: Float
     for (const variable of order) {
       const table = factors[variable].values;
       const start = entryFor(arities, parents[variable], values, offset) * arities[variable];
-      let drawn = 0;
-      for (let state = 0, left = random.next(); state < arities[variable] && left >= 0; state++) {
-        if (table[start + state] > 0) drawn = state;
-        left -= table[start + state];
-      }
-      values[offset + variable] = drawn;
+      values[offset + variable] = random.pick(table, start, start + arities[variable]);
     }
   };
 }

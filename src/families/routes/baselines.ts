@@ -1,7 +1,6 @@
 // The classifiers that section 6.8 of Shen (2020) compares with. Each sees a trip as a set of edges, and is linear in them.
 import type { Context } from "../../context.js";
 import type { TimeLimit } from "../../model/learner.js";
-import { indices } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";
 import { Random } from "../../numeric/random.js";
 import { logit } from "../../numeric/special/logistic.js";
@@ -74,7 +73,7 @@ function logistic(trips: readonly LabelledTrip[], { edges, classes }: Shape, lim
     };
   };
   const on = (some: readonly LabelledTrip[]) => regressionOn(some, encodings, classes);
-  const shuffled = Array.from(new Random(context.seed).shuffle(indices(trips.length)), (row) => trips[row]);
+  const shuffled = new Random(context.seed).shuffled(trips);
   const held = Math.floor(HELD_OUT.share * trips.length);
   const quietly = { ...context, progress() {} };
   const chosen =

@@ -124,7 +124,7 @@ export function anneal(joiner: Joiner, start: Vtree, schedule: Schedule, random:
     const temperature = FIRST_TEMPERATURE * joiner.rows * COOLING ** round;
     const lastStep = firstStep + (schedule.steps * (round + 1)) / TEMPERATURES;
     for (let move = 0; move < schedule.moves && joiner.steps < lastStep; move++, moves++) {
-      tree.attempt(random, -temperature * Math.log(1 - random.next()));
+      tree.attempt(random, temperature * random.exponential());
       if (tree.loss > best.loss - 1e-6) continue;
       best = { vtree: tree.shape.toVtree(), loss: tree.loss };
       joiner.steps += ITEM_STEPS.copy * start.leaves.length;

@@ -3,7 +3,6 @@ import { storeCircuit } from "../../circuit/stored-circuit.js";
 import type { Context } from "../../context.js";
 import { balancedVtree, type Vtree } from "../../logic/vtree.js";
 import type { Learner } from "../../model/learner.js";
-import { indices } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 import { meanLogLikelihood } from "./basket-pass.js";
 import { type Basket, basketReader, inferK, keepBaskets } from "./baskets.js";
@@ -44,10 +43,7 @@ function recursiveOn(vtree: Vtree, logWeights: Float64Array, { baskets, balanced
 /** Holds rows out if they are needed, finds a hierarchy and `priorRows`, and then counts every row. */
 function learnRecursive(task: Task, logWeights: Float64Array, options: SubsetOptions, context: Context) {
   const { validation, balanced, effort } = task;
-  const shuffled = Array.from(
-    new Random(context.seed).shuffle(indices(task.baskets.length)),
-    (row) => task.baskets[row],
-  );
+  const shuffled = new Random(context.seed).shuffled(task.baskets);
   const spare = Math.min(Math.floor(HELD_OUT.share * shuffled.length), HELD_OUT.most);
   const held = options.priorRows !== undefined || validation || spare < HELD_OUT.fewest ? 0 : spare;
   const heldOut = validation?.slice(0, HELD_OUT.most) ?? shuffled.slice(0, held);

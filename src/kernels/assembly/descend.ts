@@ -2,7 +2,7 @@ import { Lines, Op, Pass, SLOT, Step } from "./step";
 
 let state: u64 = 0;
 
-/** SplitMix64, as a double in [0, 1). */
+/** SplitMix64, as a double in [0, 1). A call out to `Random` for each sum would cost more than the sum, so it only seeds this. */
 function uniform(): f64 {
   state += ((<u64>0x9e3779b9) << 32) | 0x7f4a7c15;
   let z = (state ^ (state >> 30)) * (((<u64>0xbf58476d) << 32) | 0x1ce4e5b9);

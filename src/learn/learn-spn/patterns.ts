@@ -1,3 +1,4 @@
+import { stir } from "../../numeric/hash.js";
 import type { Binned } from "./bins.js";
 
 /** Rows that have the same bins, taken as one. Few columns or sparse ones leave far fewer patterns than rows. */
@@ -28,10 +29,7 @@ export function patternsOf(columns: readonly Binned[], rows: number): Patterns {
   // A row is known by a hash of its sets. Were two to collide, one would follow the other into its cluster, and no more.
   const hashes = new Int32Array(rows);
   lists.forEach((list, set) => {
-    for (let i = 0; i < list.length; i++) {
-      const hash = Math.imul(hashes[list[i]] ^ (set + 1), 0x9e3779b1);
-      hashes[list[i]] = (hash ^ (hash >>> 15)) & 0x3fffffff;
-    }
+    for (let i = 0; i < list.length; i++) hashes[list[i]] = stir(hashes[list[i]], set + 1) & 0x3fffffff;
   });
   const known = new Map<number, number>();
   const ofRows = new Int32Array(rows);

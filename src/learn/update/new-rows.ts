@@ -58,8 +58,8 @@ export class NewRows {
       const { values } = rowOf(evidence, row);
       for (let column = 0; column < values.length; column++)
         values[column] = this.note(values[column], column, frame, row);
-      const place = this.rows < this.mostRows ? this.rows : this.random.below(this.rows + 1);
-      if (place < this.mostRows) this.keep(values, place, frame.offset + row);
+      const place = this.random.reservoirPlace(this.rows, this.mostRows);
+      if (place >= 0) this.keep(values, place, frame.offset + row);
       this.rows++;
     }
   }

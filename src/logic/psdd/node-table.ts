@@ -1,4 +1,4 @@
-import { stir } from "../../numeric/pair-numbers.js";
+import { stir } from "../../numeric/hash.js";
 import type { Budget } from "../budget.js";
 
 export interface Element {

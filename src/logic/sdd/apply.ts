@@ -174,6 +174,7 @@ export class Apply {
   }
 
   private slotOf(operator: Operator, a: number, b: number): number {
+    // Unlike two turns of `stir`, the products do not wait for each other, and this is the compiler's innermost step.
     const hash = Math.imul(a, 0x9e3779b1) + Math.imul(2 * b + operator, 0x85ebca6b);
     return ((hash ^ (hash >>> 15)) << 2) & (this.cache.length - 1);
   }

@@ -1,3 +1,4 @@
+import { stir } from "../../numeric/hash.js";
 import type { Budget } from "../budget.js";
 
 export const FALSE = 0;
@@ -27,10 +28,7 @@ function grown(array: Int32Array, needed: number): Int32Array {
 
 function hashOf(pairs: ArrayLike<number>, from: number, to: number): number {
   let hash = 0;
-  for (let i = from; i < to; i++) {
-    hash = Math.imul(hash ^ pairs[i], 0x9e3779b1);
-    hash ^= hash >>> 15;
-  }
+  for (let i = from; i < to; i++) hash = stir(hash, pairs[i]);
   return hash;
 }
 

@@ -155,7 +155,7 @@ export class StableLaw {
   private draw(random: Random): number {
     const { alpha, beta } = this;
     const angle = Math.PI * (random.next() - 0.5);
-    const wait = -Math.log(1 - random.next());
+    const wait = random.exponential();
     // So near 1, the general form loses more to rounding than this one does by being for 1 itself.
     if (Math.abs(alpha - 1) < 1e-8) {
       const lever = 1 + (2 / Math.PI) * beta * angle;

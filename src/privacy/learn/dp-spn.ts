@@ -1,7 +1,7 @@
 // LearnDPSPN (Heilmann, Cerrato and Althaus, 2024). Unlike the printed algorithm, the children of a product divide
 // their budget, and every weight and decision rests on noisy counts.
 import { CircuitBuilder, type Units } from "../../circuit/builder.js";
-import { clamp, indices, normalise } from "../../numeric/arrays.js";
+import { clamp, normalise } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
 import { allRows } from "../axis.js";
 import type { Rows } from "../curator/rows.js";
@@ -60,7 +60,7 @@ function weighted(builder: CircuitBuilder, children: readonly Units[], sizes: re
 function randomHalves(profiles: readonly Profile[], random: Random): Profile[][] {
   const fraction = new Float64Array(8).map(() => random.next()).sort()[3];
   const cut = clamp(Math.round(fraction * profiles.length), 1, profiles.length - 1);
-  const shuffled = Array.from(random.shuffle(indices(profiles.length)), (i) => profiles[i]);
+  const shuffled = random.shuffled(profiles);
   return [shuffled.slice(0, cut), shuffled.slice(cut)];
 }
 

@@ -57,11 +57,10 @@ export function drawRules(
 ): HidingRule[] {
   const { simulate, share = 0.3, chance = 0.7, causes = 2, beta = [1, 0.5], separators = 3 } = simulation;
   const random = new Random(seed, MECHANISM_STREAM);
-  const shuffled = (items: readonly number[]) => [...random.shuffle(Int32Array.from(items))];
   const first = (items: readonly number[], count: number) => items.slice(0, count).sort((a, b) => a - b);
   const all = [...indices(columns.length)];
   if (simulate === "mcar") {
-    const hidden = first(shuffled(all), Math.ceil(share * all.length - SLACK));
+    const hidden = first(random.shuffled(all), Math.ceil(share * all.length - SLACK));
     return hidden.map((position) => ({ column: columns[position].name, chance }));
   }
 
@@ -73,17 +72,17 @@ export function drawRules(
   }
   // Some causes are set aside first, so that hiding cannot take every categorical column.
   const spared = first(
-    shuffled(categorical),
+    random.shuffled(categorical),
     Math.min(simulate === "mar" ? causes : separators, all.length - hiddenCount),
   );
-  const hidden = new Set(first(shuffled(all.filter((position) => !spared.includes(position))), hiddenCount));
+  const hidden = new Set(first(random.shuffled(all.filter((position) => !spared.includes(position))), hiddenCount));
   const candidates = simulate === "mar" ? categorical.filter((position) => !hidden.has(position)) : spared;
   const neighbours = neighboursIn(columns, graph);
 
   const rules: HidingRule[] = [];
   for (const position of hidden) {
     const isNear = (other: number) => Number(neighbours[position].has(other));
-    const nearFirst = shuffled(candidates).sort((a, b) => isNear(b) - isNear(a));
+    const nearFirst = random.shuffled(candidates).sort((a, b) => isNear(b) - isNear(a));
     const chosen = first(nearFirst, causes).map((cause) => columns[cause] as CategoricalColumn);
     if (rules.length + chosen.reduce((count, { categories }) => count * categories.length, 1) > MOST_RULES) {
       throw new Fault(

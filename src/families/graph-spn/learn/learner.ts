@@ -6,7 +6,7 @@ import { MOST_VALIDATION_ROWS } from "../../../learn/make-fold.js";
 import { warnCutShort } from "../../../learn/pace.js";
 import { limitsInForce } from "../../../limits.js";
 import type { CellLearner, TimeLimit } from "../../../model/learner.js";
-import { indices, normalise } from "../../../numeric/arrays.js";
+import { normalise } from "../../../numeric/arrays.js";
 import { Random } from "../../../numeric/random.js";
 import { canonicalOrder } from "../canonical.js";
 import { type Design, MOST_LABELS } from "../design.js";
@@ -57,10 +57,10 @@ function prepare(graph: LabelledGraph, design: Design, context: Context) {
 /** In a random order, so that those which the time leaves out are a fair sample. */
 function prepareInTime(graphs: readonly LabelledGraph[], design: Design, limit: TimeLimit, context: Context) {
   const prepared: CodedGraph[] = [];
-  for (const position of new Random(context.seed, 3).shuffle(indices(graphs.length))) {
+  for (const graph of new Random(context.seed, 3).shuffled(graphs)) {
     if (prepared.length > 0 && limit.secondsLeft() < LEFT_TO_FIT * limit.seconds) break;
     // The design has every label of these graphs, so none fails.
-    prepared.push(prepare(graphs[position], design, context) as CodedGraph);
+    prepared.push(prepare(graph, design, context) as CodedGraph);
   }
   if (prepared.length < graphs.length) warnCutShort(context);
   return prepared;

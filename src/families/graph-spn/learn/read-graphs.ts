@@ -95,7 +95,7 @@ export async function readGraphs<Kept extends object>(
     for (let row = 0; row < rows && !isLate(); row++) {
       context.checkCancelled();
       // Selection sampling, since files of graphs are often sorted by size.
-      if (random.below(source.rows - offset - row) >= wanted) continue;
+      if (!random.selects(wanted, source.rows - offset - row)) continue;
       wanted--;
       const graph = vet(cellAt(column, row), reading);
       if (!("error" in graph)) graphs.push(graph);

@@ -38,8 +38,7 @@ export async function readGappyRows(
           `Row ${read}: the weight ${quote(weightColumn?.name)} must be a number from 0 to 1e18.`,
         );
       }
-      // Selection sampling (Knuth, algorithm S).
-      if (room < stream.rows && random.next() * (stream.rows - read) >= room - chosen) continue;
+      if (room < stream.rows && !random.selects(room - chosen, stream.rows - read)) continue;
       chosen++;
       if (weight === 0) continue;
       for (let i = 0; i < arities.length; i++)

@@ -25,7 +25,7 @@ export function randomPartition(map: RoadMap, random: Random, options: Partition
 
 /** Two sides take turns to absorb their nearest free neighbour. */
 function growHalves(map: RoadMap, nodes: readonly number[], random: Random): number[][] {
-  const seeds = random.shuffle(Int32Array.from(nodes));
+  const seeds = random.shuffled(nodes);
   const free = new Set(nodes);
   const sides = [0, 1].map(() => ({ own: [] as number[], queue: [] as number[], next: 0 }));
   const hasNeighbour = (side: (typeof sides)[number]) => {
