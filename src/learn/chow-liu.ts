@@ -6,7 +6,7 @@ import { columnValues, type Table } from "../data/table.js";
 import type { Learner } from "../model/learner.js";
 import { concatenate, indices, normalise, sum } from "../numeric/arrays.js";
 import { smoothCounts } from "../numeric/distributions.js";
-import type { Tree } from "../numeric/spanning-tree.js";
+import type { Tree } from "../numeric/graphs/spanning-tree.js";
 import type { FitOptions } from "../train/fit.js";
 import { checkSize } from "./check-size.js";
 import { chooseSettings, Effort, ladder } from "./choose-settings.js";

@@ -1,7 +1,7 @@
 import { columnValues, selectRows, type Table } from "../data/table.js";
 import { countBelow, tallyOf } from "../numeric/arrays.js";
 import { nLogNTable } from "../numeric/distributions.js";
-import { maximumSpanningTree, type Tree } from "../numeric/spanning-tree.js";
+import { maximumSpanningTree, type Tree } from "../numeric/graphs/spanning-tree.js";
 
 const NUMBER_BINS = 8;
 const CATEGORY_BINS = 16;

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
+import { maximumSpanningTree } from "../../src/numeric/graphs/spanning-tree.js";
 import { Random } from "../../src/numeric/random.js";
 import { auroc } from "../../src/numeric/scores.js";
-import { maximumSpanningTree } from "../../src/numeric/spanning-tree.js";
 
 it("starts the streams of neighbouring rows and seeds evenly and independently", () => {
   const counts = new Array(100).fill(0);

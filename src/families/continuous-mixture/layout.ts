@@ -1,7 +1,7 @@
 // The components' parameters form one matrix, with a column for each component. This says what its lines are, and which
 // of the decoder's outputs make each.
 import type { Column } from "../../data/column.js";
-import type { Tree } from "../../numeric/spanning-tree.js";
+import type { Tree } from "../../numeric/graphs/spanning-tree.js";
 import { type Domain, type Piece, pieceOf, stateCount, swapped } from "./domain.js";
 
 /** What all the components share. */

@@ -8,7 +8,7 @@ import type { JsonObject, StoredModel } from "../../model/model.js";
 import { arrayOf } from "../../model/stored-arrays.js";
 import { endsOf, restoreNetwork, storeNetwork } from "../../neural/network.js";
 import { concatenate, indices, sum } from "../../numeric/arrays.js";
-import type { Tree } from "../../numeric/spanning-tree.js";
+import type { Tree } from "../../numeric/graphs/spanning-tree.js";
 import type { Decoder } from "./decoder.js";
 import { type Domain, type Piece, stateCount } from "./domain.js";
 import { layoutOf, tableLines } from "./layout.js";

@@ -2,8 +2,8 @@ import { CircuitBuilder, type Units } from "../../circuit/builder.js";
 import type { Circuit } from "../../circuit/circuit.js";
 import { columnValues, type Table } from "../../data/table.js";
 import { concatenate, normalise } from "../../numeric/arrays.js";
+import type { Tree } from "../../numeric/graphs/spanning-tree.js";
 import type { Random } from "../../numeric/random.js";
-import type { Tree } from "../../numeric/spanning-tree.js";
 import type { Emission } from "../emissions/emission.js";
 
 /** The chance, at the start, that a column's hidden state is simply its parent's. */

@@ -1,4 +1,7 @@
 // Algorithm 3 of Shen (2020), with each cluster's own vtree in place of its leaf.
+
+import { childrenOf, type Parents } from "../../numeric/graphs/directed.js";
+import { DisjointSets } from "../../numeric/graphs/disjoint-sets.js";
 import { type Vtree, VtreeBuilder } from "../vtree.js";
 
 /**
@@ -7,27 +10,21 @@ import { type Vtree, VtreeBuilder } from "../vtree.js";
  */
 export function clusterVtree(
   order: readonly number[],
-  parents: readonly (readonly number[])[],
+  parents: Parents,
   graft: (builder: VtreeBuilder, cluster: number) => number,
 ): { vtree: Vtree; places: number[] } {
-  const children = parents.map((): number[] => []);
-  for (const [child, own] of parents.entries()) for (const parent of own) children[parent].push(child);
+  const children = childrenOf(parents);
   const builder = new VtreeBuilder();
   const places: number[] = [];
   // The algorithm backwards: a cluster joins the connected pieces that would fall apart once it was taken away.
-  const leaders = [...parents.keys()];
-  const leaderOf = (cluster: number) => {
-    let leader = cluster;
-    for (; leaders[leader] !== leader; leader = leaders[leader]) leaders[leader] = leaders[leaders[leader]];
-    return leader;
-  };
+  const joined = new DisjointSets(parents.length);
   const pieces = new Map<number, number>();
   for (const cluster of [...order].reverse()) {
     places[cluster] = graft(builder, cluster);
-    const below = [...new Set(children[cluster].map(leaderOf))].map((leader) => {
+    const below = [...new Set(children[cluster].map((child) => joined.leaderOf(child)))].map((leader) => {
       const piece = pieces.get(leader) as number;
       pieces.delete(leader);
-      leaders[leader] = cluster;
+      joined.join(cluster, leader);
       return piece;
     });
     pieces.set(cluster, below.length > 0 ? builder.join(places[cluster], builder.balanced(below)) : places[cluster]);

@@ -1,6 +1,7 @@
 // A circuit's products give a tree of its columns, in which a node may have many children. Two such trees fit one
 // vtree if the method of Aho, Sagiv, Szymanski and Ullman (1981) can split their variables all the way down.
 import { type Circuit, inputLayersOf, isProduct, Layer, leafIndexOf } from "../../circuit/circuit.js";
+import { DisjointSets } from "../../numeric/graphs/disjoint-sets.js";
 import type { Budget } from "../budget.js";
 import { type Vtree, VtreeBuilder } from "../vtree.js";
 
@@ -30,23 +31,18 @@ export function outlineOf(circuit: Circuit, variableOf = (column: number) => col
 }
 
 /** Splits some variables, given as each tree's outline of them, into as many parts as no tree objects to. */
-function split(outlines: readonly Outline[], leaders: Int32Array): Outline[][] {
-  function leaderOf(variable: number): number {
-    let at = variable;
-    for (; leaders[at] !== at; at = leaders[at]) leaders[at] = leaders[leaders[at]];
-    return at;
-  }
+function split(outlines: readonly Outline[], sets: DisjointSets): Outline[][] {
   const tops = outlines.map((own) => own.reduce((top, { depth }, i) => (i > 0 ? Math.min(top, depth) : top), Infinity));
-  for (const own of outlines) for (const { variable } of own) leaders[variable] = variable;
+  for (const own of outlines) for (const { variable } of own) sets.release(variable);
   outlines.forEach((own, tree) => {
     for (let i = 1; i < own.length; i++) {
-      if (own[i].depth > tops[tree]) leaders[leaderOf(own[i].variable)] = leaderOf(own[i - 1].variable);
+      if (own[i].depth > tops[tree]) sets.join(own[i - 1].variable, own[i].variable);
     }
   });
   const parts = new Map<number, Outline[number][][]>();
   outlines.forEach((own, tree) => {
     for (const leaf of own) {
-      const leader = leaderOf(leaf.variable);
+      const leader = sets.leaderOf(leaf.variable);
       const part = parts.get(leader) ?? outlines.map(() => []);
       parts.set(leader, part);
       part[tree].push(leaf);
@@ -57,13 +53,13 @@ function split(outlines: readonly Outline[], leaders: Int32Array): Outline[][] {
 
 /** A vtree that every tree is a projection of, but for left and right, which follow the first. Nothing if there is none. */
 export function commonVtree(outlines: readonly Outline[], budget: Budget): Vtree | undefined {
-  const leaders = new Int32Array(1 + outlines.flat().reduce((last, { variable }) => Math.max(last, variable), 0));
+  const sets = new DisjointSets(1 + outlines.flat().reduce((last, { variable }) => Math.max(last, variable), 0));
   /** In preorder: a leaf's variable, or how many children an inner node has. */
   const nodes: ({ variable: number } | { children: number })[] = [];
   for (const stack = [outlines]; stack.length > 0; ) {
     const own = stack.pop() as readonly Outline[];
     budget.step(own.reduce((count, { length }) => count + length, 0));
-    const parts = split(own, leaders);
+    const parts = split(own, sets);
     if (parts.length === 1 && own.some(({ length }) => length > 1)) return undefined;
     nodes.push(parts.length === 1 ? own.flat()[0] : { children: parts.length });
     if (parts.length > 1) for (const part of parts.reverse()) stack.push(part);

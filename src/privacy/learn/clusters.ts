@@ -1,5 +1,5 @@
 // Lloyd's algorithm on noisy histograms (Su, Cao, Li, Bertino and Jin, 2016). A round costs one histogram for each
-// column however many clusters there are, since they are disjoint.
+// column however many clusters there are, since they are disjoint. `kMeans` cannot serve, since it reads the rows.
 import { normalise, sum } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
 import type { Axis, NearestAxis } from "../axis.js";

@@ -1,4 +1,5 @@
 import { indices, sum } from "../../numeric/arrays.js";
+import { DisjointSets } from "../../numeric/graphs/disjoint-sets.js";
 import type { Axis } from "../axis.js";
 import type { Noisy } from "../curator/noise.js";
 import type { Candidate } from "../curator/rows.js";
@@ -45,6 +46,7 @@ function showsDependence({ values, variance }: Noisy, expected: Float64Array, he
 /**
  * Kruskal's algorithm, with each edge drawn by the exponential mechanism (McKenna, Miklau and Sheldon, 2021) and
  * measured at once. When the tables keep showing nothing, it stops, and the rest of its budget is saved.
+ * `maximumSpanningTree` cannot serve, since no pair's score may be seen.
  */
 export function measureEdges(data: PrivateData, { by, groups, count, shares, expected }: EdgePlan): PairTable[] {
   const { rows } = data;
@@ -63,7 +65,7 @@ export function measureEdges(data: PrivateData, { by, groups, count, shares, exp
   const draw = rows.contest(candidates(), "choice of edges");
 
   const tables: PairTable[] = [];
-  let trees = indices(groups.length);
+  const trees = new DisjointSets(groups.length);
   let entrants = indices(pairs.length);
   for (let misses = 0; tables.length < count && misses < MOST_MISSES; ) {
     data.checkCancelled();
@@ -72,9 +74,8 @@ export function measureEdges(data: PrivateData, { by, groups, count, shares, exp
     tables.push({ edge, ...table });
     const isHit = showsDependence(table, expected(edge), groups[edge[0]].cells, groups[edge[1]].cells);
     misses = isHit ? Math.max(0, misses - 1) : misses + 1;
-    const [kept, joined] = edge.map((column) => trees[column]);
-    trees = trees.map((tree) => (tree === joined ? kept : tree));
-    entrants = entrants.filter((i) => trees[pairs[i][0]] !== trees[pairs[i][1]]);
+    trees.join(...edge);
+    entrants = entrants.filter((i) => trees.leaderOf(pairs[i][0]) !== trees.leaderOf(pairs[i][1]));
   }
   return tables;
 }

@@ -2,7 +2,7 @@ import { CircuitBuilder, type Units } from "../../circuit/builder.js";
 import type { Circuit } from "../../circuit/circuit.js";
 import type { Column } from "../../data/column.js";
 import { concatenate, normalise, sum } from "../../numeric/arrays.js";
-import { maximumSpanningTree } from "../../numeric/spanning-tree.js";
+import { maximumSpanningTree } from "../../numeric/graphs/spanning-tree.js";
 import { emitterFor } from "./emitter.js";
 import { lineOf, type Measured } from "./histograms.js";
 import type { Edge } from "./pair-tables.js";

@@ -1,6 +1,7 @@
 import { isRecord, quote } from "../../../data/names.js";
 import { isJsonWith, readJsonFile } from "../../../model/files/json-file.js";
 import type { ModelFormat } from "../../../model/format.js";
+import { sortTopologically } from "../../../numeric/graphs/directed.js";
 import { checkNormalised, fileOf, jsonList, plainNodes, scopesOf } from "../export-circuit.js";
 import { at, type FileNode } from "../import-circuit.js";
 import { type Fields, numbersIn } from "../json-fields.js";
@@ -16,9 +17,8 @@ interface Vertex {
   readonly fields: Fields;
   /** By their `idx`. */
   readonly children: Map<unknown, Vertex>;
-  readonly parents: Vertex[];
-  /** How many of its children have no node yet. */
-  waiting: number;
+  /** Its place in the file's list. */
+  readonly position: number;
   node?: number;
 }
 
@@ -32,7 +32,7 @@ function readGraph({ nodes, links, edges = links }: Fields): Map<unknown, Vertex
     if (!isRecord(fields) || typeof fields.id !== "number")
       throw flaw(`Item ${i} of "nodes" needs a number as its "id"`);
     if (vertices.has(fields.id)) throw flaw(`${nameOf(fields.id)} is listed twice`);
-    vertices.set(fields.id, { id: fields.id, fields, children: new Map(), parents: [], waiting: 0 });
+    vertices.set(fields.id, { id: fields.id, fields, children: new Map(), position: i });
   });
   edges.forEach((link, i) => {
     const [child, parent] = ["source", "target"].map((end) => {
@@ -42,9 +42,8 @@ function readGraph({ nodes, links, edges = links }: Fields): Map<unknown, Vertex
     });
     if (parent.children.has(link.idx))
       throw flaw(`${nameOf(parent.id)}: two of its links have the "idx" ${quote(link.idx)}`);
+    if (child.id === 0) throw flaw(`Node 0 is the root, but a link makes it a child of node ${parent.id}`);
     parent.children.set(link.idx, child);
-    parent.waiting++;
-    child.parents.push(parent);
   });
   return vertices;
 }
@@ -65,34 +64,21 @@ function addVertex({ id, fields, children: linked }: Vertex, nodes: FileNode[]):
   return add({ children, weights: numbersIn(fields, "weights", { length: children.length, of: "child" }) });
 }
 
-/** Following unfinished children from an unfinished vertex must come round. */
-function onCycle(start: Vertex): Vertex {
-  const seen = new Set<Vertex>();
-  let vertex = start;
-  while (!seen.has(vertex)) {
-    seen.add(vertex);
-    vertex = [...vertex.children.values()].find((child) => child.waiting > 0) as Vertex;
-  }
-  return vertex;
-}
-
 /** Lists each vertex once its children are listed, and the root last. */
 function readNodes(file: Fields): FileNode[] {
   const vertices = readGraph(file);
   const root = vertices.get(0);
   if (!root) throw flaw("Node 0, which is the root, is missing");
-  if (root.parents.length > 0)
-    throw flaw(`Node 0 is the root, but a link makes it a child of node ${root.parents[0].id}`);
-  const nodes: FileNode[] = [];
-  const ready = [...vertices.values()].filter((vertex) => vertex.waiting === 0 && vertex !== root);
-  const list = (vertex: Vertex) => at(nameOf, vertex.id, () => addVertex(vertex, nodes));
-  for (const vertex of ready) {
-    vertex.node = list(vertex);
-    for (const parent of vertex.parents) if (--parent.waiting === 0 && parent !== root) ready.push(parent);
+  const listed = [...vertices.values()];
+  const sorted = sortTopologically(
+    listed.map(({ children }) => Array.from(children.values(), ({ position }) => position)),
+  );
+  if ("cycle" in sorted) {
+    throw flaw(`${nameOf(listed[sorted.cycle[0]].id)} is its own descendant. The links must form no cycle`);
   }
-  const stuck = [...vertices.values()].find((vertex) => vertex.waiting > 0);
-  if (stuck) throw flaw(`${nameOf(onCycle(stuck).id)} is its own descendant. The links must form no cycle`);
-  list(root);
+  const nodes: FileNode[] = [];
+  const others = sorted.order.map((position) => listed[position]).filter((vertex) => vertex !== root);
+  for (const vertex of [...others, root]) vertex.node = at(nameOf, vertex.id, () => addVertex(vertex, nodes));
   return nodes;
 }
 

@@ -9,7 +9,7 @@ import { measureDependence } from "../../../learn/hidden-trees/measure.js";
 import type { Materials } from "../../../learn/one-circuit.js";
 import type { ColumnRoles } from "../../../model/learner.js";
 import { indices, normalise } from "../../../numeric/arrays.js";
-import { maximumSpanningTree, type Tree } from "../../../numeric/spanning-tree.js";
+import { maximumSpanningTree, type Tree } from "../../../numeric/graphs/spanning-tree.js";
 import { chooseDomains, countStates, type Domain, type Piece, pieceOf, stateCount, stateOf } from "../domain.js";
 import { type Layout, layoutOf, tableCount, tableLines } from "../layout.js";
 import type { MixtureOptions } from "./options.js";

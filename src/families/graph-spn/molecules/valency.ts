@@ -1,3 +1,5 @@
+import { argMax } from "../../../numeric/arrays.js";
+import { DisjointSets } from "../../../numeric/graphs/disjoint-sets.js";
 import { atomOf, type Bond, type Molecule } from "./atoms.js";
 
 /** `cations` is the rule of the paper's code: a nitrogen or an oxygen with one bond too many takes a positive charge. */
@@ -32,12 +34,12 @@ function charged(molecule: Molecule, limits: readonly number[]): Molecule {
 
 /** For each atom, the lowest atom of its piece. */
 function piecesOf({ nodes, edges }: Molecule): number[] {
-  let pieces = [...nodes.keys()];
+  const pieces = new DisjointSets(nodes.length);
   for (const [from, to] of edges) {
-    const [low, high] = [Math.min(pieces[from], pieces[to]), Math.max(pieces[from], pieces[to])];
-    if (low < high) pieces = pieces.map((piece) => (piece === high ? low : piece));
+    const [a, b] = [pieces.leaderOf(from), pieces.leaderOf(to)];
+    pieces.join(Math.min(a, b), Math.max(a, b));
   }
-  return pieces;
+  return nodes.map((_, node) => pieces.leaderOf(node));
 }
 
 export function judge(molecule: Molecule, rule: ValencyRule, kept = 0): Judged {
@@ -74,7 +76,7 @@ function mainPiece(molecule: Molecule, kept: number): Molecule {
   const pieces = piecesOf(molecule);
   const sizes = pieces.map(() => 0);
   for (const piece of pieces) sizes[piece]++;
-  const largest = sizes.indexOf(Math.max(...sizes));
+  const largest = argMax(sizes);
   const staying = [...pieces.keys()].filter((node) => (kept > 0 ? pieces[node] < kept : pieces[node] === largest));
   return {
     nodes: staying.map((node) => molecule.nodes[node]),

@@ -1,13 +1,14 @@
 // Where an output has two parents, messages between single outputs would be wrong. A particle is then a value for
 // every output: drawn parents first, weighed by the findings, resampled, and refreshed by Metropolis steps.
 import { argMax, sum } from "../../../numeric/arrays.js";
+import { childrenOf } from "../../../numeric/graphs/directed.js";
 import { toShares } from "../../../numeric/log-space.js";
 import type { Random } from "../../../numeric/random.js";
 import { weightedSpreadOf } from "../../../numeric/spread.js";
 import { conditionalOf, type KernelMixture, logDensities, logDensityAt, type Prediction } from "../potentials.js";
 import { confine, resample } from "./draws.js";
 import type { ParticleSettings } from "./particles.js";
-import { type Belief, type Check, childrenOf, type Findings, informedNodes, type Posterior } from "./posterior.js";
+import { type Belief, type Check, type Findings, informedNodes, type Posterior } from "./posterior.js";
 
 /** A belief is the mean of this many particles' conditionals at most, which bounds the cost of describing it. */
 const MOST_COMPONENTS = 4096;
@@ -36,7 +37,7 @@ export function jointParticlePosterior(
   check: Check,
 ): Posterior {
   const { graph, potentials } = prediction;
-  const children = childrenOf(graph);
+  const children = childrenOf(graph.parents);
   const informed = informedNodes(graph, findings);
   const given = (node: number, particle: Float64Array) =>
     confine(conditionalOf(prediction, node, particle), findings[node]);

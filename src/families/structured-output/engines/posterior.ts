@@ -51,12 +51,6 @@ export function outOfReach(): Fault {
 
 export const isForest = ({ parents }: OutputGraph): boolean => parents.every(({ length }) => length <= 1);
 
-export function childrenOf({ parents }: OutputGraph): number[][] {
-  const children = parents.map((): number[] => []);
-  for (const [node, own] of parents.entries()) for (const parent of own) children[parent].push(node);
-  return children;
-}
-
 /** By node: whether anything is known of it or of a descendant. */
 export function informedNodes({ parents, order }: OutputGraph, findings: Findings): boolean[] {
   const informed = parents.map((_, node) => findings[node] !== undefined);

@@ -2,6 +2,7 @@
 // where they put those points (Lehrmann and Sigal, 2017, Eqs. 16-18).
 
 import { addTo } from "../../../numeric/arrays.js";
+import { childrenOf } from "../../../numeric/graphs/directed.js";
 import { logSumExp, toShares } from "../../../numeric/log-space.js";
 import type { Random } from "../../../numeric/random.js";
 import { conditionalOf, conditionOn, drawValue, type Prediction } from "../potentials.js";
@@ -11,7 +12,6 @@ import { logDensityOf, messageDown, messageUp, transitionsTo } from "./messages.
 import {
   type Belief,
   type Check,
-  childrenOf,
   evaluateAt,
   type Findings,
   informedNodes,
@@ -50,7 +50,7 @@ export class Propagation implements Posterior {
     private readonly check: Check,
   ) {
     const { graph } = prediction;
-    this.children = childrenOf(graph);
+    this.children = childrenOf(graph.parents);
     this.informed = informedNodes(graph, findings);
     this.open = graph.order.filter((node) => !listedBy(findings[node]));
     for (const node of graph.order) {

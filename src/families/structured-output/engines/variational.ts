@@ -2,6 +2,7 @@
 // Gaussian mixtures, one for each output, by the score-function gradient of the evidence lower bound.
 
 import { argMax, clamp, sum } from "../../../numeric/arrays.js";
+import { childrenOf } from "../../../numeric/graphs/directed.js";
 import { toShares } from "../../../numeric/log-space.js";
 import { Adam } from "../../../numeric/optimise/adam.js";
 import type { Random } from "../../../numeric/random.js";
@@ -10,7 +11,7 @@ import { kernelShapes } from "../kernel-shapes.js";
 import { conditionalOf, drawOutputs, type KernelMixture, logDensities, type Prediction } from "../potentials.js";
 import { independentPosterior } from "./independent.js";
 import { termsOf } from "./messages.js";
-import { type Check, childrenOf, LEAST_LOG, outOfReach, type Posterior } from "./posterior.js";
+import { type Check, LEAST_LOG, outOfReach, type Posterior } from "./posterior.js";
 
 export interface VariationalSettings {
   /** In each step. */
@@ -90,7 +91,7 @@ export function variationalPosterior(
   random: Random,
   check: Check,
 ): Posterior {
-  const children = childrenOf(prediction.graph);
+  const children = childrenOf(prediction.graph.parents);
   const open = prediction.graph.order.filter((node) => Number.isNaN(known[node]));
   // A product cannot cover several joint modes, so it starts in the best that a few draws find.
   const starts = Array.from({ length: STARTS }, () => drawOutputs(prediction, random, known));
