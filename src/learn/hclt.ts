@@ -7,7 +7,8 @@ import { dependenceTree } from "./dependence.js";
 import { measureDependence } from "./hidden-trees/measure.js";
 import { parameterCount, statesFor } from "./hidden-trees/size.js";
 import { hiddenTree } from "./hidden-trees/structure.js";
-import { learnOneCircuit, type Materials, PLANNED_SHARE, type Start } from "./one-circuit.js";
+import { learnOneCircuit, type Materials, type Start } from "./one-circuit.js";
+import { PLANNED_SHARE } from "./pace.js";
 
 export interface HcltOptions extends FitOptions {
   readonly states?: number;

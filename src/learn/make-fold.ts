@@ -7,9 +7,6 @@ import { clamp } from "../numeric/arrays.js";
 import type { Random } from "../numeric/random.js";
 import { completeByDescent } from "../query/completion.js";
 
-export const FOLDS = 8;
-export const MOST_VALIDATION_ROWS = 4000;
-
 /** Rows for all of a model's folds to keep. Each new pattern of gaps costs a pass over them, so wide tables keep fewer. */
 export function rowsToKeep(columns: number): number {
   return clamp(Math.floor(2 ** 18 / columns), 300, 4000);

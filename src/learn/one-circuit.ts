@@ -6,21 +6,19 @@ import type { Context } from "../context.js";
 import { selectRows, type Table } from "../data/table.js";
 import type { Learned, TimeLimit, TrainingData } from "../model/learner.js";
 import type { JsonObject } from "../model/model.js";
-import { indices } from "../numeric/arrays.js";
 import { Random } from "../numeric/random.js";
 import { type Choice, type FitOptions, type Fitted, fitParameters } from "../train/fit.js";
 import { checkFitOptions } from "../train/settings.js";
 import { thinCurve } from "../train/training-loop.js";
 import { chooseEmissions } from "./emissions/choose.js";
 import type { Emission } from "./emissions/emission.js";
-import { FOLDS, MOST_VALIDATION_ROWS, makeFold, rowsToKeep } from "./make-fold.js";
+import { holdOut } from "./hold-out.js";
+import { makeFold, rowsToKeep } from "./make-fold.js";
 import { isLastStepWorthwhile, lastStep, objectiveFor } from "./objective.js";
-import { paceOf, warnCutShort } from "./pace.js";
+import { PLANNED_SHARE, paceOf, warnCutShort } from "./pace.js";
 
 const MOST_EPOCHS = 200;
 const MOST_PROFILED_ROWS = 200_000;
-/** The part of the time limit that fitting is planned to take. */
-export const PLANNED_SHARE = 0.45;
 
 /** What a structure is made from. */
 export interface Materials {
@@ -47,21 +45,6 @@ export interface Start {
   /** How to fit it, where the request does not say. */
   readonly defaults?: Omit<FitOptions, "epochs" | "optimiser" | "sharpness">;
   readonly metrics?: JsonObject;
-}
-
-/** Shuffles the rows, and holds some out unless validation rows are given or the table is very small. */
-export function holdOut(data: Pick<TrainingData, "table" | "validation">, random: Random) {
-  const order = random.shuffle(indices(data.table.rows));
-  const heldOut = order.subarray(
-    0,
-    data.validation || order.length < 8 * FOLDS ? 0 : Math.min(Math.floor(order.length / FOLDS), MOST_VALIDATION_ROWS),
-  );
-  const table = selectRows(data.table, order.subarray(heldOut.length));
-  const judged = data.validation
-    ? { table: data.validation, rows: random.shuffle(indices(data.validation.rows)).subarray(0, MOST_VALIDATION_ROWS) }
-    : { table: data.table, rows: heldOut };
-  const validation = judged.rows.length > 0 ? selectRows(judged.table, judged.rows) : undefined;
-  return { order, heldOut, table, judged, validation };
 }
 
 /** Also says which rows were held out of the table, and which rows of what table are the validation rows. */

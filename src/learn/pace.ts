@@ -3,6 +3,9 @@ import type { Context } from "../context.js";
 import type { TimeLimit } from "../model/learner.js";
 import type { Pace } from "../train/training-loop.js";
 
+/** The part of the time limit that fitting is planned to take. */
+export const PLANNED_SHARE = 0.45;
+
 /** The parts of the time limit that are left when a run begins to hurry, and when it stops so that it can be stored. */
 const LEFT = { toHurry: 0.3, toStop: 0.05 };
 

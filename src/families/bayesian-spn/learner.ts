@@ -5,7 +5,7 @@ import { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import { storeCircuit } from "../../circuit/stored-circuit.js";
 import type { Context } from "../../context.js";
 import { selectRows, type Table } from "../../data/table.js";
-import { MOST_VALIDATION_ROWS } from "../../learn/make-fold.js";
+import { MOST_VALIDATION_ROWS } from "../../learn/hold-out.js";
 import { hasTime, warnCutShort } from "../../learn/pace.js";
 import type { ResumableLearner, TimeLimit, TrainingData } from "../../model/learner.js";
 import type { JsonObject } from "../../model/model.js";

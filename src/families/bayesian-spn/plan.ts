@@ -1,6 +1,6 @@
 // Sweeps are planned from a model of their cost, never from the clock, so that a seed repeats.
 import { selectRows, type Table } from "../../data/table.js";
-import { PLANNED_SHARE } from "../../learn/one-circuit.js";
+import { PLANNED_SHARE } from "../../learn/pace.js";
 import { clamp, indices, sum } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
 import { type Cells, cellsOf } from "./cells.js";

@@ -2,7 +2,7 @@
 import { edgeCount, unitCount } from "../../circuit/circuit.js";
 import type { Context } from "../../context.js";
 import { Fault } from "../../errors.js";
-import { holdOut } from "../../learn/one-circuit.js";
+import { holdOut } from "../../learn/hold-out.js";
 import { warnCutShort } from "../../learn/pace.js";
 import { NewRows } from "../../learn/update/new-rows.js";
 import { limitsInForce } from "../../limits.js";

@@ -5,6 +5,7 @@ import type { Context } from "../../context.js";
 import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { selectRows, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";
+import { ONE_FIFTH, rowsToHoldOut } from "../../learn/hold-out.js";
 import { type LearnSpnOptions, learnSpn } from "../../learn/learn-spn/learn-spn.js";
 import { hasTime, warnCutShort } from "../../learn/pace.js";
 import { limitsInForce } from "../../limits.js";
@@ -24,7 +25,6 @@ import { labelsFrom, outputCount } from "./pipeline.js";
 import { Regressions, type Span } from "./regressions.js";
 import { splitLeaves } from "./split-leaves.js";
 
-const HELD_OUT = { share: 0.2, leastRows: 20 };
 /** The parts of the time limit that each circuit may take, and that is left when the search for a penalty must end. */
 const SHARES = { circuit: 0.25, afterSearch: 0.25 };
 /** From the strongest down. Weak ones are slow to fit, so the search ends once the loss has clearly turned. */
@@ -45,7 +45,7 @@ function arrange({ table, validation }: TrainingData, sides: Sides, random: Rand
     return selectRows(own, random.shuffle(rows));
   };
   const [own, other] = [labelled(table), validation && labelled(validation)];
-  const held = other || own.rows < HELD_OUT.leastRows ? 0 : Math.floor(HELD_OUT.share * own.rows);
+  const held = other ? 0 : rowsToHoldOut(own.rows, ONE_FIFTH);
   const rows = own.rows + (other?.rows ?? 0);
   const all: Table = { columns: table.columns, rows, values: concatenate([own.values, other?.values ?? []]) };
   const spans: Record<"fitted" | "checked" | "final", Span> = {

@@ -1,5 +1,6 @@
 // The classifiers that section 6.8 of Shen (2020) compares with. Each sees a trip as a set of edges, and is linear in them.
 import type { Context } from "../../context.js";
+import { ONE_FIFTH, rowsToHoldOut } from "../../learn/hold-out.js";
 import type { TimeLimit } from "../../model/learner.js";
 import { toShares } from "../../numeric/log-space.js";
 import { Random } from "../../numeric/random.js";
@@ -22,8 +23,8 @@ export interface Shape {
   readonly classes: number;
 }
 
-/** With fewer trips than `fewest` to spare, the penalty is not chosen. */
-const HELD_OUT = { share: 0.2, fewest: 10 };
+/** With no trips to spare, the penalty is not chosen. */
+const SPARING = { ...ONE_FIFTH, leastRows: 50 };
 const USUAL_L2 = 1;
 /** The rest of the time is the compiler's. */
 const TIME_SHARE = 0.3;
@@ -74,12 +75,10 @@ function logistic(trips: readonly LabelledTrip[], { edges, classes }: Shape, lim
   };
   const on = (some: readonly LabelledTrip[]) => regressionOn(some, encodings, classes);
   const shuffled = new Random(context.seed).shuffled(trips);
-  const held = Math.floor(HELD_OUT.share * trips.length);
+  const held = rowsToHoldOut(trips.length, SPARING);
   const quietly = { ...context, progress() {} };
   const chosen =
-    held < HELD_OUT.fewest
-      ? undefined
-      : chooseL2(on(shuffled.slice(held)), on(shuffled.slice(0, held)), allow, quietly);
+    held === 0 ? undefined : chooseL2(on(shuffled.slice(held)), on(shuffled.slice(0, held)), allow, quietly);
   const parameters = fitRidge(on(trips), chosen?.l2 ?? USUAL_L2, { carryOn: allow(1) }, chosen?.parameters);
   const weights = weightsOf(encodings, parameters, classes);
   return weights.filter((_, at) => Math.floor(at / classes) % 2 === 0);

@@ -2,7 +2,7 @@ import type { Context } from "../../context.js";
 import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { counted } from "../../data/names.js";
 import { selectRows, type Table } from "../../data/table.js";
-import { FOLDS, MOST_VALIDATION_ROWS } from "../../learn/make-fold.js";
+import { rowsToHoldOut } from "../../learn/hold-out.js";
 import { hasTime, warnCutShort } from "../../learn/pace.js";
 import { Budget, isOverrun } from "../../logic/budget.js";
 import { Flows } from "../../logic/psdd/flows.js";
@@ -96,8 +96,7 @@ export const psddLearner: Learner<PsddOptions> = (data, options, limit, context)
 
   context.progress(0.05, "Compiling the rules");
   const order = new Random(context.seed).shuffle(indices(table.rows));
-  const held =
-    data.validation || table.rows < 8 * FOLDS ? 0 : Math.min(Math.floor(table.rows / FOLDS), MOST_VALIDATION_ROWS);
+  const held = data.validation ? 0 : rowsToHoldOut(table.rows);
   const sampled = Math.min(SAMPLE.rows, Math.ceil(SAMPLE.cells / columns.length));
   const sample = selectRows(table, order.subarray(held, held + sampled));
   const dependencies = new Dependencies(sample, arities, carryOn);

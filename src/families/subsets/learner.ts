@@ -1,6 +1,7 @@
 // Models of choosing k items from n, after chapter 3 of Shen (2020).
 import { storeCircuit } from "../../circuit/stored-circuit.js";
 import type { Context } from "../../context.js";
+import { ONE_FIFTH, rowsToHoldOut } from "../../learn/hold-out.js";
 import { balancedVtree, type Vtree } from "../../logic/vtree.js";
 import type { Learner } from "../../model/learner.js";
 import { Random } from "../../numeric/random.js";
@@ -23,7 +24,7 @@ export interface SubsetOptions extends ItemOptions {
 
 /** Until held-out rows have chosen, and for a table too small to spare any. */
 const FIRST_PRIOR_ROWS = 8;
-const HELD_OUT = { share: 0.2, fewest: 4, most: 2000 };
+const SPARING = { ...ONE_FIFTH, most: 2000 };
 
 /** What both methods learn from. */
 interface Task {
@@ -44,9 +45,8 @@ function recursiveOn(vtree: Vtree, logWeights: Float64Array, { baskets, balanced
 function learnRecursive(task: Task, logWeights: Float64Array, options: SubsetOptions, context: Context) {
   const { validation, balanced, effort } = task;
   const shuffled = new Random(context.seed).shuffled(task.baskets);
-  const spare = Math.min(Math.floor(HELD_OUT.share * shuffled.length), HELD_OUT.most);
-  const held = options.priorRows !== undefined || validation || spare < HELD_OUT.fewest ? 0 : spare;
-  const heldOut = validation?.slice(0, HELD_OUT.most) ?? shuffled.slice(0, held);
+  const held = options.priorRows !== undefined || validation ? 0 : rowsToHoldOut(shuffled.length, SPARING);
+  const heldOut = validation?.slice(0, SPARING.most) ?? shuffled.slice(0, held);
   const baskets = shuffled.slice(held);
   const ownWeights = held > 0 ? fitLogistic(balanced, baskets, effort) : logWeights;
   const trialOn = (vtree: Vtree) => recursiveOn(vtree, ownWeights, { ...task, baskets }, FIRST_PRIOR_ROWS);

@@ -6,7 +6,7 @@ import { Random } from "../../numeric/random.js";
 import { chooseEmissions } from "../emissions/choose.js";
 import type { Emission } from "../emissions/emission.js";
 import { measureDependence } from "../hidden-trees/measure.js";
-import { FOLDS, MOST_VALIDATION_ROWS } from "../make-fold.js";
+import { FOLDS, MOST_VALIDATION_ROWS } from "../hold-out.js";
 
 const LEAST_ROWS_TO_HOLD_OUT = 4 * FOLDS;
 /** A smaller fold cannot say when to stop. */

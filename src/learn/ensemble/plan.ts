@@ -2,7 +2,7 @@
 import { clamp } from "../../numeric/arrays.js";
 import type { Emission } from "../emissions/emission.js";
 import { MOST_PARAMETERS, parameterCount, secondsPerRow, statesFor, supports } from "../hidden-trees/size.js";
-import { FOLDS } from "../make-fold.js";
+import { FOLDS } from "../hold-out.js";
 import { spreadFactor } from "./narrow.js";
 
 /** The part of the time limit that training is planned to take. The rest is room for a slower or busier machine. */

@@ -6,7 +6,8 @@ import { selectRows, type Table } from "../../data/table.js";
 import { clamp, concatenate, countBelow, indices, sum } from "../../numeric/arrays.js";
 import type { Random } from "../../numeric/random.js";
 import { completeByDescent } from "../../query/completion.js";
-import { FOLDS, makeFold, rowsToKeep } from "../make-fold.js";
+import { FOLDS } from "../hold-out.js";
+import { makeFold, rowsToKeep } from "../make-fold.js";
 import type { Weights } from "./memory.js";
 
 /** The edges that the copies of a circuit may have in all, when they become its first judges. */

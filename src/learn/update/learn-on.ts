@@ -61,7 +61,10 @@ function rateAt({ optimiser, learningRate, earlyStopping }: FitOptions, step: nu
   return (learningRate ?? ADAM_RATE) / (1 + step / ADAM_HALF_LIFE);
 }
 
-/** An optimiser of the rows' likelihood, with the old circuit's expected counts as the prior. */
+/**
+ * An optimiser of the rows' likelihood, with the old circuit's expected counts as the prior. It goes pass by pass and
+ * not through `train`, whose rate follows its budget, because the real run must retrace the start of a longer trial.
+ */
 export function beginRun(old: Circuit, table: Table, weights: Weights, lesson: Lesson, sharpness?: Sharpness) {
   const { changes, isDeterministic, options, checkCancelled, crew } = lesson;
   const start = makeRoom(old, changes, isDeterministic);

@@ -9,7 +9,7 @@ import { checkNeedsNoValidation, sharpnessChoices } from "../../train/settings.j
 import type { Sharpness } from "../../train/sharp-step.js";
 import { SharpnessWatch } from "../../train/sharpness-watch.js";
 import { type CurvePoint, thinCurve } from "../../train/training-loop.js";
-import { FOLDS } from "../make-fold.js";
+import { ONE_FOLD, rowsToHoldOut } from "../hold-out.js";
 import { batchSizeOf, beginRun, type CarryOn, type Course, type Lesson } from "./learn-on.js";
 import type { Weights } from "./memory.js";
 
@@ -17,7 +17,7 @@ export const PASSES = { least: 6, most: 40 };
 /** A trial ends after so many scores in a row that do not raise the mean log-likelihood by the least gain. */
 const PATIENCE = 2;
 const LEAST_GAIN = 1e-3;
-const LEAST_ROWS_FOR_TRIAL = 8 * FOLDS;
+const SPARING = { ...ONE_FOLD, most: Infinity };
 const PASSES_WITHOUT_TRIAL = 3;
 /** Until then Adam swings about the balance of old and new rows, and a trial would stop it at the far end of a swing. */
 const ADAM_STEPS = 100;
@@ -54,13 +54,13 @@ export function chooseCourse(
   const { options } = lesson;
   const { least, most, untried, every } = rangeOf(options, table.rows, affordable);
   const choices = sharpnessChoices(options);
-  if (table.rows < LEAST_ROWS_FOR_TRIAL) {
-    checkNeedsNoValidation(options, `Send at least ${LEAST_ROWS_FOR_TRIAL} rows`);
+  const held = rowsToHoldOut(table.rows, SPARING);
+  if (held === 0) {
+    checkNeedsNoValidation(options, `Send at least ${SPARING.leastRows} rows`);
     return { passes: untried, sharpness: choices[0], metrics: choices[0] ? { mu: choices[0].mu } : {} };
   }
   if (least === most && !options.sharpness) return { passes: most, metrics: {} };
   const order = random.shuffle(indices(table.rows));
-  const held = Math.floor(table.rows / FOLDS);
   const [validation, others] = [order.subarray(0, held), order.subarray(held)].map((rows) => selectRows(table, rows));
 
   function attempt(sharpness: Sharpness | undefined, index: number) {

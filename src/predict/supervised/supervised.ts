@@ -3,6 +3,7 @@ import type { Column } from "../../data/column.js";
 import { counted, quote } from "../../data/names.js";
 import { columnValues, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";
+import { ONE_FIFTH, rowsToHoldOut } from "../../learn/hold-out.js";
 import type { TrainingData } from "../../model/learner.js";
 import type { JsonObject } from "../../model/model.js";
 import { indices } from "../../numeric/arrays.js";
@@ -27,9 +28,7 @@ export interface SupervisedTask {
   readonly validation: Examples;
 }
 
-const HELD_OUT_SHARE = 0.2;
-const MOST_HELD_OUT = 20_000;
-const FEWEST_TO_SPLIT = 20;
+const SPARING = { ...ONE_FIFTH, most: 20_000 };
 const MOST_CLASSES = 1000;
 
 export function supervisedTask({ table, validation, target }: TrainingData, context: Context): SupervisedTask {
@@ -44,7 +43,7 @@ export function supervisedTask({ table, validation, target }: TrainingData, cont
     if (given.rows > 0) return { head, all, training: all, validation: given };
     context.warn("Validation: no row has a target, so training rows were held out instead.");
   }
-  const count = all.rows < FEWEST_TO_SPLIT ? 0 : Math.min(Math.round(all.rows * HELD_OUT_SHARE), MOST_HELD_OUT);
+  const count = rowsToHoldOut(all.rows, SPARING);
   new Random(context.seed).shuffle(labelled);
   return {
     head,

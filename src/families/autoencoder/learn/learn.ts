@@ -3,8 +3,7 @@
 import type { Context } from "../../../context.js";
 import { firstRows, type Table } from "../../../data/table.js";
 import { checkSize } from "../../../learn/check-size.js";
-import { PLANNED_SHARE } from "../../../learn/one-circuit.js";
-import { paceOf, warnCutShort } from "../../../learn/pace.js";
+import { PLANNED_SHARE, paceOf, warnCutShort } from "../../../learn/pace.js";
 import type { Learned, TimeLimit } from "../../../model/learner.js";
 import { mostStepNumbers, stepTooLarge } from "../../../neural/capacity.js";
 import type { NetworkShape } from "../../../neural/network.js";

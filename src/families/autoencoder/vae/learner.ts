@@ -1,8 +1,8 @@
 import { firstRows, selectRows, type Table } from "../../../data/table.js";
 import { imageOf } from "../../../data/tensors/image.js";
 import { placeOf } from "../../../data/tensors/tensor.js";
-import { gatherMaterials, PLANNED_SHARE } from "../../../learn/one-circuit.js";
-import { paceOf, warnCutShort } from "../../../learn/pace.js";
+import { gatherMaterials } from "../../../learn/one-circuit.js";
+import { PLANNED_SHARE, paceOf, warnCutShort } from "../../../learn/pace.js";
 import type { Learner } from "../../../model/learner.js";
 import { weightedSum } from "../../../neural/arithmetic.js";
 import { divergenceFromStandard, drawFrom } from "../../../neural/losses.js";

@@ -2,8 +2,8 @@
 import { unitCount } from "../../../circuit/circuit.js";
 import type { CurvePoint } from "../../../context.js";
 import { selectRows, type Table } from "../../../data/table.js";
-import { type Materials, PLANNED_SHARE } from "../../../learn/one-circuit.js";
-import { paceOf, warnCutShort } from "../../../learn/pace.js";
+import type { Materials } from "../../../learn/one-circuit.js";
+import { PLANNED_SHARE, paceOf, warnCutShort } from "../../../learn/pace.js";
 import { blend, clamp, indices } from "../../../numeric/arrays.js";
 import { Adam } from "../../../numeric/optimise/adam.js";
 import type { Random } from "../../../numeric/random.js";
@@ -60,7 +60,10 @@ export function drawProbe(batch: Table, units: readonly number[], random: Random
   return { wave, target: [re / count, im / count] };
 }
 
-/** Moves the loss's parameters, and returns its trace. `units` holds each number column's spread. */
+/**
+ * Moves the loss's parameters, and returns its trace. `units` holds each number column's spread.
+ * It does not go through `train`, since the loss is a sum over random frequencies, and gives no row a score.
+ */
 export function descend(
   loss: CharacteristicLoss,
   units: readonly number[],

@@ -63,7 +63,10 @@ interface Cut {
   readonly gain: number;
 }
 
-/** Cuts where the training rows gain most, and on within each side, for as long as the validation rows agree. */
+/**
+ * Cuts where the training rows gain most, and on within each side, for as long as the validation rows agree.
+ * `growTree` would bin the scores, and has no place for that veto.
+ */
 export function chooseThresholds(training: Ranking, validation: Ranking, maxContexts: number): Float64Array {
   const heldOut = (low: number, high: number) =>
     logLikelihood(validation.tally(low, high), addOne(training.tally(low, high)));

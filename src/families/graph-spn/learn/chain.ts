@@ -3,7 +3,8 @@
 import { selectRows } from "../../../data/table.js";
 import { checkSize } from "../../../learn/check-size.js";
 import { hiddenTree } from "../../../learn/hidden-trees/structure.js";
-import { type Materials, PLANNED_SHARE, type Start } from "../../../learn/one-circuit.js";
+import type { Materials, Start } from "../../../learn/one-circuit.js";
+import { PLANNED_SHARE } from "../../../learn/pace.js";
 import { indices, sum } from "../../../numeric/arrays.js";
 import { endsOf } from "../encoding.js";
 

@@ -2,7 +2,7 @@
 import type { Context } from "../../../context.js";
 import { sortCategories } from "../../../data/values.js";
 import { Fault } from "../../../errors.js";
-import { MOST_VALIDATION_ROWS } from "../../../learn/make-fold.js";
+import { MOST_VALIDATION_ROWS } from "../../../learn/hold-out.js";
 import { warnCutShort } from "../../../learn/pace.js";
 import { limitsInForce } from "../../../limits.js";
 import type { CellLearner, TimeLimit } from "../../../model/learner.js";

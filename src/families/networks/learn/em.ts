@@ -78,6 +78,7 @@ export function randomTable(entries: number, arity: number, random: Random): Flo
   return table;
 }
 
+/** Exact EM, until the tables stand still. It has no batches, rate or validation, which are what `train` is for. */
 export function runEm(
   eStep: EStep,
   { arities, weights }: GappyRows,

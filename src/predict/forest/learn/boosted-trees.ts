@@ -46,6 +46,7 @@ interface Stage {
   report(fraction: number, round: number): void;
 }
 
+/** Not through `train`: a round takes all rows and adds trees, so there is no batch, rate or state to go back to. */
 function boost({ head }: SupervisedTask, settings: TreeSettings, stage: Stage, limit: TimeLimit, context: Context) {
   const booster = new Booster(head, stage.examples, settings, context);
   const watched = stage.watched && new RunningScores(head, stage.watched, booster.bases);
