@@ -6,6 +6,10 @@ const POINT = 0x2e;
 const ZERO = 0x30;
 const NINE = 0x39;
 
+export function isDecimal(text: string): boolean {
+  return DECIMAL_NUMBER.test(text);
+}
+
 /** The finite number that decimal text spells, else NaN. Unlike `Number`, it refuses "", "0x1f" and "Infinity". */
 export function parseNumber(text: string): number {
   return text.length <= 15 ? estimateNumber(text) : parseInFull(text);
@@ -32,7 +36,7 @@ export function estimateNumber(text: string): number {
 }
 
 function parseInFull(text: string): number {
-  const value = DECIMAL_NUMBER.test(text) ? Number(text) : NaN;
+  const value = isDecimal(text) ? Number(text) : NaN;
   return Number.isFinite(value) ? value + 0 : NaN;
 }
 

@@ -1,3 +1,4 @@
+import { Scanner } from "../../data/scanner.js";
 import { Fault } from "../../errors.js";
 
 export interface Token {
@@ -19,6 +20,9 @@ const ABOUT_COLUMNS: Lexicon = {
   // A hyphen belongs to a word unless it starts an arrow.
   wordEnd: /[\s=<>!&|(),"`]|->|$/g,
 };
+
+const SPACE = /\s+/y;
+const QUOTE = /["'`]/y;
 
 const SYNONYMS = new Map([
   ["<=>", "<->"],
@@ -46,27 +50,22 @@ export function faultAt(
 /** Inside quotes, a doubled quote stands for itself. */
 export function tokensOf(text: string, rule: string, { symbol, wordEnd } = ABOUT_COLUMNS): Token[] {
   const tokens: Token[] = [];
-  for (let at = 0; at < text.length; ) {
-    const first = text[at];
-    const place = at + 1;
-    symbol.lastIndex = wordEnd.lastIndex = at;
-    const sign = symbol.exec(text)?.[0];
-    if (/\s/.test(first)) {
-      at++;
-    } else if (sign) {
+  const scanner = new Scanner(text);
+  for (scanner.skip(SPACE); !scanner.isAtEnd; scanner.skip(SPACE)) {
+    const place = scanner.offset + 1;
+    const sign = scanner.match(symbol);
+    const mark = sign ? undefined : scanner.match(QUOTE);
+    if (sign) {
       tokens.push({ type: "symbol", text: SYNONYMS.get(sign) ?? sign, place });
-      at += sign.length;
-    } else if ("\"'`".includes(first)) {
-      let end = text.indexOf(first, at + 1);
-      while (end >= 0 && text[end + 1] === first) end = text.indexOf(first, end + 2);
+    } else if (mark) {
+      let end = text.indexOf(mark, place);
+      while (end >= 0 && text[end + 1] === mark) end = text.indexOf(mark, end + 2);
       if (end < 0) throw faultAt(rule, place, "This quote is never closed.");
-      const name = text.slice(at + 1, end).replaceAll(first + first, first);
-      tokens.push({ type: first === "`" ? "column" : "name", text: name, place });
-      at = end + 1;
+      const name = text.slice(place, end).replaceAll(mark + mark, mark);
+      tokens.push({ type: mark === "`" ? "column" : "name", text: name, place });
+      scanner.offset = end + 1;
     } else {
-      const end = wordEnd.exec(text)?.index ?? text.length;
-      tokens.push({ type: "word", text: text.slice(at, end), place });
-      at = end;
+      tokens.push({ type: "word", text: scanner.upTo(wordEnd), place });
     }
   }
   tokens.push({ type: "end", text: "", place: text.length + 1 });

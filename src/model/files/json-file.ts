@@ -1,4 +1,5 @@
 import { isRecord, quote, quoteAll } from "../../data/names.js";
+import { placeIn } from "../../data/scanner.js";
 import { Fault } from "../../errors.js";
 import { nestsDeeper } from "../../json-depth.js";
 import { limitsInForce } from "../../limits.js";
@@ -27,14 +28,6 @@ export function decodeJson(bytes: Uint8Array): string {
 export function nestedTooDeep(): Fault {
   const { modelDepth } = limitsInForce;
   return new Fault("limit-exceeded", `The model file is nested more than ${modelDepth} deep (the limit modelDepth).`);
-}
-
-export function placeIn(text: string, offset: number): string {
-  let [line, start] = [1, 0];
-  for (let end = text.indexOf("\n"); end >= 0 && end < offset; end = text.indexOf("\n", start)) {
-    [line, start] = [line + 1, end + 1];
-  }
-  return `line ${line}, character ${offset - start + 1}`;
 }
 
 const SCALAR = /-?\d[\d.eE+-]*|true|false|null/y;

@@ -1,9 +1,9 @@
 import { quote } from "../../data/names.js";
+import { isDecimal } from "../../data/numbers.js";
 import { Fault } from "../../errors.js";
 import type { ModelFile } from "../format.js";
 import { decodeText } from "./json-file.js";
 
-const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const INFINITE = /^[+-]?inf(inity)?$/i;
 const NEWLINE = 10;
 const OPENING_BYTES = 65_536;
@@ -21,10 +21,6 @@ export function textFile({ name, bytes }: ModelFile, role: string): TextFile {
 
 export function faultInFile({ label }: TextFile, complaint: string, line?: number): Fault {
   return new Fault("invalid-model", `In ${label}${line === undefined ? "" : `, line ${line}`}: ${complaint}.`);
-}
-
-export function isDecimal(word: string): boolean {
-  return DECIMAL.test(word);
 }
 
 /** The words of one line, taken in turn. Each reader is told `what` it reads, so that its fault can say so. */
@@ -59,7 +55,7 @@ export class Line {
   /** May be infinite, but is never NaN. */
   real(what: string): number {
     const word = this.word(what);
-    if (DECIMAL.test(word)) return Number(word);
+    if (isDecimal(word)) return Number(word);
     if (INFINITE.test(word)) return word.startsWith("-") ? -Infinity : Infinity;
     throw this.fault(`${what} must be a number, not ${quote(word)}`);
   }

@@ -1,5 +1,6 @@
 import { columnIndex, quote } from "../../../data/names.js";
-import { decodeText, placeIn } from "../../../model/files/json-file.js";
+import { placeIn, Scanner } from "../../../data/scanner.js";
+import { decodeText } from "../../../model/files/json-file.js";
 import { openingOf } from "../../../model/files/text-file.js";
 import type { ImportRequest, ModelFormat } from "../../../model/format.js";
 import { fileOf, plainNodes } from "../export-circuit.js";
@@ -15,7 +16,7 @@ const UNNAMED_FIELDS = new Map([
   ["PiecewiseLinear", ["x_range", "y_range"]],
 ]);
 
-const SPACE = /\s*/y;
+const SPACE = /\s+/y;
 const DECIMAL = /[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?/iy;
 /** NumPy 2 wraps the numbers of a list in their type. */
 const NUMPY_TYPE = /np\.\w+\(/y;
@@ -29,31 +30,19 @@ interface Group {
 }
 
 /** Reads an equation on a stack of its own, so that no depth of brackets can overflow. */
-class EquationReader {
+class EquationReader extends Scanner {
   readonly nodes: FileNode[] = [];
   /** Each variable's name and where it first stands. A leaf's column is a position here. */
   readonly variables = new Map<string, { position: number; place: number }>();
-  offset = 0;
-
-  constructor(private readonly text: string) {}
-
-  private match(pattern: RegExp): string | undefined {
-    pattern.lastIndex = this.offset;
-    const found = pattern.exec(this.text)?.[0];
-    this.offset += found?.length ?? 0;
-    return found;
-  }
 
   private next(pattern: RegExp): string | undefined {
-    this.match(SPACE);
+    this.skip(SPACE);
     return this.match(pattern);
   }
 
   private takes(mark: string): boolean {
-    this.match(SPACE);
-    const isThere = this.text[this.offset] === mark;
-    if (isThere) this.offset++;
-    return isThere;
+    this.skip(SPACE);
+    return this.accept(mark);
   }
 
   private fail(wanted: string): never {
@@ -127,7 +116,7 @@ class EquationReader {
       }
     } while (this.takes("*") || (this.takes("+") && terms().push({ factors: [] })));
     if (groups.length > 1) this.fail('"*", "+" or ")"');
-    if (this.offset < this.text.length) this.fail('"*", "+" or the end of the file');
+    if (!this.isAtEnd) this.fail('"*", "+" or the end of the file');
     this.close(groups[0]);
   }
 }

@@ -39,6 +39,7 @@ export async function* arffLines(texts: AsyncIterable<string>, limits: Limits): 
 /** As in Weka, commas and white space alike part the tokens. */
 const WORD = /[^\0- ,%{}]+/y;
 
+/** It runs for every cell of an upload, so it reads characters itself where a `Scanner` would make a match for each. */
 function tokensOf(line: string, number: number): string[] {
   const tokens: string[] = [];
   for (let at = 0; at < line.length && line[at] !== "%"; ) {

@@ -1,6 +1,7 @@
 import Papa from "papaparse";
 import { Fault } from "../../../errors.js";
 import { counted, quote } from "../../names.js";
+import { lineAt } from "../../scanner.js";
 import { RowWidth } from "../grid.js";
 import { nameColumns } from "../header.js";
 import type { Spans } from "../spans.js";
@@ -113,7 +114,7 @@ class RecordSplitter {
     let next = 0;
     for (const record of data) {
       const at = next;
-      next += record.reduce((sum, cell) => sum + countLineEnds(cell, cell.length), 1);
+      next += record.reduce((sum, cell) => sum + lineAt(cell, cell.length) - 1, 1);
       if ((record.length !== this.rows.width || record.length === 1) && lines[at].trim() === "") {
         if (this.rows.width) this.blankLines++;
         continue;
@@ -144,14 +145,8 @@ class RecordSplitter {
   }
 
   private lineAt(index: number): number {
-    return this.line + countLineEnds(this.pending, index);
+    return this.line + lineAt(this.pending, index) - 1;
   }
-}
-
-function countLineEnds(text: string, end: number): number {
-  let count = 0;
-  for (let at = text.indexOf("\n"); at >= 0 && at < end; at = text.indexOf("\n", at + 1)) count++;
-  return count;
 }
 
 /** In `1, "a"` the space hides the quotes from the parser. */

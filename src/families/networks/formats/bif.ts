@@ -1,9 +1,9 @@
 // The Bayesian Interchange Format, version 0.15 (Cozman), as JavaBayes, bnlearn, pgmpy and pyAgrum write it.
 import { counted, quote, quoteAll } from "../../../data/names.js";
 import { openingOf } from "../../../model/files/text-file.js";
+import { type Lexicon, Tokens } from "../../../model/files/tokens.js";
 import { type Network, statesAt } from "../network.js";
 import { checkDirected, checkLength, linesOfTable, NamedNetwork, networkFormat, soleFile } from "./network-format.js";
-import { type Lexicon, Tokens } from "./tokens.js";
 
 /** A word may hold anything but punctuation or a comment: real states have names such as `<5`, `12+` and `Asy/Patch`. */
 const LEXICON: Lexicon = {

@@ -3,6 +3,7 @@ import { isUtf8 } from "node:buffer";
 import { checkColumns } from "../../../data/check-columns.js";
 import type { CategoricalColumn } from "../../../data/column.js";
 import { counted, quote } from "../../../data/names.js";
+import { lineAt } from "../../../data/scanner.js";
 import { Fault } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
 import type { Factor } from "../../../logic/factor.js";
@@ -13,7 +14,6 @@ import { argMax, normalise, sum } from "../../../numeric/arrays.js";
 import { checkEntryCount, type Network, networkOf, tableSize } from "../network.js";
 import { describeDistribution, networkPartOf, restoreNetwork } from "../stored-network.js";
 import { modelOfNetwork } from "../to-model.js";
-import { lineAt } from "./tokens.js";
 
 /** Probabilities that were written to three places can be this far from adding up to 1. */
 export const ROUNDING = 0.005;

@@ -5,11 +5,11 @@ import { counted, quote } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import type { Factor } from "../../../logic/factor.js";
 import { openingOf, textFile } from "../../../model/files/text-file.js";
+import { type Lexicon, Tokens } from "../../../model/files/tokens.js";
 import type { ImportRequest, ModelFile } from "../../../model/format.js";
 import { sum } from "../../../numeric/arrays.js";
 import { checkEntryCount, type Network, networkOf, tableSize } from "../network.js";
 import { checkArities, linesOfTable, networkFormat, ROUNDING } from "./network-format.js";
-import { type Lexicon, Tokens } from "./tokens.js";
 
 const LEXICON: Lexicon = { blank: /\s+|#[^\n]*|c(?!\S)[^\n]*/y, token: /[^\s#]+/y };
 /** The format has no names. Ours go in a comment after the last table, where other readers have stopped. */

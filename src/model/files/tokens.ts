@@ -1,7 +1,9 @@
-import { quote } from "../../../data/names.js";
-import type { Fault } from "../../../errors.js";
-import { decodeText } from "../../../model/files/json-file.js";
-import { faultInFile, isDecimal, type TextFile } from "../../../model/files/text-file.js";
+import { quote } from "../../data/names.js";
+import { isDecimal } from "../../data/numbers.js";
+import { lineAt, Scanner } from "../../data/scanner.js";
+import type { Fault } from "../../errors.js";
+import { decodeText } from "./json-file.js";
+import { faultInFile, type TextFile } from "./text-file.js";
 
 /** A language in which line breaks mean nothing. Both patterns must be sticky. */
 export interface Lexicon {
@@ -17,19 +19,21 @@ export class Tokens {
   next: string | undefined;
   /** Where the token that was taken last starts. */
   place = 0;
-  private end = 0;
+  /** It stands just after `next`. */
+  private readonly scanner: Scanner;
 
   constructor(
     private readonly file: TextFile,
     private readonly lexicon: Lexicon,
   ) {
     this.text = decodeText(file.bytes);
+    this.scanner = new Scanner(this.text);
     this.advance();
   }
 
   /** At least as many as the tokens that are left, so it bounds any count that the file declares. */
   get charactersLeft(): number {
-    return this.text.length - this.end + (this.next?.length ?? 0);
+    return this.text.length - this.scanner.offset + (this.next?.length ?? 0);
   }
 
   fault(complaint: string, place = this.place): Fault {
@@ -39,7 +43,7 @@ export class Tokens {
   take(what: string): string {
     const { next } = this;
     if (next === undefined) throw this.fault(`the file ends before ${what}`);
-    this.place = this.end - next.length;
+    this.place = this.scanner.offset - next.length;
     this.advance();
     return next;
   }
@@ -68,16 +72,13 @@ export class Tokens {
   skipPast(character: string): void {
     const at = this.text.indexOf(character, this.text.length - this.charactersLeft);
     if (at < 0) throw this.fault(`the file ends before ${quote(character)}`);
-    this.end = at + 1;
+    this.scanner.offset = at + 1;
     this.advance();
   }
 
   private advance(): void {
-    const { blank, token } = this.lexicon;
-    for (blank.lastIndex = this.end; blank.test(this.text); ) this.end = blank.lastIndex;
-    token.lastIndex = this.end;
-    this.next = token.exec(this.text)?.[0];
-    this.end += this.next?.length ?? 0;
+    this.scanner.skip(this.lexicon.blank);
+    this.next = this.scanner.match(this.lexicon.token);
   }
 }
 
@@ -85,10 +86,4 @@ export function weightFrom(word: string, what: string, fault: (complaint: string
   const weight = Number(word);
   if (isDecimal(word) && weight >= 0 && weight < Infinity) return weight;
   throw fault(`${what} must be a number that is not negative, not ${quote(word)}`);
-}
-
-export function lineAt(text: string, place: number): number {
-  let line = 1;
-  for (let at = text.indexOf("\n"); at >= 0 && at < place; at = text.indexOf("\n", at + 1)) line++;
-  return line;
 }
