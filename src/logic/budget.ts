@@ -1,4 +1,4 @@
-import { Fault } from "../errors.js";
+import { Fault, isFault } from "../errors.js";
 import { limitsInForce } from "../limits.js";
 
 /** Reading the clock costs about as much as this many small steps. */
@@ -65,5 +65,5 @@ export class Budget {
 }
 
 export function isOverrun(error: unknown): error is Fault {
-  return error instanceof Fault && error.code === "limit-exceeded";
+  return isFault(error, "limit-exceeded");
 }

@@ -6,7 +6,7 @@ import { cellOf, type EvidenceRow, gapsOf, meet, rowOf, withCells } from "../dat
 import { cellAt, type Frame } from "../data/frame.js";
 import { record } from "../data/names.js";
 import { spell, spellRow } from "../data/values.js";
-import { Fault, type RowFailure, type RowResult } from "../errors.js";
+import { Fault, isFault, type RowFailure, type RowResult } from "../errors.js";
 import type { ListRun, RowRun, SummaryRun } from "../model/operation.js";
 import { dot, indices } from "../numeric/arrays.js";
 import { Random } from "../numeric/random.js";
@@ -60,7 +60,7 @@ function eachRow(
           return failure ?? answer(rowOf(evidence, index), index, frame);
         } catch (error) {
           // How much work a row takes depends on its gaps, so the others may yet be answered.
-          if (!(error instanceof Fault && error.code === "limit-exceeded")) throw error;
+          if (!isFault(error, "limit-exceeded")) throw error;
           return { error: { code: error.code, message: error.message } };
         }
       });

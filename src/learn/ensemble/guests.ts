@@ -2,7 +2,7 @@
 import type { Circuit } from "../../circuit/circuit.js";
 import type { Context } from "../../context.js";
 import { selectRows, type Table } from "../../data/table.js";
-import { Fault } from "../../errors.js";
+import { isFault } from "../../errors.js";
 import type { ColumnRoles, TimeLimit } from "../../model/learner.js";
 import { Random } from "../../numeric/random.js";
 import { chowLiuTree } from "../chow-liu.js";
@@ -72,7 +72,7 @@ export function learnGuests(
       return { learner, leastGain, circuit: learn({ ...materials, ...own }, data) };
     } catch (error) {
       // A structure that would be too large is simply not invited.
-      if (error instanceof Fault && error.code === "limit-exceeded") return [];
+      if (isFault(error, "limit-exceeded")) return [];
       throw error;
     }
   });

@@ -1,3 +1,4 @@
+import { Fault } from "../../errors.js";
 import type { Budget } from "../budget.js";
 import type { VtreeShape } from "../vtree-shape.js";
 import { FALSE, NONE, type Pairs, type SddNodes, sortBySub, TRUE } from "./nodes.js";
@@ -9,7 +10,7 @@ export const OR = TRUE;
 export type Operator = typeof AND | typeof OR;
 
 /** Made once, because a search meets it often and a stack trace is slow. */
-export const GAVE_UP = new Error("The operation took more than its share of work.");
+export const GAVE_UP = new Fault("limit-exceeded", "The operation took more than its share of work.");
 
 const MOST_CACHE_SLOTS = 1 << 21;
 

@@ -3,7 +3,7 @@ import type { Context } from "../../context.js";
 import type { Evidence } from "../../data/evidence/evidence.js";
 import { type EvidenceRow, rowOf, stackRows } from "../../data/evidence/evidence-rows.js";
 import { quote } from "../../data/names.js";
-import { Fault, type RowFailure, type RowResult } from "../../errors.js";
+import { Fault, isFault, type RowFailure, type RowResult } from "../../errors.js";
 import type { RowRun } from "../../model/operation.js";
 import { shiftMoments } from "../../numeric/moments.js";
 import { Random } from "../../numeric/random.js";
@@ -63,7 +63,7 @@ function momentsOf({ score }: Pairing, rows: readonly EvidenceRow[], order: numb
     try {
       return score.moments([row], order, context)[0] ?? impossibleEvidence;
     } catch (error) {
-      if (!(error instanceof Fault && error.code === "limit-exceeded")) throw error;
+      if (!isFault(error, "limit-exceeded")) throw error;
       return { error: { code: error.code, message: error.message } };
     }
   });

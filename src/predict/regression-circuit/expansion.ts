@@ -1,5 +1,6 @@
 // A regression circuit as a sum of boxes, which any circuit can take the expectation of.
 import type { PointSet } from "../../data/evidence/region.js";
+import { Fault } from "../../errors.js";
 import { type Box, BoxSpace, type Condition } from "../boxes/box-space.js";
 import type { BoxSum } from "../boxes/box-sum.js";
 import { countModels, type Gate, type RegressionCircuit, stateCount, statesFrom } from "./gates.js";
@@ -25,7 +26,7 @@ export function statesIn({ region }: Condition): readonly number[] {
 
 const conditionOn = (box: Box, feature: number) => box.conditions.find(({ column }) => column === feature);
 
-class OutOfSteps extends Error {}
+const OUT_OF_STEPS = new Fault("limit-exceeded", "The circuit is too large to turn into boxes.");
 
 class Expansion {
   private readonly space = new BoxSpace();
@@ -53,7 +54,7 @@ class Expansion {
 
   private spend(steps: number): void {
     this.steps += steps;
-    if (this.steps > MOST_STEPS) throw new OutOfSteps();
+    if (this.steps > MOST_STEPS) throw OUT_OF_STEPS;
   }
 
   /** Sums share their arrays of values, so none is changed in place. */
@@ -173,7 +174,7 @@ export function expand(circuit: RegressionCircuit): BoxSum | undefined {
   try {
     return new Expansion(circuit).run();
   } catch (error) {
-    if (error instanceof OutOfSteps) return undefined;
+    if (error === OUT_OF_STEPS) return undefined;
     throw error;
   }
 }

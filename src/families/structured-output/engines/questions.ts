@@ -7,7 +7,7 @@ import type { FrameReading } from "../../../data/evidence/read-evidence.js";
 import { isEmpty, type Region } from "../../../data/evidence/region.js";
 import { quote, quoteAll } from "../../../data/names.js";
 import { spellRow } from "../../../data/values.js";
-import { Fault, failure, type RowResult } from "../../../errors.js";
+import { Fault, failure, isFault, type RowResult } from "../../../errors.js";
 import type { RowRun } from "../../../model/operation.js";
 import { impossibleEvidence, type ReadingOptions, readerFor } from "../../../query/rows.js";
 import type { OutputModel, Statistic } from "../model.js";
@@ -22,7 +22,7 @@ export interface Question extends Subject {
   readonly isComplete: boolean;
 }
 
-const ROW_FAULTS = ["unsupported-operation", "impossible-evidence"];
+const ROW_FAULTS = ["unsupported-operation", "impossible-evidence"] as const;
 const GAPS_WARNING = 'This model reads a missing input as its mean, and cannot sum it out. The learner "auto" can.';
 
 /** How many numbers a row's prediction takes. */
@@ -126,7 +126,7 @@ export function answerEach<Result>(
     try {
       return failures[row] ?? answer(questionAt(row), row) ?? impossibleEvidence;
     } catch (error) {
-      if (error instanceof Fault && ROW_FAULTS.includes(error.code)) return failure(error.message, error.code);
+      if (isFault(error, ...ROW_FAULTS)) return failure(error.message, error.code);
       throw error;
     }
   });

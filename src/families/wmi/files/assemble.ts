@@ -1,5 +1,5 @@
 import { firstRepeat, quote } from "../../../data/names.js";
-import { Fault } from "../../../errors.js";
+import { Fault, isFault } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
 import type { Budget } from "../../../logic/budget.js";
 import * as Q from "../../../numeric/rational.js";
@@ -18,7 +18,7 @@ export function inFile<Value>(read: () => Value): Value {
   try {
     return read();
   } catch (error) {
-    const isRequests = error instanceof Fault && ["invalid-request", "unknown-column"].includes(error.code);
+    const isRequests = isFault(error, "invalid-request", "unknown-column");
     throw isRequests ? new Fault("invalid-model", error.message) : error;
   }
 }

@@ -1,5 +1,5 @@
 import { counted, quoteAll } from "../../../data/names.js";
-import { Fault } from "../../../errors.js";
+import { isFault } from "../../../errors.js";
 import { rulesBudget } from "./budget.js";
 import type { NormalForm } from "./normal-form.js";
 import { normalForm } from "./normalise.js";
@@ -67,7 +67,7 @@ export function classify(problem: Problem, budget = rulesBudget()): Classificati
   try {
     form = normalForm(problem, budget);
   } catch (error) {
-    if (!(error instanceof Fault) || error.code !== "unsupported-operation") throw error;
+    if (!isFault(error, "unsupported-operation")) throw error;
     return { solver: "none", reason: error.message };
   }
   const graph = primalGraph(form, budget);

@@ -1,5 +1,4 @@
-// A model as the exact solver takes it: one forest, or a few that are disjoint cases of it.
-import { Fault } from "../../../errors.js";
+import { isFault } from "../../../errors.js";
 import { formulaText } from "../files/infix-text.js";
 import { type Formula, joined, not, TRUE } from "../model/formula.js";
 import { factorsOf, normalForm } from "../model/normalise.js";
@@ -13,7 +12,7 @@ const unlessUnsupported = <Value>(attempt: () => Value): Value | undefined => {
   try {
     return attempt();
   } catch (error) {
-    if (error instanceof Fault && error.code === "unsupported-operation") return undefined;
+    if (isFault(error, "unsupported-operation")) return undefined;
     throw error;
   }
 };
