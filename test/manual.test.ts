@@ -2,6 +2,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, symlinkSync, writeF
 import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
+import { benchmarks } from "../bench/benchmarks.js";
 import { FAULT_CLASSES } from "../src/errors.js";
 import { idx, times } from "./data/fixtures.js";
 import { xgboostFile, xgboostStump } from "./predict/forest/files.js";
@@ -168,6 +169,13 @@ describe("the pages", () => {
         .filter((name) => !existsSync(name) && !files.some((file) => file.endsWith(`/${name}`))),
     ];
     expect(faults(missing)).toEqual([]);
+  });
+
+  it("name only benchmarks that exist", () => {
+    const commands = (page) => [...textOf(page).matchAll(/npm run bench --((?: [a-z][a-z\d-]*)+)/g)];
+    const names = (page) => commands(page).flatMap(([, words]) => words.trim().split(" "));
+    expect(names("docs/benchmarks/README.md")).toContain("likelihood");
+    expect(faults((page) => names(page).filter((name) => !benchmarks.some((one) => one.name === name)))).toEqual([]);
   });
 
   it("name only options, fields and settings that the code has", () => {
