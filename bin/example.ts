@@ -7,8 +7,11 @@ import type { Api, Service } from "../routes/api.js";
 
 const NAME = "penguins";
 const COMMON = { dataset: NAME, seed: 1, timeLimitSeconds: 5 };
-/** The circuit comes last: once it is there, the example is whole. */
-const trainings = { "penguin-sex": { ...COMMON, learner: "boosted-trees", target: "sex" }, [NAME]: COMMON };
+/** The circuit comes last: once it is there, the example is whole. Its limit lets a slow machine learn the same one. */
+const trainings = {
+  "penguin-sex": { ...COMMON, learner: "boosted-trees", target: "sex" },
+  [NAME]: { ...COMMON, timeLimitSeconds: 20 },
+};
 const QUESTION = { rows: [{ island: "Biscoe", body_mass_g: { gte: 4500 } }], targets: ["species"] };
 
 /** On a server with keys, the example needs one too. It never leaves this process. */

@@ -35,12 +35,8 @@ const CODE_FOLDERS = [
 ];
 
 let server;
-let tolerance;
 beforeAll(async () => {
   server = await startServer({ example: true });
-  // On a busy machine the clock may cut the example's training short, and its answers then move.
-  const { items } = (await server.get("/v1/jobs?model=penguins")).body;
-  tolerance = items[0].result.warnings?.some((warning) => warning.includes("cut training short")) ? 0.2 : 0;
 });
 afterAll(() => server.stop());
 
@@ -120,7 +116,7 @@ describe("the examples", () => {
       symlinkSync(resolve("node_modules"), join(cwd, "node_modules"));
       for (const [name, content] of Object.entries(standIns)) writeFileSync(join(cwd, name), content);
 
-      const printed = await runExamples(page, { url: server.url, cwd, tolerance });
+      const printed = await runExamples(page, { url: server.url, cwd });
       const lines = (file) => readFileSync(join(cwd, file), "utf8").trim().split(/\r?\n/);
       promises[page]?.({ page, printed, lines });
       for (const name of EXAMPLE) expect((await server.get(`/v1/models/${name}`)).body.version).toBe(1);

@@ -65,22 +65,21 @@ export const hasPython = (modules) =>
   spawnSync(PYTHON, ["-c", modules.map((name) => `import ${name}`).join("\n")]).status === 0;
 
 /** A quoted reply may leave out fields, round a fraction, and cut a string short with `...`. */
-function resembling(quoted, tolerance) {
-  const like = (part) => resembling(part, tolerance);
-  if (Array.isArray(quoted)) return quoted.map(like);
+function resembling(quoted) {
+  if (Array.isArray(quoted)) return quoted.map(resembling);
   if (typeof quoted === "string" && quoted.endsWith("...")) {
     return expect.toSatisfy((text) => text.startsWith(quoted.slice(0, -3)));
   }
   if (typeof quoted === "number" && String(quoted).includes(".")) {
     const unit = 10 ** -String(quoted).split(".")[1].length;
-    return expect.toSatisfy((number) => Math.abs(number - quoted) <= Math.max(unit, tolerance));
+    return expect.toSatisfy((number) => Math.abs(number - quoted) <= unit);
   }
   if (quoted?.constructor !== Object) return quoted;
-  return Object.fromEntries(Object.entries(quoted).map(([key, value]) => [key, like(value)]));
+  return Object.fromEntries(Object.entries(quoted).map(([key, value]) => [key, resembling(value)]));
 }
 
 /** Runs a page's examples in order, in the folder `cwd`, and returns all that they printed. */
-export async function runExamples(page, { url, cwd, tolerance }) {
+export async function runExamples(page, { url, cwd }) {
   const env = { PATH: process.env.PATH, SUMPROD_URL: url, no_proxy: "*" };
   const printed = [];
 
@@ -127,7 +126,7 @@ export async function runExamples(page, { url, cwd, tolerance }) {
     } else {
       let last;
       for (const command of code.match(COMMAND)) last = await runShell(command);
-      if (reply) expect(last, code).toMatchObject(resembling(reply, tolerance));
+      if (reply) expect(last, code).toMatchObject(resembling(reply));
     }
   }
   return printed.join("\n");
