@@ -16,7 +16,7 @@ export interface LaneSettings {
 }
 
 const IDLE_SECONDS = 30;
-const USE_AJOB = "Send fewer rows, or run it as a job with `Prefer: respond-async`.";
+const USE_A_JOB = "Send fewer rows, or run it as a job with `Prefer: respond-async`.";
 
 function deadlineOf(limits: Limits, limit: "querySeconds" | "jobSeconds", advice: string) {
   const seconds = limits[limit];
@@ -49,12 +49,12 @@ export class Lanes {
       spawn: threads({ store: store.location, limits, cacheBytes }, limits.queryMemoryBytes),
       size: workers,
       backlog,
-      deadline: deadlineOf(limits, "querySeconds", USE_AJOB),
+      deadline: deadlineOf(limits, "querySeconds", USE_A_JOB),
       log: log.child({ lane: "queries" }),
     });
     this.stopWatching = watchMemory(limits.queryMemoryBytes, () => {
       const excess = `Queries needed more than ${limits.queryMemoryBytes} bytes of memory (the limit queryMemoryBytes).`;
-      this.queries.shed(new Fault("overloaded", `${excess} ${USE_AJOB}`));
+      this.queries.shed(new Fault("overloaded", `${excess} ${USE_A_JOB}`));
     });
     store.news.on("deleted", (name) => this.queries.forget(name));
     const deadline = deadlineOf(limits, "jobSeconds", "Split it up, or raise the limit.");

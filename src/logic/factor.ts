@@ -26,18 +26,3 @@ export function without(
   });
   return { variables: variables.filter((other) => other !== variable), values: merged };
 }
-
-/** The same product where the evidence holds, and 0 elsewhere. An observed variable is left in one factor, alone. */
-export function observed({ arities, factors }: FactorGraph, evidence: ReadonlyMap<number, number>): FactorGraph {
-  const sliced = factors.map((factor) =>
-    factor.variables.reduce((rest, variable) => {
-      const state = evidence.get(variable);
-      return state === undefined ? rest : without(rest, variable, arities, (values) => values[state]);
-    }, factor),
-  );
-  const indicators = Array.from(evidence, ([variable, state]) => ({
-    variables: [variable],
-    values: new Float64Array(arities[variable]).fill(1, state, state + 1),
-  }));
-  return { arities, factors: [...sliced, ...indicators] };
-}

@@ -90,19 +90,6 @@ export function vtreeFromNested(nested: NestedVtree): Vtree {
   );
 }
 
-/** Each node's subtree, nested. */
-export function subtreesOf(vtree: Vtree): NestedVtree[] {
-  const subtrees: NestedVtree[] = [];
-  for (const node of vtree.nodes) {
-    subtrees.push("left" in node ? [subtrees[node.left], subtrees[node.right]] : node.variable);
-  }
-  return subtrees;
-}
-
-export function nestedOf(vtree: Vtree): NestedVtree {
-  return subtreesOf(vtree)[rootOf(vtree)];
-}
-
 export function rootOf(vtree: Vtree): number {
   return vtree.nodes.length - 1;
 }
@@ -146,20 +133,6 @@ export function projectVtree(
     }
   }
   return { vtree: builder.finish(), images };
-}
-
-/** Whether `part` is a projection of `whole`, so that a circuit for the one also conforms to the other. */
-export function conformsTo(part: Vtree, whole: Vtree): boolean {
-  const has = (vtree: Vtree, variable: number) => (vtree.leaves[variable] ?? -1) >= 0;
-  if (!variablesUnder(part).every((variable) => has(whole, variable))) return false;
-  const { vtree } = projectVtree(whole, (variable) => has(part, variable));
-  const twins: number[] = [];
-  return part.nodes.every((node, at) => {
-    twins[at] = "left" in node ? vtree.parents[twins[node.left]] : vtree.leaves[node.variable];
-    if (!("left" in node)) return true;
-    const twin = vtree.nodes[twins[at]];
-    return twin !== undefined && "left" in twin && twin.left === twins[node.left] && twin.right === twins[node.right];
-  });
 }
 
 /** The text of a .vtree file, with the ids that the nodes have here unless `ids` gives others. */

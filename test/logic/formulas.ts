@@ -33,3 +33,8 @@ export function randomFormula(
     ? { node: sdds.not(sdds.and(a.node, b.node)), holds: (row) => !(a.holds(row) && b.holds(row)) }
     : { node: sdds.not(sdds.or(a.node, b.node)), holds: (row) => !(a.holds(row) || b.holds(row)) };
 }
+
+export function nestedOf(vtree, at = vtree.nodes.length - 1) {
+  const node = vtree.nodes[at];
+  return "left" in node ? [nestedOf(vtree, node.left), nestedOf(vtree, node.right)] : node.variable;
+}

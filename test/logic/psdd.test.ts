@@ -12,7 +12,7 @@ import { learnParameters } from "../../src/logic/psdd/learn.js";
 import { Psdds } from "../../src/logic/psdd/psdds.js";
 import { toCircuit } from "../../src/logic/psdd/to-circuit.js";
 import { cardinality } from "../../src/logic/sdd/cardinality.js";
-import { Sdds } from "../../src/logic/sdd/sdds.js";
+import { FALSE, Sdds } from "../../src/logic/sdd/sdds.js";
 import { balancedVtree } from "../../src/logic/vtree.js";
 import { Random } from "../../src/numeric/random.js";
 
@@ -117,14 +117,14 @@ test("a sum of two diagrams is proved deterministic just when no row is in both"
     const { sdds, psdds } = stores(arities);
     const term = () => sdds.all(upTo(3).map((i) => sdds.literal((i + seed * random.below(3)) % 5, random.below(2))));
     const [a, b] = upTo(2).map(() => sdds.any([term(), term(), term()]));
-    if (a === sdds.FALSE || b === sdds.FALSE) return undefined;
+    if (a === FALSE || b === FALSE) return undefined;
     const builder = new CircuitBuilder(columnsOf(arities));
     const roots = [a, b].map((own) =>
       builder.include(toCircuit(psdds, fromSdd(psdds, sdds, own).node, builder.columns)),
     );
     builder.sum(roots, [0.5, 0.5]);
     const { deterministic } = modelOf(builder.build());
-    expect(deterministic, `seed ${seed}`).toBe(sdds.and(a, b) === sdds.FALSE);
+    expect(deterministic, `seed ${seed}`).toBe(sdds.and(a, b) === FALSE);
     return deterministic;
   });
   expect(verdicts).toEqual(expect.arrayContaining([true, false]));

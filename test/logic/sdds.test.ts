@@ -1,28 +1,19 @@
 import { describe, expect, it } from "vitest";
 import { Budget } from "../../src/logic/budget.js";
 import { Sdds } from "../../src/logic/sdd/sdds.js";
-import {
-  balancedVtree,
-  conformsTo,
-  nestedOf,
-  projectVtree,
-  rightLinearVtree,
-  vtreeFromNested,
-} from "../../src/logic/vtree.js";
+import { balancedVtree, projectVtree, rightLinearVtree } from "../../src/logic/vtree.js";
 import { VtreeShape } from "../../src/logic/vtree-shape.js";
 import { indices } from "../../src/numeric/arrays.js";
 import { Random } from "../../src/numeric/random.js";
-import { allRows, randomFormula, randomVtree } from "./formulas.js";
+import { allRows, nestedOf, randomFormula, randomVtree } from "./formulas.js";
 
 const budget = () => new Budget("the test", "");
 
 describe("vtrees", () => {
-  it("are projected, compared and rearranged", () => {
+  it("are projected and rearranged", () => {
     const whole = balancedVtree([0, 1, 2, 3]);
     const part = projectVtree(whole, (variable) => variable !== 1).vtree;
     expect(nestedOf(part)).toEqual([0, [2, 3]]);
-    expect(conformsTo(part, whole)).toBe(true);
-    expect(conformsTo(vtreeFromNested([[0, 2], 3]), whole)).toBe(false);
     const shape = new VtreeShape(part);
     shape.swapChildren(shape.rotateLeft(shape.root));
     expect(nestedOf(shape.toVtree())).toEqual([3, [0, 2]]);
@@ -42,7 +33,6 @@ describe("decision diagrams", () => {
       expect(sdds.count(node)).toBe(BigInt(models.length));
       const withFirst = models.filter((row) => row[0] === 0).length;
       expect(sdds.count(node, [0])).toBe(BigInt(withFirst));
-      expect(sdds.count(sdds.condition(node, [0]))).toBe(BigInt(withFirst * arities[0]));
       expect(sdds.any(models.map((row) => sdds.all(row.map((state, at) => sdds.literal(at, state)))))).toBe(node);
       const other = new Sdds(randomVtree(arities.length, random), arities, budget());
       expect(other.copyTo(sdds, sdds.copyTo(other, node))).toBe(node);

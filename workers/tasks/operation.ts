@@ -46,14 +46,14 @@ export async function prepareQuery(parsed: ParsedOperation, model: ResolvedModel
   return { pinned, prepared: await prepareOperation(parsed, pinned, environment) };
 }
 
-const USE_AJOB = "Send `Prefer: respond-async` to run it as a job.";
+const USE_A_JOB = "Send `Prefer: respond-async` to run it as a job.";
 
 function checkCount(count: number, isJob: boolean, limits: Limits): void {
   if (count > limits.jobSamples) {
     throw new Fault("limit-exceeded", `A job gives at most ${limits.jobSamples} results (the limit jobSamples).`);
   }
   if (!isJob && count > limits.replySamples) {
-    const message = `A reply holds at most ${limits.replySamples} results (the limit replySamples). ${USE_AJOB}`;
+    const message = `A reply holds at most ${limits.replySamples} results (the limit replySamples). ${USE_A_JOB}`;
     throw new Fault("limit-exceeded", message);
   }
 }
@@ -71,7 +71,7 @@ async function answer(model: string, prepared: PreparedOperation, limits: Limits
     if (bytes <= limits.replyBytes) return json;
     throw new Fault(
       "limit-exceeded",
-      `The reply would pass ${limits.replyBytes} bytes (the limit replyBytes). ${USE_AJOB}`,
+      `The reply would pass ${limits.replyBytes} bytes (the limit replyBytes). ${USE_A_JOB}`,
     );
   };
   const { summary } = await execute((results) => {

@@ -175,18 +175,6 @@ export const algebraCases: Record<string, (random: Random) => number> = {
   "sum-out, rebuilt": (random) => sumColumnsOut(random, true),
   "sum-out, by dropping leaves": (random) => sumColumnsOut(random, false),
 
-  "literal weights"(random) {
-    const columns = randomColumns(random);
-    const [{ holds, nodeIn }, rows] = [randomClauses(random, columns), rowsOf(columns)];
-    const logs = columns.map(({ categories }) => categories.map(() => 3 * random.normal()));
-    const weightOf = (row: Row) => Math.exp(sum(columns.map((column, i) => logs[i][stateIn(row, column)])));
-    const sdds = new Sdds(randomVtree(random, columns.length), aritiesOf(columns), freshBudget());
-    const psdds = new Psdds(sdds.vtree, sdds.arities, sdds.budget);
-    const { node, logConstant } = fromSdd(psdds, sdds, nodeIn(sdds), (variable, state) => logs[variable][state]);
-    const expected = rows.map((row) => (holds(row) ? weightOf(row) : 0));
-    return gapOf(rows, expected, () => ({ model: modelOf(toCircuit(psdds, node, columns)), logConstant }));
-  },
-
   "compiling factors"(random) {
     const columns = randomColumns(random);
     const arities = aritiesOf(columns);
@@ -208,7 +196,11 @@ export const algebraCases: Record<string, (random: Random) => number> = {
       return factors.reduce((weight, { variables, values }) => weight * values[placeIn(variables)], 1);
     });
     return gapOf(rows, expected, () => {
-      const { circuit, logZ } = compileGraph({ arities, factors }, columns, freshBudget(), evidence);
+      const indicators = Array.from(evidence, ([variable, state]) => ({
+        variables: [variable],
+        values: new Float64Array(arities[variable]).fill(1, state, state + 1),
+      }));
+      const { circuit, logZ } = compileGraph({ arities, factors: [...factors, ...indicators] }, columns, freshBudget());
       return { model: modelOf(circuit), logConstant: logZ };
     });
   },

@@ -2,7 +2,7 @@ import type { Dataset, Reply } from "../../../client/index.js";
 import { csvLine } from "../../../src/data/write/csv-writer.js";
 import { api } from "../../shell/api.js";
 
-const CELLS_APAGE = 200_000;
+const CELLS_A_PAGE = 200_000;
 
 export type Suspect = Reply<"suspiciousCells">["results"][number];
 
@@ -56,7 +56,7 @@ function corrected(cell: unknown, suspects: SuspectRow["suspects"], name: string
 export async function correctedTable({ dataset, columns }: Dataset, accepted: Iterable<Suspect>): Promise<Blob> {
   const names = columns.map(({ name }) => name);
   const corrections = byRow(accepted);
-  const limit = Math.min(5000, Math.ceil(CELLS_APAGE / names.length));
+  const limit = Math.min(5000, Math.ceil(CELLS_A_PAGE / names.length));
   // The mark makes Excel read the file as UTF-8.
   const lines = [`\uFEFF${csvLine(names)}`];
   for await (const row of api().list("listDatasetRows", { dataset, limit })) {

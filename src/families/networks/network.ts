@@ -53,9 +53,9 @@ export function statesAt(arities: readonly number[], variables: readonly number[
 }
 
 /** The log of the product of the tables at a complete row. */
-export function logWeightOf({ arities, factors }: FactorGraph, values: ArrayLike<number>, offset = 0): number {
+export function logWeightOf({ arities, factors }: FactorGraph, values: ArrayLike<number>): number {
   let log = 0;
-  for (const factor of factors) log += Math.log(factor.values[entryFor(arities, factor.variables, values, offset)]);
+  for (const factor of factors) log += Math.log(factor.values[entryFor(arities, factor.variables, values)]);
   return log;
 }
 

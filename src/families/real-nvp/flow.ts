@@ -43,15 +43,13 @@ const copyRows = ({ value: { rows, columns, numbers } }: Tensor) =>
 
 /** A flow's answers for complete rows. Its statistics are frozen, so none depends on the rows beside it. */
 export class Flow {
+  readonly tape = new Tape();
   readonly stack: Stack;
   readonly isImage: boolean;
   /** Whether some column is of whole numbers, so that scores rest on a jitter. */
   readonly isJittered: boolean;
 
-  constructor(
-    readonly state: FlowState,
-    readonly tape = new Tape(),
-  ) {
+  constructor(readonly state: FlowState) {
     this.stack = new Stack(state.design, gridOf(state.columns));
     this.isImage = isImage(this.stack.grid);
     this.isJittered = state.columns.some(({ type }) => type === "integer");

@@ -7,7 +7,7 @@ import { PairNumbers } from "../../numeric/pair-numbers.js";
 import type { Budget } from "../budget.js";
 import { decisionVtree, type PseudoTree, pseudoTreeOf } from "../decision-vtree.js";
 import { type Elimination, eliminationOf } from "../elimination.js";
-import { type Factor, type FactorGraph, observed, without } from "../factor.js";
+import { type Factor, type FactorGraph, without } from "../factor.js";
 import { type Element, NO_SUB, Psdds, type Weighted, ZERO } from "./psdds.js";
 import { toCircuit } from "./to-circuit.js";
 
@@ -167,22 +167,14 @@ export function fromFactorGraph(graph: FactorGraph, budget: Budget): { psdds: Ps
   return { psdds, product: new Compiler(psdds, graph.factors, elimination).run() };
 }
 
-/**
- * The graph's distribution as a deterministic circuit, with the log of the total that it was divided by.
- * Given `evidence`, a state for some variables, those are the distribution given it and the total where it holds.
- */
+/** The graph's distribution as a deterministic circuit, with the log of the total that it was divided by. */
 export function compileGraph(
   graph: FactorGraph,
   columns: readonly Column[],
   budget: Budget,
-  evidence: ReadonlyMap<number, number> = new Map(),
 ): { circuit: Circuit; logZ: number } {
-  const { psdds, product } = fromFactorGraph(observed(graph, evidence), budget);
-  if (product !== ZERO) return { circuit: toCircuit(psdds, product.node, columns), logZ: product.logConstant };
-  throw evidence.size > 0
-    ? new Fault(
-        "impossible-evidence",
-        "The network gives this evidence a probability of 0. Observe less, or other values.",
-      )
-    : new Fault("invalid-model", "The network's tables leave no row possible. Check their zeros.");
+  const { psdds, product } = fromFactorGraph(graph, budget);
+  if (product === ZERO)
+    throw new Fault("invalid-model", "The network's tables leave no row possible. Check their zeros.");
+  return { circuit: toCircuit(psdds, product.node, columns), logZ: product.logConstant };
 }

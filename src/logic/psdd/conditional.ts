@@ -1,7 +1,9 @@
 // Conditional PSDDs (Shen, 2020, Section 4.4), as the list of cases that the top of the diagram chooses between.
+
 import type { Random } from "../../numeric/random.js";
 import type { Budget } from "../budget.js";
 import type { Sdds } from "../sdd/sdds.js";
+import { TRUE } from "../sdd/sdds.js";
 import { variablesUnder } from "../vtree.js";
 import { Flows } from "./flows.js";
 import type { Psdds } from "./psdds.js";
@@ -42,7 +44,7 @@ export class ConditionalPsdd {
     this.place = psdds.placeOf(cases[0].node);
     this.variables = variablesUnder(psdds.vtree, this.place);
     const terminals = cases.flatMap(({ context }) =>
-      sdds.reachable(context).filter((node) => node > sdds.TRUE && !sdds.isDecision(node)),
+      sdds.reachable(context).filter((node) => node > TRUE && !sdds.isDecision(node)),
     );
     this.parents = [...new Set(terminals.map((terminal) => sdds.variableOf(terminal)))];
   }

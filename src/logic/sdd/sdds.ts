@@ -18,8 +18,6 @@ export type Given = ArrayLike<number | readonly number[] | undefined>;
  * A node is a constant, a terminal (some states of one variable) or a decision.
  */
 export class Sdds {
-  readonly FALSE = FALSE;
-  readonly TRUE = TRUE;
   /** These three are for the rest of this folder. */
   readonly shape: VtreeShape;
   readonly nodes: SddNodes;
@@ -187,17 +185,15 @@ export class Sdds {
     }
   }
 
-  /** What is left to be true once some variables have the states given. */
-  condition(root: number, states: ArrayLike<number | undefined>): number {
-    return this.rebuild(root, this, (terminal) => {
-      const state = states[this.variableOf(terminal)] ?? NONE;
-      return state >= 0 ? (this.allows(terminal, state) ? TRUE : FALSE) : terminal;
-    });
-  }
-
   /** The same function in another manager, whose vtree may differ in any way. */
   copyTo(target: Sdds, root: number, rename: (variable: number) => number = (variable) => variable): number {
-    return this.rebuild(root, target, (node) => target.literal(rename(this.variableOf(node)), this.statesOf(node)));
+    const imageOf = (terminal: number) => target.literal(rename(this.variableOf(terminal)), this.statesOf(terminal));
+    const images = new Map<number, number>();
+    for (const node of this.reachable(root)) {
+      const pairs = this.nodes.pairsOf(node).map((child) => images.get(child) as number);
+      images.set(node, node <= TRUE ? node : pairs.length === 0 ? imageOf(node) : target.disjoin(pairs));
+    }
+    return images.get(root) as number;
   }
 
   /** The number of models that agree with what is given. */
@@ -243,15 +239,6 @@ export class Sdds {
     const { first, last } = this.shape;
     const place = (ends: Int32Array, node: number) => (node <= TRUE ? ends.length : ends[this.vtreeOf(node)]);
     return [...nodes].sort((a, b) => place(first, b) - place(first, a) || place(last, a) - place(last, b));
-  }
-
-  private rebuild(root: number, target: Sdds, imageOf: (terminal: number) => number): number {
-    const images = new Map<number, number>();
-    for (const node of this.reachable(root)) {
-      const pairs = this.nodes.pairsOf(node).map((child) => images.get(child) as number);
-      images.set(node, node <= TRUE ? node : pairs.length === 0 ? imageOf(node) : target.disjoin(pairs));
-    }
-    return images.get(root) as number;
   }
 
   /** Elements whose primes form a partition, but which may not fit any node of the vtree. */

@@ -155,7 +155,7 @@ describe("kept messages", () => {
     const solution = solvePair(["x + y <= 1"], "x * y * exp(x + y)");
     const child = solution.givenParent(solution.order[1].variable, Q.of(1, 4), budget);
     const upTo = (x) => (x - 1) * Math.exp(x) + 1;
-    expectLog(child.logProbability(Q.ZERO, Q.HALF), Math.log(upTo(0.5) / upTo(0.75)));
+    expectLog(child.logProbability(Q.ZERO, { n: 1n, d: 2n }), Math.log(upTo(0.5) / upTo(0.75)));
     expect(upTo(Q.toNumber(child.quantile(0.3))) / upTo(0.75)).toBeCloseTo(0.3, 10);
   });
 });

@@ -1,9 +1,9 @@
 // Small XGBoost and LightGBM files, built by hand.
 import { expect } from "vitest";
 import { valueReader } from "../../../src/data/values.js";
-import { scoreRow } from "../../../src/predict/forest/score-row.js";
 import { restoreForest } from "../../../src/predict/forest/stored-forest.js";
 import { restoreHead } from "../../../src/predict/head.js";
+import { scoreRow } from "./score-row.js";
 
 export const xgboostStump = (threshold, left = 1, right = 2, more = {}) => ({
   left_children: [1, -1, -1],

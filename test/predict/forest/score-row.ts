@@ -1,5 +1,5 @@
-import type { Table } from "../../data/table.js";
-import { type Forest, goesLeft } from "./forest.js";
+import type { Table } from "../../../src/data/table.js";
+import { type Forest, goesLeft } from "../../../src/predict/forest/forest.js";
 
 /** Fills in the raw scores of a row that has no gaps. The table's columns are the forest's features. */
 export function scoreRow(
