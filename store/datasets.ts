@@ -39,7 +39,7 @@ export type DatasetDescription = Version & { readonly createdAt: string } & (
     | { readonly private: true; readonly columns: readonly { readonly name: string }[] }
   );
 
-export interface Upload {
+interface Upload {
   readonly name: string;
   /** A hash of the file and the options that it was read with, its budget included. */
   readonly fingerprint: string;

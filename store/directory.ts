@@ -2,7 +2,7 @@ import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { tryToLock } from "./sqlite/connection.js";
 
-export interface LockedDirectory {
+interface LockedDirectory {
   readonly path: string;
   unlock(): void;
 }

@@ -11,7 +11,7 @@ export interface Page<Item> {
 }
 
 /** Where a page stopped. A position, not a count, so that additions and deletions make no page skip or repeat. */
-export interface Position {
+interface Position {
   readonly name: string;
   readonly number: number;
 }

@@ -16,7 +16,7 @@ export interface Benchmark {
 }
 
 /** What the command line may change in the benchmarks that train as it says, or that run a peer. */
-export interface Choices {
+interface Choices {
   readonly learner?: string;
   /** The time limit of each training. */
   readonly seconds?: number;

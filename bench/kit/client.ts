@@ -6,7 +6,7 @@ import { type Sheet, toCsv } from "./sheet.js";
 
 type Job = Static<typeof JobSchema>;
 
-export interface FinishedJob extends Job {
+interface FinishedJob extends Job {
   readonly result: NonNullable<Job["result"]>;
   /** From its start to its end, by the server's clock. */
   readonly seconds: number;

@@ -5,7 +5,7 @@ export const DIGIT = "digit";
 const PARTS = { train: ["train-0", "train-1", "train-2"], test: ["t10k"] };
 const UNSIGNED_BYTES = 0x08;
 
-export interface Image {
+interface Image {
   /** Row by row, from 0 to 255. */
   readonly pixels: Uint8Array;
   readonly digit: number;

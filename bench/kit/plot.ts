@@ -1,13 +1,13 @@
 import { writeFileSync } from "node:fs";
 
-export interface Axis {
+interface Axis {
   readonly label: string;
   /** In rising order. The first and last are the axis's ends. */
   readonly ticks: readonly number[];
   readonly isLog?: boolean;
 }
 
-export interface LinePlot {
+interface LinePlot {
   readonly title: string;
   readonly x: Axis;
   readonly y: Axis;

@@ -7,7 +7,7 @@ const TURN_SECONDS = 0.3;
 /** Works for one turn, and gives its rate. */
 export type Turn = () => number | Promise<number>;
 
-export interface Race {
+interface Race {
   readonly ours: number;
   readonly baseline: number;
   readonly ratio: number;

@@ -3,7 +3,7 @@ import type { Sheet } from "../kit/sheet.js";
 import { type Cells, type Scale, scalesOf } from "./tables.js";
 
 /** A sheet with errors in it, and for each row the columns where they are. */
-export interface Planted {
+interface Planted {
   readonly sheet: Sheet;
   readonly wrong: number[][];
 }

@@ -2,7 +2,7 @@ import type { SharpnessReport } from "../../src/explain/sharpness/sharpness.js";
 import type { Client } from "../kit/client.js";
 
 /** The names of three datasets. */
-export interface Splits {
+interface Splits {
   readonly train: string;
   readonly validation: string;
   readonly test: string;

@@ -12,7 +12,7 @@ import { PEERS, peerFills } from "./peers.js";
 const DROPPED = 0.2;
 const COVERAGE = { atLeast: 87, atMost: 93 };
 
-export const imputedTables = {
+const imputedTables = {
   abalone: (bench: Bench) => bench.data.sheet(table("abalone")),
   wine: (bench: Bench) => bench.data.sheet(table("winequality-red")),
   housing,
@@ -29,7 +29,7 @@ interface Puzzle {
 }
 
 /** Drops numeric cells of a complete table, and remembers them. */
-export function puzzleOf(whole: Sheet): Puzzle {
+function puzzleOf(whole: Sheet): Puzzle {
   const scales = scalesOf(whole);
   const labels = whole.header.filter((_, column) => !scales.some((scale) => scale.column === column));
   const sheet = hideCells(whole, DROPPED, SEED, labels);
@@ -52,7 +52,7 @@ function rmseOf({ columns }: Puzzle, fill: (row: number, place: number) => numbe
   );
 }
 
-export async function peerErrors(python: string, puzzle: Puzzle): Promise<Record<string, number>> {
+async function peerErrors(python: string, puzzle: Puzzle): Promise<Record<string, number>> {
   const numeric = puzzle.columns.map(({ column }) => column);
   const errors: Record<string, number> = {};
   for (const [peer, method] of Object.entries(PEERS)) {

@@ -12,7 +12,7 @@ export interface Gap {
   readonly truth: number;
 }
 
-export interface Interval {
+interface Interval {
   readonly mean: number;
   readonly low: number;
   readonly high: number;
@@ -33,7 +33,7 @@ export async function intervalsOf(bench: Bench, model: string, sheet: Sheet, nam
 }
 
 /** The chance that a uniform draw between P(X < x) and P(X ≤ x) lies between the two levels. */
-export function chanceInside(below: number, upTo: number): number {
+function chanceInside(below: number, upTo: number): number {
   if (upTo <= below) return Number(below >= LOW && below <= HIGH);
   return (clamp(upTo, LOW, HIGH) - clamp(below, LOW, HIGH)) / (upTo - below);
 }

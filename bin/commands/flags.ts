@@ -20,7 +20,7 @@ export interface Field {
 export type Fields = Readonly<Record<string, Field>>;
 export type Values = Record<string, unknown>;
 
-export interface Operation {
+interface Operation {
   readonly operationId: string;
   readonly summary: string;
   readonly description?: string;

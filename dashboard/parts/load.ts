@@ -39,7 +39,7 @@ export function useLoad<Value>(load: (signal: AbortSignal) => Promise<Value>, in
   };
 }
 
-export interface Action<Inputs extends unknown[], Value> {
+interface Action<Inputs extends unknown[], Value> {
   readonly value?: Value;
   readonly error?: unknown;
   readonly isBusy: boolean;

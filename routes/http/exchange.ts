@@ -46,7 +46,7 @@ export function pageRequest(query: { limit?: number; cursor?: string }, limits: 
   throw new Fault("invalid-request", `\`limit\` must be at most ${limits.pageItems} (the limit pageItems).`);
 }
 
-export interface Preferences {
+interface Preferences {
   readonly respondAsync: boolean;
   readonly waitSeconds?: number;
 }

@@ -15,7 +15,7 @@ declare module "fastify" {
   }
 }
 
-export interface ServerOptions {
+interface ServerOptions {
   readonly access: Access;
   readonly limits: Limits;
   readonly log: FastifyBaseLogger;

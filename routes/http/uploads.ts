@@ -4,7 +4,7 @@ import { Fault } from "../../src/errors.js";
 import type { SpooledFile } from "../../store/spool.js";
 import type { Api, Service } from "../api.js";
 
-export interface Received {
+interface Received {
   readonly files: readonly (SpooledFile & { readonly name?: string; readonly part?: string })[];
   readonly metadata?: SpooledFile;
 }

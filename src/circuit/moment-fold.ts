@@ -3,7 +3,7 @@ import { convolveMoments } from "../numeric/moments.js";
 import { type Circuit, childOf, isProduct, Layer, leafIndexOf, unitCount, weightsOf } from "./circuit.js";
 
 /** Fills a leaf unit's moments given the evidence on its column, and returns the log of that evidence. */
-export type LeafMoments = (leaf: number, unit: number, moments: Float64Array) => number;
+type LeafMoments = (leaf: number, unit: number, moments: Float64Array) => number;
 
 /**
  * Moments 0 to `order` of a sum of functions of single columns, given some evidence that is not impossible. They ride

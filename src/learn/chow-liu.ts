@@ -15,7 +15,7 @@ import { buildFitted, fittingCost, PSEUDOCOUNTS } from "./fit-emission.js";
 import type { Materials, Start } from "./one-circuit.js";
 import { type FittedStart, learnAndRefine } from "./refine.js";
 
-export interface ChowLiuOptions extends FitOptions {
+interface ChowLiuOptions extends FitOptions {
   readonly bins?: number;
 }
 

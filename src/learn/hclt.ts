@@ -10,7 +10,7 @@ import { hiddenTree } from "./hidden-trees/structure.js";
 import { learnOneCircuit, type Materials, type Start } from "./one-circuit.js";
 import { PLANNED_SHARE } from "./pace.js";
 
-export interface HcltOptions extends FitOptions {
+interface HcltOptions extends FitOptions {
   readonly states?: number;
 }
 

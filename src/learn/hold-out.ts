@@ -8,7 +8,7 @@ export const FOLDS = 8;
 export const MOST_VALIDATION_ROWS = 4000;
 
 /** One row in `oneIn` is held out, up to `most`. A table of fewer than `leastRows` spares none. */
-export interface Sparing {
+interface Sparing {
   readonly oneIn: number;
   readonly leastRows: number;
   readonly most: number;

@@ -21,7 +21,7 @@ interface Shape {
   readonly leaves: number;
 }
 
-export interface RatSpnOptions extends FitOptions, Partial<Shape> {
+interface RatSpnOptions extends FitOptions, Partial<Shape> {
   readonly numberLeaves?: "auto" | "gaussian";
 }
 

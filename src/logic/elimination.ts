@@ -15,7 +15,7 @@ export interface Elimination {
   readonly entries: number;
 }
 
-export interface Search {
+interface Search {
   readonly tries?: number;
   /** An order is dropped as soon as it has more entries than this. */
   readonly mostEntries?: number;
@@ -23,7 +23,7 @@ export interface Search {
 }
 
 /** Variables that share a factor or a clause are neighbours. A `FactorGraph` is one of these. */
-export interface Scopes {
+interface Scopes {
   readonly arities: readonly number[];
   readonly factors: readonly { readonly variables: readonly number[] }[];
 }

@@ -10,7 +10,7 @@ export interface Grid {
 }
 
 /** Square windows, `stride` apart. They overhang the top and left by half of `size - stride`, rounded down, onto zeros. */
-export interface Window {
+interface Window {
   readonly size: number;
   readonly stride: number;
 }

@@ -9,7 +9,7 @@ export interface Tensor {
 }
 
 /** What an operation has to say. Both run after its memory is made, so they may hold `numbers` throughout. */
-export interface Operation {
+interface Operation {
   readonly inputs: readonly Tensor[];
   readonly shape: readonly [rows: number, columns: number];
   /** Fills in the value, which starts at 0. */

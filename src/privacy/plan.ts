@@ -6,7 +6,7 @@ import { statedRange } from "../data/values.js";
 import { Fault } from "../errors.js";
 import { type Limits, limitsInForce } from "../limits.js";
 
-export interface PrivateRequest {
+interface PrivateRequest {
   readonly epsilon: number;
   readonly delta?: number;
   readonly columns?: readonly ColumnOverride[];

@@ -15,7 +15,7 @@ import type { PrivatePlan } from "./plan.js";
 const COUNT_SHARE = 0.02;
 const MOST_ROWS = 2 ** 22;
 
-export type PrivacyStatement = {
+type PrivacyStatement = {
   epsilon: number;
   delta: number;
   accounting: "pure" | "zcdp";
@@ -28,7 +28,7 @@ export type PrivacyStatement = {
   spend: { step: string; mechanism: string; epsilon: number; rho?: number }[];
 };
 
-export interface PrivateRun {
+interface PrivateRun {
   readonly limits: Limits;
   /** Only tests pass these. */
   readonly mechanisms?: Mechanisms;

@@ -31,7 +31,7 @@ export interface ConditionalOptions extends ReadingOptions {
 
 type Value = number | string;
 
-export interface Description extends Deviation {
+interface Description extends Deviation {
   distribution?: { value: Value; probability: number }[];
   mode: Value;
   mean?: Value;

@@ -16,7 +16,7 @@ import { clamp } from "../numeric/arrays.js";
 /** The part that holds the samples: a circuit whose root mixes them evenly, each in a run of layers of its own. */
 export const POSTERIOR = "posterior";
 /** Each sample is compiled on its own, with memory of its own. */
-export const MOST_SAMPLES = 400;
+const MOST_SAMPLES = 400;
 
 type Value = number | string;
 

@@ -26,7 +26,7 @@ export interface Evaluation extends TargetSummary {
   meanLogProbability?: number;
 }
 
-export interface TargetScorer {
+interface TargetScorer {
   /** Reads the frame, and scores the rows in which the target is observed. */
   score(frame: Frame): FrameReading;
   summary(): TargetSummary;

@@ -7,7 +7,7 @@ import { Mixture } from "./distributions/mixture.js";
 import { type Partition, partitionOf, sharesOfParts } from "./distributions/partition.js";
 import { columnsNamed, impossibleGiven, optionRow, type ReadingOptions } from "./rows.js";
 
-export interface MutualInformationOptions extends ReadingOptions {
+interface MutualInformationOptions extends ReadingOptions {
   target?: string;
   given?: object;
 }

@@ -25,7 +25,7 @@ const OTHER_PSEUDOCOUNTS = [0.01, 2];
 /** The settings of one run. */
 export type Choice = { readonly sharpness?: Sharpness; readonly pseudocount: number };
 
-export interface FitTask {
+interface FitTask {
   /** In a random order. */
   readonly table: Table;
   readonly validation?: Table;

@@ -13,7 +13,7 @@ const SCORED_TOGETHER = 256;
 /** A batch whose mean score is this many times as far below 0 as the first's has blown up, though it is finite. */
 const BLOWN_UP = 1e9;
 
-export interface AdamSettings {
+interface AdamSettings {
   readonly weightDecay?: number;
   /** Runs of parameters, in order, each with its multiple of a step's rate. By default all are one group. */
   readonly groups?: readonly { readonly length: number; readonly rate: number }[];

@@ -8,9 +8,9 @@ import type { Table } from "../data/table.js";
 import { noFlows } from "./em-step.js";
 
 /** Whether gradients are taken in the weights, which gives the Hessian's trace, or in their softmax logits. */
-export type PenaltyKind = "raw" | "logit";
+type PenaltyKind = "raw" | "logit";
 
-export interface Penalised {
+interface Penalised {
   /** Summed over the rows. */
   readonly value: number;
   /** Signed counts, which `Coordinates` turns into the penalty's gradient as it turns flows into the likelihood's. */

@@ -9,7 +9,7 @@ import type { JobRow } from "../tables.js";
 import { finish, requeue } from "./endings.js";
 import { type Attempt, heldBy, type JobError, type JobOutcome, type Progress, toJob } from "./job.js";
 
-export interface Claim {
+interface Claim {
   /** Without one, the job that has waited longest. */
   readonly job?: string;
   /** A claim whose reply was lost can be made again under the same id. */

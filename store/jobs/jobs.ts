@@ -10,7 +10,7 @@ import { findVersion, missing, splitReference } from "../versions.js";
 import { endAttempt, finish } from "./endings.js";
 import { type Idempotency, type Job, type JobDraft, type ResultField, ticketOf, toJob } from "./job.js";
 
-export interface JobFilter {
+interface JobFilter {
   readonly status?: JobStatus;
   /** A name, for all its versions, or one version. */
   readonly model?: string;

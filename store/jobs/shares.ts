@@ -12,7 +12,7 @@ export interface ShareState extends Pick<ShareRow, "id" | "status" | "output"> {
   readonly beats: number | null;
 }
 
-export interface Offer {
+interface Offer {
   readonly attempt: Attempt;
   readonly from: Maker;
   readonly task: string;

@@ -4,7 +4,7 @@ import type { Engine } from "../engine.js";
 import { describeOne } from "./records.js";
 import { findAlias, type ResolvedModel, resolveModel } from "./references.js";
 
-export interface AliasMove {
+interface AliasMove {
   readonly version: number;
   readonly predictor?: string;
   readonly ifVersion?: number;

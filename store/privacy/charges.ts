@@ -14,13 +14,13 @@ export interface Charge extends PrivacyCost {
   readonly protectedUnit: string;
 }
 
-export interface Balance {
+interface Balance {
   readonly total: number | null;
   readonly spent: number;
   readonly remaining: number | null;
 }
 
-export type Balances = Record<keyof PrivacyCost, Balance>;
+type Balances = Record<keyof PrivacyCost, Balance>;
 
 type Spent = Record<keyof PrivacyCost, Amount>;
 

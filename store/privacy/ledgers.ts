@@ -12,7 +12,7 @@ export interface PrivacyCost {
   readonly delta: number;
 }
 
-export type ContentKeys = Pick<DatasetRow, "bytes_key" | "rows_key" | "values_key">;
+type ContentKeys = Pick<DatasetRow, "bytes_key" | "rows_key" | "values_key">;
 
 /** Where a dataset's charges go. A public dataset has no total. */
 export interface Ledger {

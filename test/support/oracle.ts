@@ -1,7 +1,7 @@
 // The truth that the kernel is held to: a circuit as a list of nodes, evaluated one row at a time in log space.
 // It shares no code with `src`.
 
-export function logSumExp(logs) {
+function logSumExp(logs) {
   const high = Math.max(...logs);
   return high === -Infinity ? high : high + Math.log(logs.reduce((total, log) => total + Math.exp(log - high), 0));
 }

@@ -31,7 +31,7 @@ export const worlds = (count) =>
  * A deterministic diagram that is true of just the given worlds. Its primes are arbitrary sets of the left side's
  * worlds, so they seldom differ on any one variable. `parameters(n)` gives those of a node's n choices.
  */
-export function diagramOf(random, vtree, models, parameters) {
+function diagramOf(random, vtree, models, parameters) {
   const keyOn = ({ variables }, world) => variables.map((variable) => world[variable - 1]).join("");
   if (!vtree.left) {
     const bits = [...new Set(models.map((world) => world[vtree.variables[0] - 1]))].sort();
@@ -52,7 +52,7 @@ export function diagramOf(random, vtree, models, parameters) {
 }
 
 /** The parameters that a world meets, or nothing if the diagram is false of it. */
-export function parametersMet(node, world) {
+function parametersMet(node, world) {
   if (node.bits) {
     const choice = node.bits.indexOf(world[node.variable - 1]);
     return choice < 0 ? undefined : [node.parameters[choice]];
@@ -64,7 +64,7 @@ export function parametersMet(node, world) {
   return undefined;
 }
 
-export const someWorlds = (random, count, share) => {
+const someWorlds = (random, count, share) => {
   const kept = random.below(2 ** count);
   return worlds(count).filter((_, i) => i === kept || random.next() < share);
 };

@@ -13,7 +13,7 @@ export interface Partners {
   workers(): number;
 }
 
-export interface OfferState<Task extends ShareTask> extends Pick<ShareState, "status" | "beats"> {
+interface OfferState<Task extends ShareTask> extends Pick<ShareState, "status" | "beats"> {
   readonly id: string;
   readonly input: ShareInput<Task>;
   readonly output?: ShareOutput<Task>;

@@ -12,7 +12,7 @@ interface Rows {
   readonly rows: readonly unknown[][];
 }
 
-export interface Inputs {
+interface Inputs {
   readonly tensors: readonly InputTensor[];
   /** What follows the request's JSON. */
   readonly binary: Buffer;

@@ -2,7 +2,7 @@ import { randomInt, randomUUID } from "node:crypto";
 import type { JobDraft, Pinned } from "../../store/jobs/job.js";
 import type { Store } from "../../store/store.js";
 
-export interface Unpinned {
+interface Unpinned {
   readonly seed?: number;
   /** References by the request field that holds them. */
   readonly datasets: Readonly<Record<string, string | undefined>>;

@@ -5,7 +5,7 @@ import type { TaskInput, TaskName, TaskOutput } from "../tasks/index.js";
 import { Backlog, type BacklogLimits, type Waiter } from "./backlog.js";
 import type { CacheNews, Order, Report, Spawn, WorkerHandle } from "./protocol.js";
 
-export interface PoolOptions {
+interface PoolOptions {
   readonly spawn: Spawn;
   readonly size: number;
   readonly log: Logger;
@@ -20,7 +20,7 @@ export interface PoolOptions {
 }
 
 /** Work with `company` is an `operation`, and goes to the task `together` if it has any. */
-export interface RunOptions extends Waiter {
+interface RunOptions extends Waiter {
   /** For the next step of work that is under way, which a full backlog must not break off. */
   readonly admitted?: boolean;
   onProgress?(progress: Progress): void;

@@ -24,7 +24,7 @@ export async function trainFlow(bench: Bench, request: object) {
   return { model: value.model, cost: `${parameters} parameters, ${cpuSeconds.toFixed(0)} CPU-s` };
 }
 
-export function errorFigure(name: string, errors: readonly number[], atMost: number): Figure {
+function errorFigure(name: string, errors: readonly number[], atMost: number): Figure {
   return { name, measured: Math.max(...errors), digits: 1, notation: "scientific", target: { atMost } };
 }
 

@@ -11,7 +11,7 @@ import type { Trip } from "../../../src/families/routes/map/trips.js";
 import { Random } from "../../../src/numeric/random.js";
 
 export const DRIVERS = ["taxi", "navigator"] as const;
-export type Driver = (typeof DRIVERS)[number];
+type Driver = (typeof DRIVERS)[number];
 
 /** The spread of the log of the factor by which a driver misjudges each road, afresh on each trip. */
 const NOISE: Record<Driver, number> = { taxi: 0.35, navigator: 0.15 };

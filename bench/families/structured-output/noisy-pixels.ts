@@ -7,7 +7,7 @@ import { Random } from "../../../src/numeric/random.js";
 import { type Bench, SEED } from "../../kit/bench.js";
 import { readIdx } from "../../kit/mnist.js";
 
-export type PixelSet = "stripes1x10" | "patches10x10";
+type PixelSet = "stripes1x10" | "patches10x10";
 
 const NOISE = 10;
 

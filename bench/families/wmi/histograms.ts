@@ -4,7 +4,7 @@ import type { Random } from "../../../src/numeric/random.js";
 import { type Factor, factorsOf, namesOf, type Spec } from "./spec.js";
 
 /** For each real variable, the probability of each of some equal bins between its bounds. */
-export type Histograms = readonly ArrayLike<number>[];
+type Histograms = readonly ArrayLike<number>[];
 
 /** Integrated absolute error: the summed error of a variable's bins, averaged over variables. */
 export function iae(truth: Histograms, estimate: Histograms): number {

@@ -2,7 +2,7 @@
 import { sum } from "../../../src/numeric/arrays.js";
 import { atLeast, atMost, type ByName, type Clause, type Spec, type Term, type Weight } from "./spec.js";
 
-export interface Known {
+interface Known {
   readonly spec: Spec;
   readonly z: number;
 }
@@ -61,7 +61,7 @@ export function orderedChain(count: number): Known {
 }
 
 /** Its integral is `unit` for each subset that adds up to the target. */
-export interface SubsetSum extends Known {
+interface SubsetSum extends Known {
   readonly unit: number;
 }
 

@@ -2,9 +2,9 @@
 import type { Random } from "../../../src/numeric/random.js";
 import { atLeast, atMost, type ByName, type Clause, type Literal, type Spec, type Term, type Weight } from "./spec.js";
 
-export type Edge = readonly [number, number];
+type Edge = readonly [number, number];
 export const WEIGHT_FAMILIES = ["polynomial", "exponential", "product"] as const;
-export type WeightFamily = (typeof WEIGHT_FAMILIES)[number];
+type WeightFamily = (typeof WEIGHT_FAMILIES)[number];
 
 const oneOf = <Item>(items: readonly Item[], random: Random): Item => items[random.below(items.length)];
 const hundredths = (value: number) => Math.round(100 * value) / 100;

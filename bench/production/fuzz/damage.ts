@@ -131,7 +131,7 @@ export function valueFor(schema: Schema, words: readonly string[], random: Rando
 }
 
 /** A copy in which a line is dropped or repeated, or a number is replaced. */
-export function damageText(text: string, random: Random): string {
+function damageText(text: string, random: Random): string {
   const numbers = [...text.matchAll(/-?\d+(\.\d+)?(e-?\d+)?/g)];
   if (numbers.length > 0 && random.below(4)) {
     const { 0: old, index } = oneOf(numbers, random);
@@ -156,7 +156,7 @@ const WRITERS: Record<string, (data: Buffer, start: number, index: number, rando
 };
 
 /** A well-formed native file, with a damaged description or one odd number in one array. */
-export function damageNative(file: Buffer, random: Random): Buffer {
+function damageNative(file: Buffer, random: Random): Buffer {
   const end = 8 + file.readUInt32LE(0);
   const { __metadata__: metadata, ...arrays } = JSON.parse(file.toString("utf8", 8, end));
   const data = Buffer.from(file.subarray(end));

@@ -8,7 +8,7 @@ import { type Target, targetsFor } from "./targets.js";
 /** Tight, so that a request for a great deal of work is soon over. */
 export const FUZZ_LIMITS = { querySeconds: 1, jobMemoryBytes: 2 ** 30, queryMemoryBytes: 2 ** 30 };
 
-export interface Tally {
+interface Tally {
   accepted: number;
   refused: number;
   readonly stopped: readonly string[];

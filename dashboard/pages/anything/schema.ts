@@ -19,7 +19,7 @@ export interface Schema {
 /** The text of each control, by its dotted path. An empty one is left out of the request. */
 export type Texts = ReadonlyMap<string, string>;
 
-export type Control = "choice" | "number" | "text" | "lines" | "group" | "either" | "rows" | "json";
+type Control = "choice" | "number" | "text" | "lines" | "group" | "either" | "rows" | "json";
 
 const isNumber = (schema?: Schema) => schema?.type === "number" || schema?.type === "integer";
 

@@ -6,7 +6,7 @@ const CELLS_A_PAGE = 200_000;
 
 export type Suspect = Reply<"suspiciousCells">["results"][number];
 
-export interface SuspectRow {
+interface SuspectRow {
   readonly index: number;
   readonly values: ReadonlyMap<string, unknown>;
   readonly suspects: Map<string, Suspect>;

@@ -6,7 +6,7 @@ interface Shape {
   readonly edges: readonly { readonly from: number; readonly to: number }[];
 }
 
-export interface Layout {
+interface Layout {
   readonly width: number;
   readonly height: number;
   readonly points: readonly Point[];

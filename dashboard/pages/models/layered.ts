@@ -10,7 +10,7 @@ export interface Point {
   readonly layer: number;
 }
 
-export interface Layout {
+interface Layout {
   /** Each node's centre. */
   readonly nodes: readonly Point[];
   /** Each edge's ends, with a point in every layer between them. */

@@ -3,7 +3,7 @@ import { useLayoutEffect, useRef } from "preact/hooks";
 import { type Image, shapeOf } from "../tensors.js";
 
 /** The values that are black and white. Where it states none, the picture's own extremes are. */
-export interface Shading {
+interface Shading {
   readonly min?: number | string;
   readonly max?: number | string;
 }

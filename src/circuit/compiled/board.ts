@@ -11,7 +11,7 @@ export type BoardMemory = Readonly<Record<"cells" | "counts" | "logs" | "paramet
   readonly control: Int32Array;
 };
 
-export interface Round {
+interface Round {
   readonly rows: number;
   readonly wantsFlows: boolean;
   /** Changes whenever the parameters do. */

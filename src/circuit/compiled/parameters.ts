@@ -4,7 +4,7 @@ import type { Circuit } from "../circuit.js";
 import type { KernelForm } from "../leaves/leaf.js";
 
 /** A leaf layer's step, less the slots that it fills. */
-export interface PlacedLeaf {
+interface PlacedLeaf {
   readonly op: number;
   readonly count: number;
   readonly values: number;

@@ -14,7 +14,7 @@ export interface Program {
 }
 
 /** The fields of a step. Slots are numbered from 0 until the program is placed. */
-export interface StepPlan {
+interface StepPlan {
   readonly op: number;
   readonly out: number;
   readonly width: number;

@@ -13,7 +13,7 @@ const SHARD_ROWS = 4 * LANES;
 /** On a smaller circuit, handing a shard over costs more than it saves. */
 const LEAST_EDGES_TO_SHARE = 2000;
 
-export interface Sweep {
+interface Sweep {
   /** Each row's log marginal, or NaN where it has to be done again in log space. */
   readonly logs: Float64Array;
   /** The statistics of the other rows, laid out as the kernel's parameters. They last until the next sweep. */

@@ -7,7 +7,7 @@ import { type Circuit, isSum } from "../circuit.js";
 import { TileRunner } from "../compiled/tile-runner.js";
 import { TangentPass } from "./tangent-pass.js";
 
-export interface Traces {
+interface Traces {
   /** NaN for an impossible row. */
   readonly byRow: Float64Array;
   /** Over all the possible rows. */

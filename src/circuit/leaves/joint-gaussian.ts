@@ -12,7 +12,7 @@ import type { Joint, Leaf, LeafFamily } from "./leaf.js";
 /** Doubting cells, and seeking a peak, take time that doubles with each column. */
 export const MOST_JOINT_COLUMNS = 8;
 /** No column may be told by the others to within a smaller share of its deviation, or rounding would decide. */
-export const LEAST_OWN_SHARE = 1e-5;
+const LEAST_OWN_SHARE = 1e-5;
 
 /** Parameters: the number of columns, their positions, the mean and the covariance. Every member holds them all. */
 function jointIn(parameters: Float64Array): Joint {

@@ -15,7 +15,7 @@ export interface Outline {
 }
 
 /** How a family draws straight pieces between its knots. Piece i starts at `heights[i]`. */
-export interface Drawing {
+interface Drawing {
   readonly name: string;
   /** Piece i ends at `heights[i + step]`: 0 makes it flat, and 1 joins it to the next. */
   readonly step: 0 | 1;

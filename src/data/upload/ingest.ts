@@ -20,7 +20,7 @@ export interface ContentDigests {
   readonly values: string;
 }
 
-export interface Ingested {
+interface Ingested {
   readonly rows: number;
   readonly columns: Column[];
   readonly warnings: string[];

@@ -15,7 +15,7 @@ import { ask, blamesFrom, suspectOf } from "../outliers/suspect.js";
 import { Reservoir } from "../reservoir.js";
 import { binStatistic, meanStatistic, permutationTest, type Statistic } from "./two-sample.js";
 
-export interface DriftOptions extends ReadingOptions {
+interface DriftOptions extends ReadingOptions {
   seed?: number;
 }
 

@@ -12,7 +12,7 @@ import { repairByDrawing, repairByExpectation } from "./repair.js";
 import { type Method, MOST_SUBSETS, methodFor, searches, subsetCount, type Task } from "./searches.js";
 import { ask, blamesFrom, blamesOfDoubted, type Suspect, suspectOf } from "./suspect.js";
 
-export interface ExplanationOptions extends OutlierOptions {
+interface ExplanationOptions extends OutlierOptions {
   k?: number;
   method?: Method;
   repair?: "expected" | "sample";

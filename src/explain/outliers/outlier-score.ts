@@ -16,7 +16,7 @@ export interface OutlierOptions extends ReadingOptions {
   falseAlarmRate?: number;
 }
 
-export interface Verdict {
+interface Verdict {
   score: number;
   pValue: number;
 }

@@ -10,7 +10,7 @@ import { completeByDescent } from "../../query/completion.js";
 import { type Levelled, levelled, type Noise, noisesOf } from "./noise.js";
 
 /** A circuit, and ordinary complete rows that it was not fitted to. */
-export interface Judge {
+interface Judge {
   readonly circuit: CompiledCircuit;
   readonly rows: Levelled;
   readonly fingerprints: Int32Array;

@@ -10,14 +10,14 @@ import { ask, type Suspect } from "./suspect.js";
 /** Many cells are filled in this many groups, each given the groups before it. */
 const MOST_STAGES = 6;
 
-export interface Repair {
+interface Repair {
   readonly suspect: Suspect;
   /** Most to blame first. */
   readonly causes: readonly number[];
 }
 
 /** A median is a value that the column can hold, and a long tail does not drag it about. */
-export function expectedValue(mixture: Mixture): number {
+function expectedValue(mixture: Mixture): number {
   return mixture.leaves.column.type === "categorical" ? mixture.mode() : mixture.quantile(0.5);
 }
 

@@ -21,7 +21,7 @@ export interface Task {
   readonly k: number;
 }
 
-export type Search = (tasks: readonly Task[], context: Context) => number[][];
+type Search = (tasks: readonly Task[], context: Context) => number[][];
 
 /** Adds the cell with the highest gain to each task's set, a pass a round. */
 function grow(

@@ -20,7 +20,7 @@ export interface Suspect {
 }
 
 /** A suspect with some of its cells hidden. */
-export interface Question {
+interface Question {
   readonly suspect: Suspect;
   readonly hidden: Iterable<number>;
   /** In place of the suspect's own. */

@@ -12,7 +12,7 @@ import { Reference } from "./reference.js";
 import { repairByExpectation } from "./repair.js";
 import { ask, blamesFrom, type Suspect, suspectOf } from "./suspect.js";
 
-export interface AuditOptions extends OutlierOptions {
+interface AuditOptions extends OutlierOptions {
   limit?: number;
 }
 

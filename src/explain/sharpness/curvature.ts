@@ -5,7 +5,7 @@ import { dot, indices } from "../../numeric/arrays.js";
 import { type Eigenvalue, lanczos } from "../../numeric/lanczos.js";
 import type { Random } from "../../numeric/random.js";
 
-export const MOST_EDGES = 256;
+const MOST_EDGES = 256;
 /** Lanczos keeps a vector of all the weights for each step. */
 const MOST_KEPT_NUMBERS = 2 ** 25;
 

@@ -5,7 +5,7 @@ import { tensorsOf } from "../../data/tensors/tensor.js";
 import { statedRange } from "../../data/values.js";
 import { similarityOn } from "./similarity.js";
 
-export interface Ruler {
+interface Ruler {
   /** Over the cells that `truth` holds. A number counts in units of its range, and one of many categories as 0 or 1. */
   squaredError(truth: Float64Array, guess: Float64Array): number;
   /** Where there is an image. It is NaN if the truth has a gap there. */

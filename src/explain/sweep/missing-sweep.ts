@@ -16,7 +16,7 @@ import { rulerFor } from "./errors.js";
 import { cellMasker, type Mask, type Masker, pixelMasker } from "./masks.js";
 import { fitProbe } from "./probe.js";
 
-export interface SweepOptions extends CodeOptions, ReadingOptions {
+interface SweepOptions extends CodeOptions, ReadingOptions {
   readonly mask?: Mask;
   readonly rates?: readonly number[];
   readonly keepObserved?: boolean;

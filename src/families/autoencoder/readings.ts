@@ -50,7 +50,7 @@ export function outputsOf({ family, scale }: Reading): number {
 }
 
 /** Writes the outputs that would be perfect for this cell. A gap, or a value that no leaf lists, leaves them alone. */
-export function writeOutputs({ family, origin, scale }: Reading, cell: number, into: Float64Array, at: number): void {
+function writeOutputs({ family, origin, scale }: Reading, cell: number, into: Float64Array, at: number): void {
   const x = cell - origin;
   if (Number.isNaN(x)) return;
   if (family === "gaussian") into[at] = clamp(x / scale, -FARTHEST, FARTHEST);

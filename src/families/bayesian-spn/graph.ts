@@ -28,7 +28,7 @@ export interface Region {
   readonly arity: number;
 }
 
-export interface Counts {
+interface Counts {
   readonly bottoms: number;
   /** How many bottom regions each column reaches, whatever the scopes. */
   readonly reach: number;

@@ -143,7 +143,7 @@ export function exponential(scale: number): Likelihood {
   };
 }
 
-export interface NormalPrior {
+interface NormalPrior {
   /** These standardise the column. */
   readonly centre: number;
   readonly scale: number;

@@ -5,7 +5,7 @@ import { byColumn, conditioned, type GivenOptions } from "./asked.js";
 import { Expectation } from "./expectation.js";
 import { characteristicAt, checkCharacteristic, flatWave } from "./wave.js";
 
-export interface CharacteristicOptions extends GivenOptions {
+interface CharacteristicOptions extends GivenOptions {
   frequencies: Record<string, number>[];
 }
 

@@ -19,7 +19,7 @@ import { pointCount } from "./learn/plan.js";
 import { storeMixture } from "./stored-decoder.js";
 import { circuitOf, sizeOf } from "./to-circuit.js";
 
-export interface RecompileOptions extends CompileOptions, Steps, ReadingOptions {
+interface RecompileOptions extends CompileOptions, Steps, ReadingOptions {
   readonly points?: number;
 }
 

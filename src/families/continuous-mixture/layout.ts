@@ -5,7 +5,7 @@ import type { Tree } from "../../numeric/graphs/spanning-tree.js";
 import { type Domain, type Piece, pieceOf, stateCount, swapped } from "./domain.js";
 
 /** What all the components share. */
-export interface Design {
+interface Design {
   readonly columns: readonly Column[];
   readonly domains: readonly Domain[];
   /** A forest. Factorised components have only roots. */

@@ -23,7 +23,7 @@ function fixedLog({ domains, columns }: Layout, column: number, state: number, c
 }
 
 /** What a row reads of the components' tables. */
-export interface Features {
+interface Features {
   /** Pairs of a line and its weight. */
   readonly pairs: Float64Array;
   /** The part of its score that all components share. */

@@ -11,7 +11,7 @@ export interface Scorer {
   readonly network: Mlp;
 }
 
-export interface Contexts {
+interface Contexts {
   /** Ascending. Context i holds the scores from threshold i - 1 up to, but not including, threshold i. */
   readonly thresholds: Float64Array;
   /** Of the child's class 1, by context. */
@@ -42,7 +42,7 @@ export function contextOf({ thresholds }: Pick<Contexts, "thresholds">, score: n
 }
 
 /** A hidden unit in terms of the parents' own values. As a step, it is on where bias + the sum of its terms >= 0. */
-export interface HiddenUnit {
+interface HiddenUnit {
   readonly bias: number;
   /** What a parent adds at this value, which is a category's code or a number. */
   term(parent: number, value: number): number;

@@ -9,7 +9,7 @@ const BUDGET = 5000;
 export const TRAVERSALS = ["depth-first", "breadth-first"] as const;
 export type Traversal = (typeof TRAVERSALS)[number];
 
-export interface CanonicalOrder {
+interface CanonicalOrder {
   /** The nodes, in an order under which all numberings of one graph have the same cells. */
   readonly order: readonly number[];
   /** False if the budget ran out, so that another numbering might give other cells. */

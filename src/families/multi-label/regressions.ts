@@ -4,7 +4,7 @@ import { spreadOf } from "../../numeric/spread.js";
 import type { Design } from "../../predict/linear/design.js";
 import { fitRidge, type Regression, totalLoss, weightsOf } from "../../predict/linear/ridge.js";
 
-export interface Targets {
+interface Targets {
   readonly count: number;
   /** Row after row. A row with NaN takes no part in that target's model. */
   readonly values: Float64Array;

@@ -18,7 +18,7 @@ import type { NetworkModel } from "./stored-network.js";
 const MOST_WORK = 2 ** 27;
 const USUAL_SAMPLES = 10_000;
 
-export interface Divergence {
+interface Divergence {
   /** In nats. It may be infinite. */
   readonly distance: number;
   readonly exact: boolean;

@@ -14,7 +14,7 @@ import { checkNetwork, NETWORK, storeNetwork } from "./stored-network.js";
 const MODEST = { nodes: 3_000_000, seconds: 30 };
 const ADVICE = "Raise that limit, or put your questions to the model as it is.";
 
-export interface Circumstances extends Partial<Pick<Context, "checkCancelled" | "warn">> {
+interface Circumstances extends Partial<Pick<Context, "checkCancelled" | "warn">> {
   readonly leftOut?: readonly string[];
   /** A tighter limit on the attempt to compile. */
   readonly seconds?: number;

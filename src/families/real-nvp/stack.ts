@@ -21,7 +21,7 @@ export type ImageDesign = { scales: number; blocks: number; channels: number; is
 export type Design = VectorDesign | ImageDesign;
 
 /** The run of a code that one scale sets aside. */
-export type Scale = { start: number; length: number; shape: number[] };
+type Scale = { start: number; length: number; shape: number[] };
 
 /** No parameter belongs to a position, so one design has the same parameters on a grid of any size. */
 export class Stack {

@@ -18,7 +18,7 @@ export interface LabelledTrip {
   readonly label: number;
 }
 
-export interface Shape {
+interface Shape {
   readonly edges: number;
   readonly classes: number;
 }

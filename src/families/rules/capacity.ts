@@ -18,14 +18,14 @@ const MOST_MISSES = 2;
 /** Larger models are slow to serve, so they are made only on request. */
 const MOST_ELEMENTS = 60_000;
 
-export interface Choice {
+interface Choice {
   readonly capacity: number;
   readonly parents: Parents;
   readonly priorRows: number;
   readonly score?: number;
 }
 
-export interface Trial {
+interface Trial {
   readonly compiled: Compiled;
   readonly dependencies: Dependencies;
   /** Rows that keep the rules. */

@@ -105,7 +105,7 @@ class ScoredTree {
   }
 }
 
-export interface Schedule {
+interface Schedule {
   /** The most moves at each temperature. */
   readonly moves: number;
   /** The most steps in all, which the temperatures share evenly. */

@@ -27,7 +27,7 @@ function completed(baskets: readonly Basket[], model: Choices, random: Random, e
   });
 }
 
-export interface Search {
+interface Search {
   /** In a random order. */
   readonly baskets: readonly Basket[];
   readonly logistic: Choices;

@@ -43,7 +43,7 @@ export function layGroundwork(data: TrainingData, limit: TimeLimit, context: Con
   return { data: { ...data, validation }, order, emissions, dependence, seed: context.seed };
 }
 
-export interface Split {
+interface Split {
   readonly rows: Int32Array;
   readonly heldOut: Int32Array;
   /** The request's validation rows, or else those that are held out, if they are enough. */

@@ -18,7 +18,7 @@ const TRIAL_FOLDS = 4;
 /** The wide tree is planned anew if, at the pace of the first tree, it would take more than this of the time left. */
 const MOST_WIDE_SHARE = 0.7;
 
-export interface Team {
+interface Team {
   /** One for each fold, from the first. They differ by fold, start, root and shape. */
   readonly trees: readonly Tree[];
   readonly wide?: Tree & { readonly states: number };

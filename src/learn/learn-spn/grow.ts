@@ -13,7 +13,7 @@ export interface Slice {
   readonly mixtures: Slice[][];
 }
 
-export interface Growth {
+interface Growth {
   readonly areDependent: DependenceTest;
   readonly clustering: Clustering;
   readonly clusters: number;

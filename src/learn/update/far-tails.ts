@@ -6,7 +6,7 @@ import { normalise } from "../../numeric/arrays.js";
 
 const HEAVIEST = 1e-9;
 
-export interface FarTail {
+interface FarTail {
   /** The sum layer above it, whose last edge leads to it. */
   readonly layer: number;
   /** The place in `leaves` of its own layer, of which it is the last unit. */

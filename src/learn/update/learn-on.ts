@@ -41,7 +41,7 @@ export interface Course {
   readonly mus?: ReadonlyMap<number, number>;
 }
 
-export interface LearnedOn {
+interface LearnedOn {
   readonly circuit: Circuit;
   readonly epochs: number;
   /** Mean log-likelihoods of the rows. */

@@ -38,7 +38,7 @@ function rangeOf(options: FitOptions, rows: number, affordable: number) {
   return { least, most, untried: options.epochs ?? Math.max(settled, least), every: options.scoreEvery ?? stride };
 }
 
-export interface Plan extends Course {
+interface Plan extends Course {
   readonly metrics: JsonObject;
 }
 

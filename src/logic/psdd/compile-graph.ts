@@ -158,7 +158,7 @@ class Compiler {
 }
 
 /** The product of the factors, in a new store on a decision vtree. A graph that is plainly too wide overruns at once. */
-export function fromFactorGraph(graph: FactorGraph, budget: Budget): { psdds: Psdds; product: Weighted } {
+function fromFactorGraph(graph: FactorGraph, budget: Budget): { psdds: Psdds; product: Weighted } {
   const hasZeros = graph.factors.some(({ variables, values }) => variables.length > 1 && values.includes(0));
   const mostEntries = Math.min(budget.nodes * (hasZeros ? MOST_SAVED_BY_ZEROS : 1), Number.MAX_SAFE_INTEGER);
   const elimination = eliminationOf(graph, { mostEntries, checkCancelled: () => budget.step(16) });

@@ -169,7 +169,7 @@ class Learning {
   }
 }
 
-export interface LearnedConditional {
+interface LearnedConditional {
   readonly conditional: ConditionalPsdd;
   /** Those that it learned from. The others have gaps among the parents that leave their context open. */
   readonly rows: number;

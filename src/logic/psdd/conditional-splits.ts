@@ -60,7 +60,7 @@ export interface Cell {
   readonly rows: readonly number[];
 }
 
-export interface Partition {
+interface Partition {
   readonly cells: readonly Cell[];
   /** How much higher their score is than that of one cell. */
   readonly gain: number;

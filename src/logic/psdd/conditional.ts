@@ -18,7 +18,7 @@ export interface Case {
 /** For each variable that the evidence speaks of: 1 at each state that it leaves open, and 0 at the others. */
 export type Allowed = readonly (ArrayLike<number> | undefined)[];
 
-export interface Outcome {
+interface Outcome {
   /** In the order of the conditional's `variables`. */
   readonly states: readonly number[];
   readonly log: number;

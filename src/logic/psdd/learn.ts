@@ -9,7 +9,7 @@ const TOLERANCE = 1e-6;
 /** With no smoothing, an element that no row takes keeps this weight, so that what is allowed stays possible. */
 export const LEAST_COUNT = 1e-100;
 
-export interface Learning {
+interface Learning {
   /** Added to the count of every element and every allowed state. */
   readonly pseudocount: number;
   /** Each node also gets so many rows' worth of the parameters that it starts with. */
@@ -23,7 +23,7 @@ export interface Learning {
   carryOn?(): boolean;
 }
 
-export interface LearnedPsdds {
+interface LearnedPsdds {
   /** New, unshared nodes, in the order of those given. */
   readonly roots: number[];
   /** The rows that their root rules out, which were not counted. */

@@ -18,7 +18,7 @@ export const ZERO: Weighted = { node: -1, logConstant: -Infinity };
 /** A terminal's elements have a state for their prime, and this for their sub. */
 export const NO_SUB = -1;
 
-export interface Sharing {
+interface Sharing {
   /** Makes a node of its own, even where an equal one exists, so that learning gives it parameters of its own. */
   readonly unshared?: boolean;
 }

@@ -6,7 +6,7 @@ import type { Budget } from "../budget.js";
 import { type Vtree, VtreeBuilder } from "../vtree.js";
 
 /** A tree as its leaves from left to right, each with the depth at which its path parts from that of the one before. */
-export type Outline = readonly { readonly variable: number; readonly depth: number }[];
+type Outline = readonly { readonly variable: number; readonly depth: number }[];
 
 /** The tree of a structured decomposable circuit, less the columns for which `variableOf` gives -1. */
 export function outlineOf(circuit: Circuit, variableOf = (column: number) => column): Outline {

@@ -7,7 +7,7 @@ import type { Terminals } from "./terminals.js";
 /** An operator is named by the constant that absorbs it. */
 export const AND = FALSE;
 export const OR = TRUE;
-export type Operator = typeof AND | typeof OR;
+type Operator = typeof AND | typeof OR;
 
 /** Made once, because a search meets it often and a stack trace is slow. */
 export const GAVE_UP = new Fault("limit-exceeded", "The operation took more than its share of work.");

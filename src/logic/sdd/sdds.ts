@@ -10,7 +10,7 @@ export { FALSE, TRUE };
 export type Element = readonly [prime: number, sub: number];
 
 /** For each variable, its state or the states that it may take. One with no entry, or with NaN or -1, is free. */
-export type Given = ArrayLike<number | readonly number[] | undefined>;
+type Given = ArrayLike<number | readonly number[] | undefined>;
 
 /**
  * Sentential decision diagrams (Darwiche, 2011) over one vtree, whose variables have any number of states.

@@ -5,7 +5,7 @@ import { FALSE, type Sdds, TRUE } from "./sdds.js";
 const BLOCK_ROWS = 2048;
 
 export const NO_CASE = -1;
-export const SEVERAL_CASES = -2;
+const SEVERAL_CASES = -2;
 
 /** For each row, the one of these formulas that some filling of its gaps satisfies. Variable i is column i. */
 export function settledCases(sdds: Sdds, formulas: readonly number[], table: Table): Int32Array {

@@ -1,7 +1,7 @@
 import { addTo, dot } from "../arrays.js";
 
 /** The value at `x`. It writes the whole of `gradient`, which arrives zeroed. Where it is undefined it gives Infinity or NaN. */
-export type Objective = (x: Float64Array, gradient: Float64Array) => number;
+type Objective = (x: Float64Array, gradient: Float64Array) => number;
 
 export interface MinimiseOptions {
   readonly steps?: number;

@@ -12,7 +12,7 @@ import { columnsNamed, impossibleEvidence, perRow, type ReadingOptions, readerFo
 import { isNaiveBayes } from "./naive-bayes-circuit.js";
 import { RowQuestions } from "./row-questions.js";
 
-export interface SupportOptions extends ReadingOptions {
+interface SupportOptions extends ReadingOptions {
   readonly target?: string;
 }
 
@@ -21,7 +21,7 @@ interface Influence {
   probabilityWithout: number;
 }
 
-export interface Support {
+interface Support {
   prediction: string | number;
   probability: number;
   supporting: Influence[];

@@ -64,7 +64,7 @@ interface Boxes {
  * A leaf that a row can reach, and the box in which it does. That box is also `plus` less all of `minus`: a split's
  * last branch is what its others leave, which saves a pass of the circuit and lets more boxes coincide.
  */
-export interface Reach {
+interface Reach {
   readonly tree: number;
   readonly node: number;
   readonly box: Box;

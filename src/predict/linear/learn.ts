@@ -10,7 +10,7 @@ import type { Linear } from "./linear.js";
 import { fitRidge, type Regression, totalLoss, weightsOf } from "./ridge.js";
 import { storeLinear } from "./stored-linear.js";
 
-export interface LinearOptions {
+interface LinearOptions {
   readonly l2?: number;
 }
 

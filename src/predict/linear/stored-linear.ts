@@ -6,7 +6,7 @@ import { sum } from "../../numeric/arrays.js";
 import { type PredictorHead, restoreHead, storePredictor } from "../head.js";
 import type { Linear } from "./linear.js";
 
-export interface LinearPredictor {
+interface LinearPredictor {
   readonly head: PredictorHead;
   readonly linear: Linear;
 }

@@ -10,13 +10,13 @@ import type { PredictorHead } from "../head.js";
 import { isClassifier, type Link } from "../link.js";
 import type { Pairing, PredictorOptions } from "../pairing.js";
 
-export interface LabelledReading extends FrameReading {
+interface LabelledReading extends FrameReading {
   /** Each row's target, as a number or as its class's place; NaN where the row has none. */
   readonly truths: Float64Array;
   readonly target: Column;
 }
 
-export interface LabelledReader {
+interface LabelledReader {
   read(frame: Frame): LabelledReading;
   /** Call it after the last frame. It refuses labels that turned out not to be the predictor's. */
   checkLabels(): void;

@@ -6,7 +6,7 @@ import type { LinkName } from "../link.js";
  * One row's negative log-likelihood, up to a constant, given its raw scores. `target` is a number, or a class's index
  * (0 or 1 under the logistic link). Fills in the first derivative by each score and, if asked, the second.
  */
-export type Loss = (scores: Float64Array, target: number, gradient: Float64Array, curvature?: Float64Array) => number;
+type Loss = (scores: Float64Array, target: number, gradient: Float64Array, curvature?: Float64Array) => number;
 
 /** The loss of which each link is the canonical one, so that the gradient is always prediction minus truth. */
 export const losses: Readonly<Record<LinkName, Loss>> = {

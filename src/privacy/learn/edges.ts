@@ -13,7 +13,7 @@ const MOST_ENTRANTS = 4e6;
 /** The search ends once tables that show nothing are this far ahead of those that do. */
 const MOST_MISSES = 3;
 
-export interface EdgePlan {
+interface EdgePlan {
   readonly by: Axis;
   readonly groups: readonly Cells[];
   /** The most edges, and what each may spend. */

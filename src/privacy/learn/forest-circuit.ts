@@ -9,7 +9,7 @@ import type { Edge } from "./pair-tables.js";
 import { onlyCell, type Parts } from "./parts.js";
 import { type Cells, holders, overPieces } from "./profile.js";
 
-export interface Forest extends Measured {
+interface Forest extends Measured {
   /** For each histogram, its column's distribution in each part. */
   readonly distributions: readonly Float64Array[];
   /** For each column that an edge may join, the groups of cells that the edge's table is over. */

@@ -18,7 +18,7 @@ const BELIEF = 30;
 const LEAST_EXPECTED = 1e-9;
 
 /** Noisy counts, and what would be expected without them. */
-export interface Reading {
+interface Reading {
   readonly values: Float64Array;
   readonly expected: Float64Array;
   /** Of the noise: one for each cell in turn, repeated as often as needed. */

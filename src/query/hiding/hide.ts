@@ -12,7 +12,7 @@ import type { ListRun } from "../../model/operation.js";
 import { Random } from "../../numeric/random.js";
 import { drawRules, type HidingRule, type Simulation } from "./simulators.js";
 
-export interface Hiding extends Partial<Simulation> {
+interface Hiding extends Partial<Simulation> {
   rules?: HidingRule[];
   seed?: number;
 }

@@ -22,7 +22,7 @@ export interface Simulation {
   separators?: number;
 }
 
-export const MOST_RULES = 20_000;
+const MOST_RULES = 20_000;
 const MECHANISM_STREAM = 0x6d656368;
 /** Keeps a product such as 0.1 * 30 from rounding the wrong way. */
 const SLACK = 1e-9;

@@ -4,7 +4,7 @@ import { modeIn } from "../../circuit/leaves/on-region.js";
 import type { Evidence } from "../../data/evidence/evidence.js";
 import { EVERYTHING } from "../../data/evidence/region.js";
 
-export interface BestTrees {
+interface BestTrees {
   /** The evidence's cells, with every gap filled. An impossible row keeps its gaps. */
   readonly values: Float64Array;
   /** The log value of each row's best induced tree. */

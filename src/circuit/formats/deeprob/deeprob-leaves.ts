@@ -8,7 +8,7 @@ import { type Fields, numberIn, numbersIn, objectIn, variableIn } from "../json-
 import { areaOf, bellShape, bernoulliShape, dividedBy, flaw, piecesShape, type Shape, tableShape } from "../shapes.js";
 
 /** Adds a node to the circuit, and returns its number. */
-export type Add = (node: FileNode) => number;
+type Add = (node: FileNode) => number;
 
 const single = new Float32Array(1);
 const singleBits = new Int32Array(single.buffer);

@@ -31,7 +31,7 @@ export interface Pass {
 }
 
 /** By region: which unit each row reaches, and for a sum which child. Absent where nothing that was wanted lies below. */
-export interface Descent {
+interface Descent {
   readonly units: readonly (Tensor | undefined)[];
   readonly children: readonly (Tensor | undefined)[];
 }

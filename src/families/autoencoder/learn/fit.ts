@@ -29,9 +29,9 @@ export interface FitSettings extends LossSettings {
   readonly decoderLearningRate: number;
 }
 
-export type LossPoint = Record<Term | "epoch", number>;
+type LossPoint = Record<Term | "epoch", number>;
 
-export interface Fitted extends Trained<Autoencoder> {
+interface Fitted extends Trained<Autoencoder> {
   /** The mean of each term over each round's rows, before its weight. */
   readonly losses: readonly LossPoint[];
 }

@@ -21,7 +21,7 @@ import { readingsOf, targetsOf } from "../readings.js";
 import { VaeInference } from "./inference.js";
 import { posteriorOf, storeVae, type Vae } from "./vae.js";
 
-export interface VaeOptions extends NetworkOptions {
+interface VaeOptions extends NetworkOptions {
   readonly embeddingDim?: number;
   readonly lossWeights?: { readonly reconstruction?: number; readonly kl?: number };
   readonly epochs?: number;

@@ -11,7 +11,7 @@ import { drawPhases, flatWave, type Wave } from "../wave.js";
 /** The distance between a normal distribution's quartiles, in deviations. */
 export const NORMAL_QUARTILES = 1.349;
 
-export interface SharedColumn {
+interface SharedColumn {
   readonly name: string;
   /** Its position in each model. */
   readonly positions: readonly number[];

@@ -27,7 +27,7 @@ export interface Hybrid {
   readonly lambda: number;
 }
 
-export interface Run {
+interface Run {
   readonly table: Table;
   readonly validation?: Table;
   readonly hybrid?: Hybrid;

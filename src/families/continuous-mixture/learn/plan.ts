@@ -93,7 +93,7 @@ function workOf(shapes: readonly NetworkShape[]) {
   return work;
 }
 
-export interface Work extends Steps {
+interface Work extends Steps {
   readonly table: Table;
   readonly validation?: Table;
   readonly isHybrid: boolean;

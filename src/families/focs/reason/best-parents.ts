@@ -12,7 +12,7 @@ export interface Search {
   checkCancelled(): void;
 }
 
-export interface Explanation {
+interface Explanation {
   readonly states: readonly number[];
   readonly log: number;
 }

@@ -5,7 +5,7 @@ import { Fault } from "../../../errors.js";
 /** Pairs of a variable and its coefficient. No variable comes twice. */
 export type Sum = readonly (readonly [variable: number, coefficient: number])[];
 
-export interface Solution {
+interface Solution {
   /** Missing if the solver found none in time, or if there is none. */
   readonly values?: Float64Array;
   /** No solution gains more than this. */

@@ -15,7 +15,7 @@ import { loadSolver } from "./integer-program.js";
 import type { StepModel } from "./kind.js";
 import { type StepNetwork, valuesOf } from "./step-network.js";
 
-export interface SolvingOptions extends MpeOptions {
+interface SolvingOptions extends MpeOptions {
   readonly timeLimitSeconds?: number;
 }
 

@@ -9,7 +9,7 @@ import { restoreTable } from "../stored-table.js";
 import type { FocsTable } from "../table.js";
 import { valuesOf } from "./step-network.js";
 
-export const FOCS_NETWORK = "focs-network";
+const FOCS_NETWORK = "focs-network";
 
 const partName = (child: number) => `table${child}`;
 

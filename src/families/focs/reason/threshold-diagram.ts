@@ -3,7 +3,7 @@ import { FALSE, type Sdds, TRUE } from "../../../logic/sdd/sdds.js";
 import { firstWhere } from "../../../numeric/arrays.js";
 
 /** One summand. Its cases exclude each other and cover everything, and it adds the weight of the one that holds. */
-export type Term = readonly { readonly when: number; readonly weight: number }[];
+type Term = readonly { readonly when: number; readonly weight: number }[];
 
 /** Every need above `low`, up to and with `high`, asks the same of the terms that are left: that `node` holds. */
 interface Span {

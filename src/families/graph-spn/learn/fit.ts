@@ -39,7 +39,7 @@ const LEAST_STEPS = 40;
 const AVERAGED_PASSES = 1.5;
 const SECONDS_TO_LAY_OUT = { view: 2e-6, cell: 2e-8 };
 
-export interface GraphFit {
+interface GraphFit {
   readonly circuit: Circuit;
   /** Of held-out graphs, or of training graphs where there are too few to hold any out. */
   readonly surprises: Float64Array;

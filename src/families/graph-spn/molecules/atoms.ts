@@ -9,7 +9,7 @@ export interface Molecule {
   readonly edges: readonly Bond[];
 }
 
-export interface Atom {
+interface Atom {
   readonly atomicNumber: number;
   readonly charge: number;
   /** The sums of bond orders at which it is saturated, lowest first. */

@@ -5,7 +5,7 @@ import { atomOf, type Bond, type Molecule } from "./atoms.js";
 /** `cations` is the rule of the paper's code: a nitrogen or an oxygen with one bond too many takes a positive charge. */
 export type ValencyRule = "strict" | "cations";
 
-export interface Judged {
+interface Judged {
   /** As it was drawn, with the charges that the rule adds. */
   readonly drawn: Molecule;
   /** Whether that is one piece, with no atom over its limit. */

@@ -10,7 +10,7 @@ import { type Asked, Asker, type GraphOptions } from "./asker.js";
 import { expectationOf, type Factor, productOf } from "./expectation.js";
 import { logChanceOf, posteriorsOf } from "./posterior.js";
 
-export interface ConditionalOptions extends GraphOptions {
+interface ConditionalOptions extends GraphOptions {
   event?: object;
   factors?: Factor[];
 }

@@ -23,7 +23,7 @@ interface NetworkSyntax extends Pick<ModelFormat, "recognises"> {
   write(network: Network): string;
 }
 
-export interface NetworkFormat extends ModelFormat {
+interface NetworkFormat extends ModelFormat {
   /** The tables alone, with no attempt to compile them. */
   readNetwork(request: ImportRequest): Network;
 }

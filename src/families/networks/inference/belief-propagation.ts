@@ -9,7 +9,7 @@ const LEAST = 1e-20;
 /** Later sweeps go half way, which calms oscillation. */
 const UNDAMPED_SWEEPS = 12;
 
-export interface PropagationOptions {
+interface PropagationOptions {
   readonly maxSweeps?: number;
   /** It has converged once no message moves by more. */
   readonly tolerance?: number;

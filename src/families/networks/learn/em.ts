@@ -11,16 +11,16 @@ import type { Parents } from "./graph.js";
 
 type Tables = readonly Float64Array[];
 
-export interface Expectation {
+interface Expectation {
   readonly counts: Float64Array[];
   /** Of all the rows together. */
   readonly logLikelihood: number;
 }
 
 /** Gives nothing if `carryOn`, which is asked before each row, says no. */
-export type EStep = (tables: Tables, carryOn?: () => boolean) => Expectation | undefined;
+type EStep = (tables: Tables, carryOn?: () => boolean) => Expectation | undefined;
 
-export interface EmSettings {
+interface EmSettings {
   readonly pseudocount: number;
   readonly iterations: number;
   readonly tolerance: number;

@@ -6,7 +6,7 @@ import { type Aggregation, Lattice } from "./lattice.js";
 import { directMcar, type FamilyEstimate, factoredMcar } from "./mcar.js";
 
 /** A family, split into its members that are always observed and the others. */
-export interface StratifiedFamily {
+interface StratifiedFamily {
   readonly family: readonly number[];
   readonly whole: readonly number[];
   readonly partial: readonly number[];

@@ -15,7 +15,7 @@ export interface Problem {
   readonly rates: readonly number[];
 }
 
-export interface Method {
+interface Method {
   /** The estimate itself, or EM's start. */
   readonly deletion: Deletion;
   readonly em: "yes" | "no" | "if-quick";

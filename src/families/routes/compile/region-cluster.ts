@@ -28,7 +28,7 @@ export interface RegionCluster {
   readonly cases: ReadonlyMap<string, { readonly stretch: Stretch; readonly position: number }>;
 }
 
-export interface Setting {
+interface Setting {
   readonly map: RoadMap;
   readonly hierarchy: Hierarchy;
   readonly arities: readonly number[];

@@ -13,7 +13,7 @@ export function keyOf(stretch: Stretch): string {
 }
 
 /** An edge out of a region. */
-export interface Port {
+interface Port {
   readonly edge: number;
   /** Its end inside. */
   readonly node: number;

@@ -2,7 +2,7 @@ import type { SummaryRun } from "../../../model/operation.js";
 import type { MapModel } from "./stored-map.js";
 
 /** Nodes and regions are referred to by their positions in these lists. */
-export interface Drawing {
+interface Drawing {
   geographic: boolean;
   nodes: { name: string; x?: number; y?: number; region?: number }[];
   edges: { name: string; from: number; to: number; length?: number }[];

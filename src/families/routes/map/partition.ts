@@ -11,7 +11,7 @@ export interface PartitionLimits {
   readonly boundaryEdges: number;
 }
 
-export const DEFAULT_PARTITION_LIMITS: PartitionLimits = { leafEdges: 32, boundaryEdges: 48 };
+const DEFAULT_PARTITION_LIMITS: PartitionLimits = { leafEdges: 32, boundaryEdges: 48 };
 
 export interface PartitionOptions extends Partial<PartitionLimits> {
   checkCancelled?(): void;

@@ -6,7 +6,7 @@ import { bracketCrossing } from "../../../numeric/optimise/search-line.js";
 import type { Random } from "../../../numeric/random.js";
 import { drawValue, type KernelMixture, logDensityAt } from "../potentials.js";
 
-export interface Confined {
+interface Confined {
   /** What the mixture gives the finding: a probability, or for values a density. */
   readonly logMass: number;
   /** Only if there is some mass. */

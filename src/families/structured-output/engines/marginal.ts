@@ -21,7 +21,7 @@ const POINTS = 192;
 /** Components and peaks with less of the mass than this are not worth a place in a reply. */
 const LEAST_SHARE = 1e-3;
 
-export interface Component {
+interface Component {
   weight: number;
   mean: number;
   std: number;

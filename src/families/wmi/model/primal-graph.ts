@@ -56,7 +56,7 @@ function core({ neighbours }: PrimalGraph): number[] {
   return [...degrees.keys()].filter((variable) => degrees[variable] > 1);
 }
 
-export type Classification = { readonly reason: string } & (
+type Classification = { readonly reason: string } & (
   | { readonly solver: "mp-wmi" | "recoin"; readonly form: NormalForm; readonly graph: PrimalGraph }
   | { readonly solver: "none" }
 );

@@ -22,7 +22,7 @@ export interface Condition {
   readonly choices: readonly Pins[];
 }
 
-export interface Statement {
+interface Statement {
   readonly row: EvidenceRow;
   readonly formula: Formula;
 }

@@ -17,7 +17,7 @@ interface Belief {
 }
 
 /** The density on [low, high], as a solver's term in the variable's own units. */
-export interface ShownPiece {
+interface ShownPiece {
   low: number;
   high: number;
   probability: number;

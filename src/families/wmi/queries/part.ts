@@ -14,7 +14,7 @@ import { type Case, casesOf } from "./cases.js";
 import { areInBounds, type Pins, pinnedFormula, pinnedWeights } from "./pinning.js";
 
 /** Makes a forest of a form that has loops. Its variables and edges keep their numbers, and copies come last. */
-export type Relax = (form: NormalForm, budget: SolverBudget) => NormalForm;
+type Relax = (form: NormalForm, budget: SolverBudget) => NormalForm;
 
 interface Solved {
   readonly form: NormalForm;

@@ -13,7 +13,7 @@ const ADVICE = "Use fewer inequalities on each pair of variables, shorter chains
 
 const operatorsPieces = (): number => Math.floor(limitsInForce.compileNodes / NODES_A_PIECE);
 
-export interface SolverAllowance extends Allowance {
+interface SolverAllowance extends Allowance {
   /** Of any one function. */
   readonly pieces?: number;
 }

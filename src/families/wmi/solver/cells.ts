@@ -20,7 +20,7 @@ export interface Cell {
 }
 
 /** A range of y in which no two lines cross. */
-export interface Slab extends Interval {
+interface Slab extends Interval {
   readonly cells: readonly Cell[];
 }
 

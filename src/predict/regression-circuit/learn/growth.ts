@@ -32,7 +32,7 @@ export interface Stage {
   readonly validationLoss: number;
 }
 
-export interface Groundwork {
+interface Groundwork {
   readonly partitions: readonly Partition[];
   readonly training: Fitting;
   readonly validation: Fitting;

@@ -12,7 +12,7 @@ import { Fitting } from "./fitting.js";
 import { FIT_STEPS, grow, linearStage, type Stage } from "./growth.js";
 import { partitionsFor, sampleOf } from "./literals.js";
 
-export interface GrowthOptions {
+interface GrowthOptions {
   splits?: number;
   thresholds?: number;
   l2?: number;

@@ -33,7 +33,7 @@ const inequalities = fc
   }));
 
 /** Each is a text, with its meaning as a function. */
-export function formulasOver(atoms) {
+function formulasOver(atoms) {
   return fc.letrec((tie) => ({
     formula: fc.oneof(
       { maxDepth: 3 },
