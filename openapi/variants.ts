@@ -1,7 +1,24 @@
 // An operation means the same on every kind of model. Where a kind answers it in a way of its own, its family lists a variant.
-import { Type } from "typebox";
+import { type TProperties, type TSchema, Type } from "typebox";
 import { Fault } from "../src/errors.js";
 import type { OperationDefinition, Variant } from "./define.js";
+
+function choicesOf(schema: TSchema | undefined): readonly string[] | undefined {
+  return schema && Reflect.get(schema, "enum");
+}
+
+/** Variants may each take their own values of one option, as with `engine`. The operation then takes them all. */
+function optionsOf(variants: readonly Variant[]): TProperties {
+  const all: TProperties = {};
+  for (const [name, schema] of variants.flatMap(({ options = {} }) => Object.entries(options))) {
+    const [earlier, own] = [choicesOf(all[name]), choicesOf(schema)];
+    if (earlier && own?.some((choice) => !earlier.includes(choice))) {
+      const description = [all[name], schema].map((each) => Reflect.get(each, "description")).join(" ");
+      all[name] = Type.Optional(Type.Enum([...new Set([...earlier, ...own])], { description }));
+    } else all[name] ??= schema;
+  }
+  return all;
+}
 
 /** The operation with its variants, whose options and fields join its schemas. */
 export function withVariants(definition: OperationDefinition, all: readonly Variant[]): OperationDefinition {
@@ -13,10 +30,7 @@ export function withVariants(definition: OperationDefinition, all: readonly Vari
     ...definition,
     variants,
     description: [definition, ...variants].map(({ description }) => description).join(" "),
-    options: joined(
-      definition.options,
-      variants.map(({ options }) => options),
-    ),
+    options: joined(definition.options, [optionsOf(variants)]),
     result: variants.some(({ result }) => result)
       ? joined(
           definition.result,
@@ -42,10 +56,16 @@ export function implementationFor(
     possible.find(({ when }) => when?.(options) ?? true) ?? (capabilities.includes(needs) ? undefined : possible[0]);
   // Every run has a seed, which one that draws nothing leaves unused. So no model refuses it.
   const isStray = (option: string) => option !== "seed" && option in options && !chosen?.options?.[option];
-  for (const variant of variants) {
-    const stray = Object.keys(variant.options ?? {}).find(isStray);
-    if (stray)
-      throw new Fault("invalid-request", `\`${stray}\` does not apply to this ${name} request. ${variant.description}`);
+  const stray = variants.flatMap((variant) => Object.keys(variant.options ?? {})).find(isStray);
+  if (stray) {
+    const takers = variants.filter((variant) => variant.options?.[stray]).map(({ description }) => description);
+    throw new Fault("invalid-request", `\`${stray}\` does not apply to this ${name} request. ${takers.join(" ")}`);
+  }
+  for (const [option, value] of Object.entries(options)) {
+    const choices = choicesOf(chosen?.options?.[option]);
+    if (choices && !choices.includes(String(value))) {
+      throw new Fault("invalid-request", `For this model, \`${option}\` must be one of ${choices.join(", ")}.`);
+    }
   }
   return chosen ?? definition;
 }

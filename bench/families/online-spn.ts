@@ -14,7 +14,7 @@ const MOST_ROWS_TO_TUNE = 5000;
 const candidates = [
   {},
   ...[3, 4].flatMap((maxLeafColumns) =>
-    [0, 1].map((significance) => ({ wideComponents: 256, maxLeafColumns, significance })),
+    [0, 1].map((minZScore) => ({ wideComponents: 256, maxLeafColumns, minZScore })),
   ),
 ];
 

@@ -10,7 +10,7 @@ import { race } from "../kit/timing.js";
 const SET = "plants";
 const LEARNERS = ["hclt", "learn-spn"];
 const TRAINING_SECONDS = 40;
-const FRACTIONS = [0.5, 0.2, 0.1];
+const SHARES = [0.5, 0.2, 0.1];
 const TIMED_ROWS = 512;
 
 async function measure(bench: Bench, learner: string): Promise<Figure[]> {
@@ -44,8 +44,8 @@ async function measure(bench: Bench, learner: string): Promise<Figure[]> {
     { name: `${learner}: edges`, measured: whole.edges },
     { name: `${learner}: test log-likelihood`, measured: whole.meanLogProbability, digits: 3 },
   ];
-  for (const fraction of FRACTIONS) {
-    const request = { fraction, saveAs: "compressed", seed: SEED };
+  for (const share of SHARES) {
+    const request = { share, saveAs: "compressed", seed: SEED };
     const byRows = await inspect(
       (await client.operate(model, "compress", { ...request, dataset: training })).result.model ?? "",
     );
@@ -54,13 +54,13 @@ async function measure(bench: Bench, learner: string): Promise<Figure[]> {
       () => byRows.compiled.logMarginals(table),
       () => whole.compiled.logMarginals(table),
     );
-    const label = `${learner} at ${fraction}`;
+    const label = `${learner} at ${share}`;
     figures.push(
       {
         name: `${label}: share of edges`,
         measured: byRows.edges / whole.edges,
         digits: 3,
-        target: { atMost: fraction },
+        target: { atMost: share },
       },
       { name: `${label}: share of bytes`, measured: byRows.bytes / whole.bytes, digits: 3 },
       {

@@ -7,7 +7,7 @@ import type { PrivateTable } from "./tables.js";
 export const EPSILONS = [0.1, 1, 10];
 export const LEARNERS = ["auto", "dp-spn", "dp-tree"];
 /** Independent noisy columns; with a target, naive Bayes. */
-export const NO_EDGES = { learner: "dp-tree", options: { edges: 0 } };
+export const NO_EDGES = { learner: "dp-tree", options: { maxEdges: 0 } };
 
 /** Enough for every run. Each figure is that of one model at its own epsilon. */
 const LIFETIME_BUDGET = { epsilon: 1e6, delta: 0.1 };

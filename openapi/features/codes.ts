@@ -86,7 +86,9 @@ const decode = defineOperation({
   output: "per-row",
   result: Type.Object({
     row: Row,
-    imputed: Type.Optional(Type.Array(Type.Integer(), { description: "The positions that had to be filled in." })),
+    filledPositions: Type.Optional(
+      Type.Array(Type.Integer(), { description: "The positions that had to be filled in." }),
+    ),
   }),
   remarks: layoutInReply,
   example: { rows: [{ code: [1] }, { code: [null] }] },
@@ -126,7 +128,7 @@ const reconstructionReport = defineOperation({
   result: Type.Object({
     rows: Type.Integer({ description: "Rows that were scored." }),
     failedRows: Type.Integer({ description: "Rows that could not be read, or are impossible." }),
-    entries: Type.Integer({ description: "The length of a code." }),
+    embeddingDim: Type.Integer({ description: "The length of a code." }),
     ...setScores,
     rmse: Type.Optional(ByName(Type.Number(), { description: "For numbers and dates, which the other scores omit." })),
   }),

@@ -10,14 +10,14 @@ export const compress = defineOperation({
   description:
     "A job that adds to `saveAs` the circuit without the edges that fewest rows take. " +
     "Without `rows` or `dataset`, it goes by the rows that the circuit itself expects. " +
-    "Send one of `fraction`, `edges` and `maxLoss`.",
+    "Send one of `share`, `maxEdges` and `maxLoss`.",
   needs: "fittable",
   input: "optional-rows",
   options: Type.Object({
-    fraction: Type.Optional(
+    share: Type.Optional(
       Type.Number({ exclusiveMinimum: 0, maximum: 1, description: "Keep at most this share of the edges." }),
     ),
-    edges: Type.Optional(Count("Keep at most this many edges.")),
+    maxEdges: Type.Optional(Count("Keep at most this many edges.")),
     maxLoss: Type.Optional(
       Type.Number({ minimum: 0, description: "Lose at most this much mean log-likelihood, in nats a row." }),
     ),

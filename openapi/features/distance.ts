@@ -16,7 +16,9 @@ const atScale = {
   distance: Type.Number({ minimum: 0 }),
   exact: Exact,
   standardError: Type.Optional(Type.Number({ description: "Of an estimate, from its random draws." })),
-  noise: Type.Optional(Type.Number({ description: "The distance to expect of as many rows from the model itself." })),
+  samplingError: Type.Optional(
+    Type.Number({ description: "The distance to expect of as many rows from the model itself." }),
+  ),
 };
 
 export const distance = defineOperation({
@@ -31,7 +33,7 @@ export const distance = defineOperation({
     other: Type.Optional(ModelOption("circuit", "The model to compare with, in place of rows.", { or: "network" })),
     measure: Type.Optional(Measure),
     columns: Type.Optional({ ...ColumnNames, description: "The columns to compare. By default, all that are shared." }),
-    units: Type.Optional(
+    columnUnits: Type.Optional(
       ByName(Type.Number({ minimum: 1e-100, maximum: 1e100 }), {
         description:
           "For number columns, the difference that counts as 1. By default, the column's spread in the models.",
@@ -67,7 +69,7 @@ export const distance = defineOperation({
     distance: Type.Unsafe<number>({ type: ["number", "null"], description: "Null only when it is infinite." }),
     rows: Type.Optional(Type.Integer({ description: "Rows that were compared." })),
     columns: Type.Array(Type.String()),
-    units: Type.Optional(ByName(Type.Number())),
+    columnUnits: Type.Optional(ByName(Type.Number())),
     sweep: Type.Optional(Type.Array(Type.Object(atScale))),
     maximum: Type.Optional(Type.Object(atScale, { description: "The point of the sweep with the largest distance." })),
   }),

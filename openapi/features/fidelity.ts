@@ -42,7 +42,7 @@ export const fidelity = defineOperation({
   result: Type.Object({
     rows: Type.Integer(),
     failedRows: Type.Integer(),
-    comparedRows: Type.Integer({ description: "All the rows, or a random sample of very many." }),
+    sampledRows: Type.Integer({ description: "All the rows, or a random sample of very many." }),
     syntheticRows: Type.Integer(),
     oneWay: Type.Object({
       ...overall,

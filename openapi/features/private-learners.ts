@@ -25,7 +25,7 @@ const dpTree = define({
   name: "dp-tree",
   summary: "A privately chosen tree over the columns, with noisy pairwise tables for each class of the target.",
   options: Type.Object({
-    edges: Type.Optional(
+    maxEdges: Type.Optional(
       Type.Integer({
         minimum: 0,
         description: "At most this many. 0 gives independent columns. By default, as many as the budget supports.",
@@ -39,7 +39,7 @@ const dpSpn = define({
   name: "dp-spn",
   summary: "LearnDPSPN: private 2-means, random column splits and noisy histograms, for each class of the target.",
   options: Type.Object({
-    steps: Type.Optional(
+    depth: Type.Optional(
       Type.Integer({
         minimum: 1,
         maximum: 10,

@@ -45,7 +45,7 @@ export const sharpness = defineOperation({
         { additionalProperties: false },
       ),
     ),
-    sampleRows: Type.Optional(
+    sampledRows: Type.Optional(
       Type.Integer({
         minimum: 1,
         maximum: 100_000,

@@ -48,11 +48,11 @@ const share = (description: string) =>
 export const slicingOptions = {
   split: Type.Optional(
     Type.Enum(["g-test", "rdc"], {
-      description: "The test of dependence. By default the G-test, unless `threshold` is given.",
+      description: "The test of dependence. By default the G-test, unless `correlationThreshold` is given.",
     }),
   ),
   significance: share("For the G-test: two columns are dependent below this p-value."),
-  threshold: share("For RDC: two columns are dependent above this coefficient."),
+  correlationThreshold: share("For RDC: two columns are dependent above this coefficient."),
   clustering: Type.Optional(Type.Enum(["em", "k-means"], { description: "How rows are divided." })),
   clusters: count(2, 32, "Clusters in each division of the rows. By default 2."),
   minRows: count(2, 1e9, "Fewer rows than this are not divided."),

@@ -191,7 +191,7 @@ describe("fidelity over HTTP", () => {
     );
     await server.upload("long", `A\n${"x\n".repeat(100_000)}${"y\n".repeat(50_000)}`, { header: "true" });
     const long = await summaryOf("mix", "long", 2000);
-    expect(long).toMatchObject({ rows: 150_000, comparedRows: 100_000 });
+    expect(long).toMatchObject({ rows: 150_000, sampledRows: 100_000 });
     expect(Math.abs(long.oneWay.mean - (2 / 3 - 0.34))).toBeLessThan(0.03);
   });
 

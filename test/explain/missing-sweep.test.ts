@@ -21,8 +21,8 @@ test.each([
   ["right-to-left", 0.5, "..## ..## ..## ..##"],
   ["top-to-bottom", 0.375, "#### ##.. .... ...."],
   ["bottom-to-top", 0.25, ".... .... .... ####"],
-  ["border-to-center", 0.75, "#### #..# #..# ####"],
-  ["center-to-border", 0.25, ".... .##. .##. ...."],
+  ["border-to-centre", 0.75, "#### #..# #..# ####"],
+  ["centre-to-border", 0.25, ".... .##. .##. ...."],
   ["horizontal-band", 0.5, ".... #### #### ...."],
   ["vertical-band", 0.5, ".##. .##. .##. .##."],
 ])("%s at %f hides %s", (mask, rate, picture) => {

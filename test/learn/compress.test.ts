@@ -83,7 +83,7 @@ describe("pruning", () => {
     ["its own", undefined, sum([2, 5], [2 / 3, 1 / 3])],
     ["the rows'", new Array(50).fill({ A: "y", B: "v" }), sum([5, 8], [0.75, 0.25])],
   ])("drops the component with the least of %s flow, and renormalises", (_, rows, root) => {
-    const { small, metrics } = compressed(three, { edges: 8, rows });
+    const { small, metrics } = compressed(three, { maxEdges: 8, rows });
     expect(metrics).toMatchObject({ edgesBefore: 9, edges: 6, nodesBefore: 10, nodes: 7 });
     const expected = everyRow(three).map((row) => oracle.marginal(circuit(columns, [...parts, root]), row));
     expect(probabilities(small, everyRow(three))).toEqual(expected.map((p) => expect.closeTo(p, 12)));
@@ -91,20 +91,20 @@ describe("pruning", () => {
 
   it("warns when it normalises a circuit that kept its values as written", () => {
     const heavy = openCircuit(circuit(columns, [...parts, sum([2, 5, 8], [6, 3, 1])]));
-    const { small, warnings } = compressed(heavy, { edges: 8 });
+    const { small, warnings } = compressed(heavy, { maxEdges: 8 });
     expect(probabilities(small, [{}])[0]).toBeCloseTo(1, 12);
     expect(warnings).toEqual([expect.stringContaining("is normalised and the old one is not")]);
-    expect(compressed(three, { edges: 8 }).warnings).toEqual([]);
+    expect(compressed(three, { maxEdges: 8 }).warnings).toEqual([]);
   });
 
   it.each([1, 2, 3, 4])("meets each size, adds up to 1 and leaves no row impossible (layers %i)", (seed) => {
     const model = layered(seed);
     const rows = everyRow(model);
     const before = probabilities(model, rows);
-    const distances = [0.9, 0.6, 0.3, 0.1].map((fraction) => {
-      const { small, metrics } = compressed(model, { fraction });
+    const distances = [0.9, 0.6, 0.3, 0.1].map((share) => {
+      const { small, metrics } = compressed(model, { share });
       expect(edgeCount(small.circuit.source)).toBe(metrics.edges);
-      expect(metrics.edges).toBeLessThanOrEqual(fraction * metrics.edgesBefore);
+      expect(metrics.edges).toBeLessThanOrEqual(share * metrics.edgesBefore);
       const after = probabilities(small, rows);
       expect(total(after)).toBeCloseTo(1, 10);
       expect(Math.min(...after)).toBeGreaterThan(0);
@@ -117,7 +117,7 @@ describe("pruning", () => {
 
   it("makes dense layers sparse, and leaves narrower", () => {
     const model = layered(1, 12);
-    const { source } = compressed(model, { fraction: 0.1 }).small.circuit;
+    const { source } = compressed(model, { share: 0.1 }).small.circuit;
     const wideSparse = (own) =>
       own.kinds.filter((kind, i) => kind === Layer.sparseSum && own.widths[i] > 1 && own.arities[i] > 1);
     expect(wideSparse(source).length).toBeGreaterThan(0);
@@ -154,7 +154,7 @@ describe("pruning", () => {
 
   it("prunes a mixture of Gaussians", () => {
     const bells = [bell("X", 0, 1), bell("X", 4, 1), bell("X", 9, 1), sum([0, 1, 2], [0.5, 0.499, 0.001])];
-    const { small } = compressed(openCircuit(circuit([{ name: "X", type: "real" }], bells)), { edges: 2 });
+    const { small } = compressed(openCircuit(circuit([{ name: "X", type: "real" }], bells)), { maxEdges: 2 });
     expect(probabilities(small, [{ X: 0 }])[0]).toBeCloseTo(
       (0.5 + 0.499 * Math.exp(-8)) / 0.999 / Math.sqrt(2 * Math.PI),
       12,
@@ -163,9 +163,9 @@ describe("pruning", () => {
 
   it("cuts into a deterministic circuit only when told that rows may become impossible", () => {
     const model = openCircuit(DET);
-    expect(() => compressed(model, { edges: 3 })).toThrow(/below 6 of its 6 edges.*keepSupport/);
+    expect(() => compressed(model, { maxEdges: 3 })).toThrow(/below 6 of its 6 edges.*keepSupport/);
     const rows = [{ A: "x" }, { A: "y" }, { A: "y" }, { A: "x", B: "v" }];
-    const { small, metrics, warnings } = compressed(model, { edges: 3, keepSupport: false, rows });
+    const { small, metrics, warnings } = compressed(model, { maxEdges: 3, keepSupport: false, rows });
     expect(probabilities(small, [{ A: "x" }, { A: "y", B: "v" }])).toEqual([0, expect.closeTo(0.55, 12)]);
     expect(metrics).toMatchObject({ scoredRows: 3, impossibleRows: 1, logLikelihood: null });
     expect(warnings).toEqual([expect.stringMatching(/probability 0 to 1 row/), expect.stringMatching(/1 of the 3/)]);
@@ -201,7 +201,7 @@ describe("over HTTP", () => {
   afterAll(() => server.stop());
 
   it("adds a smaller version, whose folds are smaller too and still hold the false-alarm rate", async () => {
-    const { result } = await run("people", { dataset: "people", fraction: 0.5, saveAs: "small" });
+    const { result } = await run("people", { dataset: "people", share: 0.5, saveAs: "small" });
     expect(result).toMatchObject({ model: "small@1", metrics: { scoredOn: "rows", scoredRows: 1600 } });
     expect(result.metrics.logLikelihoodBefore - result.metrics.logLikelihood).toBeLessThan(0.2);
     const version = (await server.get("/v1/models/small")).body;
@@ -246,12 +246,14 @@ describe("over HTTP", () => {
   it("refuses a request with no goal, two goals or two inputs, and fails on one that cannot be met", async () => {
     const send = (body) => server.post("/v1/models/people/compress", { saveAs: "never", ...body });
     expect(await send({})).toMatchObject(problem(422, "invalid-request", /exactly one of/));
-    expect(await send({ edges: 5, maxLoss: 1 })).toMatchObject(problem(422, "invalid-request", /exactly one of/));
-    expect(await send({ edges: 5, rows: [], dataset: "people" })).toMatchObject(
+    expect(await send({ maxEdges: 5, maxLoss: 1 })).toMatchObject(problem(422, "invalid-request", /exactly one of/));
+    expect(await send({ maxEdges: 5, rows: [], dataset: "people" })).toMatchObject(
       problem(422, "invalid-request", /not both/),
     );
-    expect(JSON.stringify((await run("people", { edges: 1, saveAs: "never" })).error)).toMatch(/cannot go below \d+/);
-    const unreadable = await run("people", { edges: 500, rows: [{ group: "q" }], saveAs: "never" });
+    expect(JSON.stringify((await run("people", { maxEdges: 1, saveAs: "never" })).error)).toMatch(
+      /cannot go below \d+/,
+    );
+    const unreadable = await run("people", { maxEdges: 500, rows: [{ group: "q" }], saveAs: "never" });
     expect(JSON.stringify(unreadable.error)).toMatch(/no row to prune by/);
     expect((await server.get("/v1/models/never")).status).toBe(404);
   });

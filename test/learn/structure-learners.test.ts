@@ -186,8 +186,8 @@ describe("learn-spn", () => {
   it.each([
     { significance: 1e-4 },
     { significance: 1e-4, clustering: "k-means" },
-    { threshold: 0.3 },
-    { split: "rdc", threshold: 0.3, clustering: "k-means", clusters: 3 },
+    { correlationThreshold: 0.3 },
+    { split: "rdc", correlationThreshold: 0.3, clustering: "k-means", clusters: 3 },
   ])("separates independent blocks exactly, and keeps the ties within them: %j", async (options) => {
     const model = await learn("learn-spn", blocks, options);
     for (const pair of ["ax", "ay", "bx", "by"]) expect(dependence(model, ...pair)).toBeLessThan(1e-12);
@@ -231,7 +231,9 @@ describe("learn-spn", () => {
   });
 
   it("refuses the other split's setting", async () => {
-    await expect(learn("learn-spn", blocks, { split: "rdc", significance: 0.1 })).rejects.toThrow(/takes "threshold"/);
+    await expect(learn("learn-spn", blocks, { split: "rdc", significance: 0.1 })).rejects.toThrow(
+      /takes "correlationThreshold"/,
+    );
   });
 });
 

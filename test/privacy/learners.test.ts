@@ -59,7 +59,7 @@ describe.each([
 
   test("a tree finds a chain, which independent columns miss", async () => {
     expect(await divergence("dp-tree", chain)).toBeLessThan(0.01);
-    expect(await divergence("dp-tree", chain, { edges: 0 })).toBeGreaterThan(1.5);
+    expect(await divergence("dp-tree", chain, { maxEdges: 0 })).toBeGreaterThan(1.5);
   });
 
   test("clusters find hidden groups, which a tree misses", async () => {
@@ -80,10 +80,10 @@ test("dp-spn's options shape its circuit", async () => {
     const count = (kind, arity) => kinds.filter((own, i) => own === kind && arities[i] === arity).length;
     return { sums: count(3, 2), wholeProducts: count(1, 8), steps: privacy.spend.map(({ step }) => step) };
   };
-  expect(await shape({ steps: 1 })).toEqual({ sums: 0, wholeProducts: 1, steps: ["row count", "survey", "leaves"] });
-  expect(await shape({ steps: 3, splitFailure: 1 })).toMatchObject({ sums: 3, wholeProducts: 4 });
-  expect(await shape({ steps: 3, splitFailure: 0 })).toMatchObject({ sums: 5, wholeProducts: 0 });
-  expect(await shape({ steps: 5, minRows: 6000 })).toMatchObject({ sums: 1 });
+  expect(await shape({ depth: 1 })).toEqual({ sums: 0, wholeProducts: 1, steps: ["row count", "survey", "leaves"] });
+  expect(await shape({ depth: 3, splitFailure: 1 })).toMatchObject({ sums: 3, wholeProducts: 4 });
+  expect(await shape({ depth: 3, splitFailure: 0 })).toMatchObject({ sums: 5, wholeProducts: 0 });
+  expect(await shape({ depth: 5, minRows: 6000 })).toMatchObject({ sums: 1 });
 });
 
 describe.each(names)("%s on mixed columns", (name) => {

@@ -50,13 +50,13 @@ async function recovery(bench: Bench): Promise<Figure[]> {
   );
   const fitted = (options: object) => score(bench, test, { dataset, learner: LEARNER, options });
   const oneLeaf = { minRows: 1e9 };
-  const normal = await fitted({ leaves: "normal", ...oneLeaf });
+  const normal = await fitted({ numberLeaves: "gaussian", ...oneLeaf });
   const figures: Figure[] = [];
   for (const [name, options] of [
     ["McCulloch", oneLeaf],
     ["Descent", { method: "cfd" }],
   ] as const) {
-    const { model, logLikelihood } = await fitted({ leaves: "stable", ...options });
+    const { model, logLikelihood } = await fitted({ numberLeaves: "stable", ...options });
     const { nodes } = JSON.parse(Buffer.from(await client.exportModel(model, "circuit-json")).toString());
     const gain = logLikelihood - normal.logLikelihood;
     figures.push(
@@ -81,7 +81,7 @@ const synthetic: Benchmark = {
       for (const [method, atLeast] of Object.entries(bars)) {
         const measured = await medianScore(bench, simulation, 800, {
           learner: LEARNER,
-          options: { method, leaves: "normal" },
+          options: { method, numberLeaves: "gaussian" },
         });
         figures.push({ name: `${name}: ${method}`, measured, digits: 3, target: { atLeast }, beside: { auto } });
       }
@@ -129,7 +129,7 @@ const uci: Benchmark = {
       }));
       const [dataset, validation, test] = await Promise.all(files.map((file) => bench.upload(file)));
       const request = { dataset, validation, columns: columnsOf(files.map((file) => bench.data.sheet(file))) };
-      const own = await score(bench, test, { ...request, learner: LEARNER, options: { leaves: "normal" } });
+      const own = await score(bench, test, { ...request, learner: LEARNER, options: { numberLeaves: "gaussian" } });
       const usual = (await score(bench, test, { ...request, learner: LEARNER })).logLikelihood;
       const auto = (await score(bench, test, request)).logLikelihood;
       const { paper, independent } = PUBLISHED[set];

@@ -66,7 +66,7 @@ const ablation: Benchmark = {
   summary: "What an autoencoding circuit loses on whole rows of plants, without gradients through its sampling",
   async run(bench) {
     const errorWith = async (estimator: Estimator) =>
-      (await trialOn(bench, "plants", { estimator })).errorOf({ rates: [0], keepObserved: false });
+      (await trialOn(bench, "plants", { gradientEstimator: estimator })).errorOf({ rates: [0], keepObserved: false });
     const [simple, none] = [await errorWith("simple"), await errorWith("none")];
     const beside = { "Error with": simple, "Error without": none };
     return [

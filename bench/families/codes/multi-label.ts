@@ -71,7 +71,7 @@ async function measure(bench: Bench, pipelines: Record<string, object>): Promise
         const request = {
           dataset,
           learner: "multi-label",
-          options: { labels, ...own },
+          options: { targets: labels, ...own },
           seed: SEED,
           timeLimitSeconds: 600,
         };

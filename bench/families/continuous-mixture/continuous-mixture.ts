@@ -80,9 +80,9 @@ const points: Benchmark = {
         target: asGoodAs(512),
       },
     ];
-    for (const plain of ["equal-weights", "learned-weights", "em"]) {
-      const rival = await train(bench, set, { plain, points: 128, epochs: 20 });
-      figures.push({ name: `128 free components, ${plain}`, measured: await testLoss(bench, set, rival.model) });
+    for (const baseline of ["equal-weights", "learned-weights", "em"]) {
+      const rival = await train(bench, set, { baseline, points: 128, epochs: 20 });
+      figures.push({ name: `128 free components, ${baseline}`, measured: await testLoss(bench, set, rival.model) });
     }
     return figures.map((figure) => ({ ...figure, digits: 3 }));
   },

@@ -108,7 +108,7 @@ const latents: Benchmark = {
       { embeddingDim: 2 },
       { embeddingDim: 4 },
       { embeddingDim: 8 },
-      { embeddingDim: 16, labelCoding: "bits" },
+      { embeddingDim: 16, targetCoding: "bits" },
     ]) {
       const { accuracy, loss } = await trial({ lambda: 0.2, ...options });
       figures.push({

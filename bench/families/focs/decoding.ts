@@ -8,7 +8,7 @@ const TRAINING_WORDS = 2 ** 14;
 const TEST_WORDS = 2000;
 /** The solver takes far longer than the circuit, so it decodes only the first few. */
 const SOLVED_WORDS = 40;
-const OPTIONS = { hiddenUnits: 8, maxContexts: 2, restarts: 6 };
+const OPTIONS = { hiddenLayers: [8], maxContexts: 2, restarts: 6 };
 
 interface Decoded {
   readonly row: Record<string, string>;

@@ -109,7 +109,7 @@ function gapOf(
 
 function product(model: CircuitModel, options: MultiplyOptions): Result {
   const made = multiply(model, options, context).finish();
-  return { model: opened(made.model), logConstant: made.metrics.logConstant as number };
+  return { model: opened(made.model), logConstant: made.metrics.logPartitionFunction as number };
 }
 
 /** Each operand has some of the columns, in its own order and with its own order of categories. */

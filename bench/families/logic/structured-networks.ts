@@ -88,9 +88,9 @@ const queries: Benchmark = {
     const figures: Figure[] = [];
     for (const operation of ["marginal", "mpe"]) {
       const runs = [];
-      for (const inference of [undefined, "jointree"]) {
-        await client.operate(model, operation, { dataset: warm.dataset, inference });
-        const { value, cpuSeconds } = await bench.timed(() => client.operate(model, operation, { dataset, inference }));
+      for (const engine of [undefined, "jointree"]) {
+        await client.operate(model, operation, { dataset: warm.dataset, engine });
+        const { value, cpuSeconds } = await bench.timed(() => client.operate(model, operation, { dataset, engine }));
         runs.push({ cpuSeconds, results: await client.resultsOf<{ logProbability: number }>(value) });
       }
       const [circuit, jointree] = runs;

@@ -77,7 +77,7 @@ function variationalError(last?: number): number {
     const posterior = variationalPosterior(
       gaussianChain(10),
       known,
-      { draws: 64, steps: 300 },
+      { samples: 64, steps: 300 },
       new Random(SEED, run),
       () => {},
     );
@@ -139,7 +139,7 @@ export const outputEngines: Benchmark = {
       { name: "The same, given its last output", measured: variationalError(12), digits: 3, target: { atMost: 0.05 } },
       {
         name: "Inference network's speed over 100 particles, refreshed twice",
-        measured: await speedOver({ particles: 100, rounds: 2 }),
+        measured: await speedOver({ particles: 100, iterations: 2 }),
         digits: 1,
         target: { atLeast: 10 },
         beside: { Paper: 2.11 / 0.04 },

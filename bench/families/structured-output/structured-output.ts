@@ -93,7 +93,7 @@ const maxMarginals: Benchmark = {
   name: "stripes-max-marginals",
   summary: "How near the inference network's max-marginals are to those of max-product on a grid",
   async run(bench) {
-    const options = { graph: "chain", epochs: 3, inference: ["marginals", "maxMarginals"] };
+    const options = { graph: "chain", epochs: 3, inference: ["marginals", "max-marginals"] };
     const { model, test } = await pixelModel(bench, "stripes1x10", options);
     const { table } = test(PROFILED.rows);
     const profiles = model.predict(table).map((prediction) =>
@@ -114,7 +114,7 @@ const maxMarginals: Benchmark = {
       return mean(distances);
     }
     const beside = { "Marginals in their place": distanceOf("marginals") };
-    return [{ name: "Mean total variation", measured: distanceOf("maxMarginals"), digits: 3, beside }];
+    return [{ name: "Mean total variation", measured: distanceOf("max-marginals"), digits: 3, beside }];
   },
 };
 

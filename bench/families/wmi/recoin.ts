@@ -57,7 +57,7 @@ function figuresOf({ name, graph, style, bar }: (typeof suites)[number], suite: 
       target: { atMost: Math.min(bar, +(none.error / 2).toFixed(4)) },
       beside: {
         Uncompensated: none.error,
-        Literals: trial({ update: "literals" }).error,
+        Literals: trial({ method: "literals" }).error,
         "All edges": trial({ deleteEdges: "all" }).error,
         Rejection: mean(drawn.map((histograms, i) => iae(truths[i], histograms))),
       },
@@ -67,7 +67,7 @@ function figuresOf({ name, graph, style, bar }: (typeof suites)[number], suite: 
       measured: eight.error,
       digits: 4,
       target: { atMost: +two.error.toFixed(4) },
-      beside: { Literals: trial({ thresholds: 8, update: "literals" }).error },
+      beside: { Literals: trial({ thresholds: 8, method: "literals" }).error },
     },
     {
       name: `${name}, ${converged} of ${PROBLEMS} converged: most CPU-seconds`,

@@ -24,11 +24,11 @@ const TRAININGS = {
     options: { compile: false },
   },
   linear: { learner: "linear", target: "body_mass_g" },
-  contexts: { learner: "focs", target: "sex", options: { hiddenUnits: 2, restarts: 1, epochs: 20 } },
+  contexts: { learner: "focs", target: "sex", options: { hiddenLayers: [2], restarts: 1, epochs: 20 } },
   decoder: {
     learner: "focs",
     exclude: ["culmen_length_mm", "culmen_depth_mm", "flipper_length_mm", "body_mass_g"],
-    options: { targets: ["sex"], hiddenUnits: 2, restarts: 1, epochs: 20 },
+    options: { targets: ["sex"], hiddenLayers: [2], restarts: 1, epochs: 20 },
   },
   gates: { learner: "regression-circuit", target: "body_mass_g", options: { splits: 2, thresholds: 2 } },
 };

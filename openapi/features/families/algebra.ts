@@ -32,7 +32,7 @@ const multiply = defineOperation({
   }),
   output: "model",
   result: Type.Object({
-    logConstant: Type.Number({
+    logPartitionFunction: Type.Number({
       description:
         "The log of what the product added up to. With rules alone, of the probability that a row keeps them.",
     }),

@@ -16,7 +16,7 @@ const rate = (description: string) => Type.Optional(Type.Number({ exclusiveMinim
 const weight = Type.Optional(Type.Number({ minimum: 0, maximum: 1e6 }));
 
 export const learnerOptions = {
-  variant: Type.Optional(
+  method: Type.Optional(
     Type.Enum(["apc", "circuit-decoder", "spae", "act", "cat"], {
       description:
         "By default `apc`: a Gaussian code and a network. In `circuit-decoder` the circuit decodes that code, and in " +
@@ -40,7 +40,7 @@ export const learnerOptions = {
     }),
   ),
   channels: count(1, 256, "Of those convolutions, at the image's own size. By default 8, or fewer on a large image."),
-  estimator: Type.Optional(
+  gradientEstimator: Type.Optional(
     Type.Enum(["simple", "gumbel-softmax", "none"], {
       description: "How gradients pass through the drawing of a code. By default `simple`.",
     }),
@@ -131,7 +131,7 @@ const novelty = defineOperation({
     pValue: Type.Optional(
       Type.Number({ description: "The share of validation rows, and this one, whose codes are no likelier." }),
     ),
-    isNovel: Type.Boolean(),
+    outlier: Type.Boolean(),
   }),
   remarks: { threshold: Type.Optional(Type.Number()) },
   example: { rows: [{ species: "Gentoo", body_mass_g: 5200 }] },

@@ -34,7 +34,7 @@ const moments = defineOperation({
   needs: "circuit",
   input: "none",
   options: Type.Object({
-    orders: Type.Array(ByName(Type.Integer({ minimum: 0 })), {
+    powers: Type.Array(ByName(Type.Integer({ minimum: 0 })), {
       minItems: 1,
       maxItems: 100_000,
       description: "For each moment, the power of each column, by name. They add up to at most 12.",
@@ -49,7 +49,7 @@ const moments = defineOperation({
     value: Type.Optional(Type.Number()),
     reason: Type.Optional(Type.String()),
   }),
-  example: { orders: [{ body_mass_g: 2 }, { body_mass_g: 1, flipper_length_mm: 1 }], central: true },
+  example: { powers: [{ body_mass_g: 2 }, { body_mass_g: 1, flipper_length_mm: 1 }], central: true },
   load: async () => (await import("../../../src/families/characteristic/moments.js")).moments,
 });
 
@@ -64,14 +64,14 @@ const characteristicCircuit = defineLearner({
           "between characteristic functions. `both` descends from the learned structure.",
       }),
     ),
-    leaves: Type.Optional(
-      Type.Enum(["auto", "normal", "stable", "empirical"], {
-        description: "The family for numbers. `auto`, the default, picks normal or stable for each leaf.",
+    numberLeaves: Type.Optional(
+      Type.Enum(["auto", "gaussian", "stable", "empirical"], {
+        description: "The family for numbers. `auto`, the default, picks Gaussian or stable for each leaf.",
       }),
     ),
     columnLeaves: Type.Optional(
-      ByName(Type.Enum(["auto", "normal", "stable", "empirical", "poisson", "geometric"]), {
-        description: "The family for single columns, in place of `leaves`.",
+      ByName(Type.Enum(["auto", "gaussian", "stable", "empirical", "poisson", "geometric"]), {
+        description: "The family for single columns, in place of `numberLeaves`.",
       }),
     ),
     ...slicingOptions,

@@ -64,7 +64,7 @@ const learner = defineLearner({
         description: "With a `target`: 0 fits whole rows, and 1 only the target given the rest. By default 0.2.",
       }),
     ),
-    labelCoding: Type.Optional(
+    targetCoding: Type.Optional(
       Type.Enum(["categorical", "bits"], {
         default: "categorical",
         description: "The decoder gives a logit for each class of the `target`, or for each bit of its number.",
@@ -78,7 +78,7 @@ const learner = defineLearner({
         description: "The share of each weight that a step removes, over its rate. By default 0.1.",
       }),
     ),
-    plain: Type.Optional(
+    baseline: Type.Optional(
       Type.Enum(["equal-weights", "learned-weights", "em"], {
         description: "For comparison: `points` free components with no decoder, fitted by Adam or by EM.",
       }),

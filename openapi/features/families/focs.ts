@@ -34,7 +34,13 @@ const learner = defineLearner({
       }),
     ),
     maxContexts: count(1, 1024, "The most contexts, or leaves. Validation rows may settle on fewer. By default 16."),
-    hiddenUnits: count(1, 1024, "By default 16."),
+    hiddenLayers: Type.Optional(
+      Type.Array(Type.Integer({ minimum: 1, maximum: 1024 }), {
+        minItems: 1,
+        maxItems: 1,
+        description: "The width of the one hidden layer. By default [16].",
+      }),
+    ),
     activation: Type.Optional(
       Type.Enum(["relu", "step"], { description: "By default `relu`. Only steps can be compiled." }),
     ),

@@ -27,7 +27,7 @@ const learner = defineLearner({
           "orders, over random orders, or over subgraphs.",
       }),
     ),
-    maxNodes: count(1, 1000, "The most nodes in a graph. By default, as many as the largest training graph has."),
+    maxGraphNodes: count(1, 1000, "The most nodes in a graph. By default, as many as the largest training graph has."),
     traversal: Type.Optional(
       Type.Enum(["depth-first", "breadth-first"], {
         description: "For `sort`: the walk that fills the slots. By default `breadth-first`.",

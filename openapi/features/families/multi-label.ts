@@ -18,7 +18,7 @@ const learner = defineLearner({
   name: "multi-label",
   summary: "Predicts a set of labels by linear models, with a circuit's code in place of the labels or the features.",
   options: Type.Object({
-    labels: Type.Array(Type.String(), {
+    targets: Type.Array(Type.String(), {
       minItems: 1,
       uniqueItems: true,
       description: "Columns of 0 and 1, or of two categories. All the others are features.",
@@ -66,7 +66,7 @@ const predict = defineOperation({
     exact: Type.Optional(Type.Literal(false, { description: "Set when gaps in the features had to be filled." })),
   }),
   example: { rows: [{ species: "Gentoo", body_mass_g: 5600 }] },
-  exampleTraining: { dataset: "penguins", learner: "multi-label", options: { labels: ["sex"], pipeline: "baseline" } },
+  exampleTraining: { dataset: "penguins", learner: "multi-label", options: { targets: ["sex"], pipeline: "baseline" } },
   load: async () => (await loadQueries()).predict,
 });
 

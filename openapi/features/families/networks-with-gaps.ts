@@ -21,7 +21,7 @@ const learner = defineLearner({
         description: "The states of each variable in the graph that the dataset has no column for.",
       }),
     ),
-    weight: Type.Optional(Type.String({ description: "A column that says how many rows each row stands for." })),
+    weightColumn: Type.Optional(Type.String({ description: "A column that says how many rows each row stands for." })),
     assumption: Type.Optional(
       Type.Enum(["mcar", "mar", "mnar"], {
         description: "Why cells are missing. By default the class of `missingness`, or else mar.",

@@ -18,7 +18,7 @@ const learner = defineLearner({
       "A mixture with this many components gains more only where the fit is far off.",
       32,
     ),
-    significance: Type.Optional(
+    minZScore: Type.Optional(
       Type.Number({
         minimum: 0,
         maximum: 10,

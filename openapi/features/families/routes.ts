@@ -74,7 +74,7 @@ const learner = defineLearner({
 });
 
 const Names = Type.Array(Type.String());
-const pieces = Type.Optional(
+const tripPieces = Type.Optional(
   Type.Integer({
     description: "Set when trips were scored as so many valid pieces, each independent given the class.",
   }),
@@ -90,7 +90,7 @@ const withRoute = {
   },
   result: {
     route: Type.Optional(Type.Object({ edges: Names, nodes: Names }, { description: "A simple path, in order." })),
-    pieces,
+    tripPieces,
   },
 };
 
@@ -130,13 +130,13 @@ const variants: Variant[] = [
   variant(
     "marginal",
     `${KEYS}.`,
-    { result: { pieces }, others: ["credible"] },
+    { result: { tripPieces }, others: ["credible"] },
     async () => (await loadProbability()).marginal,
   ),
   variant(
     "conditional",
     `${KEYS}. With no \`targets\` and no \`event\`, it gives the use of each road.`,
-    { options: { baseline }, result: { use, pieces }, others: ["credible", "leaveOneOut", "bins"] },
+    { options: { baseline }, result: { use, tripPieces }, others: ["credible", "leaveOneOut", "bins"] },
     async () => (await import("../../../src/families/routes/query/conditional.js")).conditional,
   ),
   variant("mpe", `${KEYS}. It gives the most likely route.`, withRoute, async () => (await loadComplete()).mpe),

@@ -42,7 +42,7 @@ const sharedOptions = {
   pseudocount: Type.Optional(
     Type.Number({ minimum: 0, maximum: 1e6, default: 1, description: "Added to each count." }),
   ),
-  searchVtrees: Type.Optional(
+  minimise: Type.Optional(
     Type.Boolean({ default: true, description: "Whether to rearrange each cluster's columns for a smaller diagram." }),
   ),
   brokenRows: BrokenRows,
@@ -83,7 +83,7 @@ const naiveBayes = defineLearner({
   name: "structured-naive-bayes",
   summary: "Naive Bayes in which the label, or a feature, is a group of columns with rules.",
   options: Type.Object({
-    label: Type.Optional(
+    targetGroup: Type.Optional(
       Type.Object(
         { columns: Columns, rules: Type.Optional(Rules) },
         { ...closed, description: "In place of `target`." },
@@ -95,7 +95,8 @@ const naiveBayes = defineLearner({
     contexts: contexts("`separate` for a label of one column, and else `learned`"),
     ...sharedOptions,
   }),
-  replan: ({ label, groups = [] }, plan, columns) => keeping(label ? [label, ...groups] : groups, plan, columns),
+  replan: ({ targetGroup, groups = [] }, plan, columns) =>
+    keeping(targetGroup ? [targetGroup, ...groups] : groups, plan, columns),
   check: async (options, plan) => (await loadNaiveBayes()).checkNaiveBayes(options, plan),
   load: async () => (await loadNaiveBayes()).structuredNaiveBayes,
 });
@@ -104,10 +105,12 @@ const byJointree = (["marginal", "conditional", "mpe", "impute", "sample", "eval
   (operation): Variant => ({
     operation,
     needs: "clusters",
-    description: "A structured network answers by a sparse jointree if it is not compiled, or if `inference` says so.",
-    when: ({ inference }) => inference === "jointree",
+    description: "A structured network answers by a sparse jointree if it is not compiled, or if `engine` says so.",
+    when: ({ engine }) => engine === "jointree",
     result: operation === "mpe" ? undefined : { exact: Type.Optional(Exact) },
-    options: { inference: Type.Optional(Type.Enum(["jointree"], { description: "For a structured network." })) },
+    options: {
+      engine: Type.Optional(Type.Enum(["jointree"], { description: "`jointree` is for a structured network." })),
+    },
     load: async () => (await import("../../../src/query/reasoned.js"))[operation],
   }),
 );

@@ -9,14 +9,14 @@ const EngineOptions = {
   engine: Type.Optional(
     Type.Enum(ENGINES, {
       description:
-        "For a `structured-output` model. By default `grid`, unless an output has two parents. " +
+        "A `structured-output` model has `grid` by default, unless an output has two parents. " +
         "`rin` is one pass of the inference network, and takes no values of outputs.",
     }),
   ),
   gridPoints: count(16, 2048, "For each output, with the engine `grid`. By default 256."),
   particles: count(10, 10_000, "For each output, with the engine `particles`. By default 400."),
-  rounds: count(0, 100, "How many times particles are refreshed. By default 2, or 0 where the first are exact draws."),
-  draws: count(4, 4096, "In each step of the engine `variational`. By default 64."),
+  iterations: count(0, 100, "How many times particles are refreshed. By default 2, or 0 where the first are exact draws."),
+  samples: count(4, 4096, "In each step of the engine `variational`. By default 64."),
   steps: count(1, 10_000, "Of the engine `variational`. By default 300."),
 };
 

@@ -57,7 +57,7 @@ const learner = defineLearner({
       Type.Array(Type.Integer({ minimum: 1, maximum: 4096 }), { maxItems: 8, description: "By default 64 and 64." }),
     ),
     inference: Type.Optional(
-      Type.Array(Type.Enum(["marginals", "maxMarginals"]), {
+      Type.Array(Type.Enum(["marginals", "max-marginals"]), {
         uniqueItems: true,
         description: "What to train a recurrent inference network for. By default `marginals`.",
       }),

@@ -10,7 +10,7 @@ declare module "../../define.js" {
   }
 }
 
-const { variant, embeddingDim, ...studentOptions } = learnerOptions;
+const { method, embeddingDim, ...studentOptions } = learnerOptions;
 const { hiddenLayers, channels, lossWeights } = learnerOptions;
 const { reconstruction, kl } = lossWeights.properties;
 const loadKind = () => import("../../../src/families/autoencoder/vae/kind.js");

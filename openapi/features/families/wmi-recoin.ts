@@ -23,7 +23,7 @@ const options = Type.Partial(
       maximum: MOST_THRESHOLDS,
       description: "Cuts in the range of each copied real. By default 4.",
     }),
-    update: Type.Enum([...UPDATES], { description: "By default `cells`. `literals` is the paper's, and less steady." }),
+    method: Type.Enum([...UPDATES], { description: "By default `cells`. `literals` is the paper's, and less steady." }),
     damping: Type.Number({
       minimum: 0,
       exclusiveMaximum: 1,

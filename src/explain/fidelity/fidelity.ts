@@ -24,7 +24,7 @@ export interface FidelityOptions extends ReadingOptions {
 export interface Fidelity extends Marginals {
   rows: number;
   failedRows: number;
-  comparedRows: number;
+  sampledRows: number;
   syntheticRows: number;
   discriminatorAuroc?: number;
   copies?: Copies;
@@ -97,7 +97,7 @@ export function fidelity(model: CircuitModel, options: FidelityOptions, context:
       const sides = sidesOf(real, stackRows(columns, drawn), context);
       return {
         ...reservoir.counts,
-        comparedRows: real.rows,
+        sampledRows: real.rows,
         syntheticRows: count,
         ...marginalErrors(sides, stream(1), context),
         discriminatorAuroc: discriminatorAuroc(sides, stream(2), context),

@@ -29,7 +29,7 @@ export interface SharpnessRequest extends ReadingOptions, CurvatureOptions {
   logitPenalty?: boolean;
   validationLogLikelihood?: number;
   landscape?: LandscapeOptions;
-  sampleRows?: number;
+  sampledRows?: number;
   seed?: number;
 }
 
@@ -104,7 +104,7 @@ export function sharpness(
   checkCurvature(source, options);
   const read = readerFor(model, options);
   const needsSample = options.hessian || options.eigenvalues || options.logitPenalty || options.landscape;
-  const mostSampled = Math.min(options.sampleRows ?? SAMPLE.rows, Math.ceil(SAMPLE.mostCells / columns.length));
+  const mostSampled = Math.min(options.sampledRows ?? SAMPLE.rows, Math.ceil(SAMPLE.mostCells / columns.length));
   // Impossible rows are kept out of the sample as unreadable ones are. Only the latter deserve its warning.
   const sample = new Reservoir(needsSample ? mostSampled : 0, new Random(context.seed), { ...context, warn() {} });
   const byLayer = new Float64Array(source.layers);

@@ -9,8 +9,8 @@ const turns = {
   "right-to-left": (_: number, x: number) => -x,
   "top-to-bottom": (y: number) => y,
   "bottom-to-top": (y: number) => -y,
-  "border-to-center": (y: number, x: number) => -Math.max(Math.abs(y), Math.abs(x)),
-  "center-to-border": (y: number, x: number) => Math.max(Math.abs(y), Math.abs(x)),
+  "border-to-centre": (y: number, x: number) => -Math.max(Math.abs(y), Math.abs(x)),
+  "centre-to-border": (y: number, x: number) => Math.max(Math.abs(y), Math.abs(x)),
   "horizontal-band": (y: number) => Math.abs(y),
   "vertical-band": (_: number, x: number) => Math.abs(x),
 };

@@ -153,7 +153,7 @@ export function multiply(model: CircuitModel, options: MultiplyOptions, context:
     return {
       model: storeCircuit(circuit, [...leftOut]),
       metrics: {
-        logConstant: models.reduce((log, { logTotal }) => log + logTotal, product.logConstant),
+        logPartitionFunction: models.reduce((log, { logTotal }) => log + logTotal, product.logConstant),
         rebuilt,
         edges: edgeCount(circuit),
         nodes: unitCount(circuit),

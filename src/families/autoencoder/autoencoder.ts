@@ -11,7 +11,7 @@ import { type Encoder, firstParameters } from "./encoder/encoder.js";
 import { outputsOf } from "./readings.js";
 
 /** The method itself, then the variants of Appendix D. */
-export const VARIANTS = {
+export const METHODS = {
   apc: { code: "gaussian", decoder: "network" },
   "circuit-decoder": { code: "gaussian", decoder: "circuit" },
   spae: { code: "act", decoder: "circuit" },
@@ -19,10 +19,10 @@ export const VARIANTS = {
   cat: { code: "cat", decoder: "network" },
 } as const;
 
-export type Variant = keyof typeof VARIANTS;
+export type Method = keyof typeof METHODS;
 
 export interface Autoencoder {
-  readonly variant: Variant;
+  readonly method: Method;
   readonly encoder: Encoder;
   /** Absent where the circuit decodes. It gives logits, except for Gaussian columns. */
   readonly decoder?: NetworkShape;
@@ -38,28 +38,28 @@ export function aritiesOf({ graph, widths }: Encoder): number[] {
 }
 
 /** A network reads a CAT code as a one-hot vector over the children of each layer of sums. */
-export function decoderInputsOf(variant: Variant, encoder: Encoder): number {
-  const { code } = VARIANTS[variant];
+export function decoderInputsOf(method: Method, encoder: Encoder): number {
+  const { code } = METHODS[method];
   return code === "gaussian" ? encoder.codeLength : sum(code === "act" ? encoder.widths : aritiesOf(encoder));
 }
 
 /** `prototypes` are a few random rows, or none. */
 export function randomAutoencoder(
-  variant: Variant,
+  method: Method,
   encoder: Encoder,
   decoderFor: (inputs: number, outputs: number) => NetworkShape,
   prototypes: Table,
   random: Random,
 ): Autoencoder {
-  const inputs = decoderInputsOf(variant, encoder);
-  const decoder = VARIANTS[variant].decoder === "network" ? decoderFor(inputs, encoder.outputs) : undefined;
-  const statistics = firstStatistics(variant === "act" ? inputs : 0);
+  const inputs = decoderInputsOf(method, encoder);
+  const decoder = METHODS[method].decoder === "network" ? decoderFor(inputs, encoder.outputs) : undefined;
+  const statistics = firstStatistics(method === "act" ? inputs : 0);
   const parameters = concatenate([
     firstParameters(encoder, prototypes, random),
     new Float64Array(statistics.length),
     decoder ? randomNetwork(decoder, random).parameters : [],
   ]);
-  return { variant, encoder, decoder, parameters, statistics };
+  return { method, encoder, decoder, parameters, statistics };
 }
 
 export function runDecoder(

@@ -6,7 +6,7 @@ import { concatenate, sum } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 import { maxNetworkOf } from "../../query/codes/choose-coder.js";
 import { CircuitCoder, OFF_TREE } from "../../query/codes/circuit-coder.js";
-import { aritiesOf, VARIANTS } from "./autoencoder.js";
+import { aritiesOf, METHODS } from "./autoencoder.js";
 import type { Encoder } from "./encoder/encoder.js";
 import type { Inference } from "./inference.js";
 import type { AutoencoderModel } from "./kind.js";
@@ -70,11 +70,11 @@ function oneHot(encoder: Encoder, code: Float64Array): RowResult<Float64Array> {
 
 export function coderOf(model: AutoencoderModel, options: CoderOptions, context: Context): Coder {
   const { inference } = model;
-  const { variant, encoder, decoder } = inference.model;
-  const { code: kind } = VARIANTS[variant];
+  const { method, encoder, decoder } = inference.model;
+  const { code: kind } = METHODS[method];
   if (kind === "gaussian") return gaussianCoder(inference, options, context);
   if (options.mode === "sample") {
-    throw new Fault("invalid-request", `The variant "${variant}" has one code for each row. Leave out \`mode\`.`);
+    throw new Fault("invalid-request", `The method "${method}" has one code for each row. Leave out \`mode\`.`);
   }
   const coder = new CircuitCoder(maxNetworkOf(model), kind, {}, context.checkCancelled);
   if (!decoder) return coder;

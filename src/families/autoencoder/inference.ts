@@ -83,8 +83,8 @@ export class Inference {
   /** The cells that each row of a decoder's inputs stands for, as `expectedCells` gives them. */
   decode(inputs: Float64Array): Float64Array {
     const { model } = this;
-    const { variant, encoder, decoder } = model;
-    const chunks = this.onInputs(inputs, decoderInputsOf(variant, encoder), (x, circuit, parameters) => {
+    const { method, encoder, decoder } = model;
+    const chunks = this.onInputs(inputs, decoderInputsOf(method, encoder), (x, circuit, parameters) => {
       const outputs = decoder
         ? squash(encoder, runDecoder(model, decoder, parameters, x, "evaluation"))
         : circuit.expectations(circuit.descend(onlyCode(circuit, x), "data", { estimator: "none" }));

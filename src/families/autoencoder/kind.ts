@@ -8,7 +8,7 @@ import type { CompilableModel } from "../../model/compile.js";
 import type { Learned } from "../../model/learner.js";
 import type { ModelKind, StoredModel } from "../../model/model.js";
 import { positionsOf } from "../../query/codes/positions.js";
-import { type Autoencoder, aritiesOf, VARIANTS } from "./autoencoder.js";
+import { type Autoencoder, aritiesOf, METHODS } from "./autoencoder.js";
 import { coderOf } from "./coder.js";
 import { toCircuit } from "./encoder/to-circuit.js";
 import { Inference } from "./inference.js";
@@ -21,8 +21,8 @@ export interface AutoencoderModel extends CircuitModel, CodingModel, CompilableM
 }
 
 /** For CAT and ACT codes, the stored circuit must have the nodes that the decoder was trained on. */
-function codeLengthOf({ variant, encoder }: Autoencoder, stored: StoredModel): number {
-  const { code } = VARIANTS[variant];
+function codeLengthOf({ method, encoder }: Autoencoder, stored: StoredModel): number {
+  const { code } = METHODS[method];
   if (code === "gaussian") return encoder.codeLength;
   const arities = aritiesOf(encoder);
   const expected = encoder.widths.reduce((all, width, i) => all + (code === "act" || arities[i] > 0 ? width : 0), 0);
@@ -49,10 +49,10 @@ export const autoencoderKind: ModelKind = {
     const hasDensity = model.encoder.codeLength > 0;
     return {
       capabilities: ["circuit", "coder", "autoencoder", ...(hasDensity ? ["code-density", "compile"] : [])],
-      properties: { ...properties, variant: model.variant },
+      properties: { ...properties, method: model.method },
       size: {
         ...size,
-        codeLength: codeLengthOf(model, stored),
+        embeddingDim: codeLengthOf(model, stored),
         decoderParameters: model.parameters.length - model.encoder.size,
       },
     };
@@ -74,7 +74,7 @@ export const autoencoderKind: ModelKind = {
         if (["fittable", "update"].includes(capability))
           return "Its circuit and its decoder were fitted together, so neither can change alone. Train a new model.";
         if (!["code-density", "compile"].includes(capability)) return undefined;
-        return `The variant "${model.variant}" has no distribution over codes. Train "apc" or "circuit-decoder".`;
+        return `The method "${model.method}" has no distribution over codes. Train "apc" or "circuit-decoder".`;
       },
     };
     return opened;

@@ -52,7 +52,7 @@ export function novelty(
   model: AutoencoderModel,
   options: NoveltyOptions,
   context: Context,
-): RowRun<{ logDensity: number; pValue?: number; isNovel: boolean }> {
+): RowRun<{ logDensity: number; pValue?: number; outlier: boolean }> {
   const { inference, references } = model;
   if (options.falseAlarmRate !== undefined && options.threshold !== undefined) {
     throw new Fault("invalid-request", "Give `falseAlarmRate` or `threshold`, not both.");
@@ -69,7 +69,7 @@ export function novelty(
     return Array.from(inference.logDensities(inference.encode(evidence).codes), (logDensity) => ({
       logDensity,
       ...(references.length > 0 && { pValue: pValueOf(logDensity) }),
-      isNovel: logDensity < threshold,
+      outlier: logDensity < threshold,
     }));
   });
   return { ...run, remarks: { threshold } };

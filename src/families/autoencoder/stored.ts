@@ -6,7 +6,7 @@ import type { Json, JsonObject, StoredModel } from "../../model/model.js";
 import { arrayOf } from "../../model/stored-arrays.js";
 import { endsOf, restoreNetwork, storeNetwork } from "../../neural/network.js";
 import { concatenate } from "../../numeric/arrays.js";
-import { type Autoencoder, decoderInputsOf, VARIANTS, type Variant } from "./autoencoder.js";
+import { type Autoencoder, decoderInputsOf, METHODS, type Method } from "./autoencoder.js";
 import { checkGraph } from "./encoder/check-graph.js";
 import { encoderOf } from "./encoder/encoder.js";
 import { toCircuit } from "./encoder/to-circuit.js";
@@ -22,14 +22,14 @@ export function storeAutoencoder(
   leftOut: readonly string[],
   meta: JsonObject,
 ): StoredModel {
-  const { variant, encoder, decoder, parameters, statistics } = model;
+  const { method, encoder, decoder, parameters, statistics } = model;
   const { codeLength, graph, readings } = encoder;
   const own = encoder.size + statistics.length;
   const part: StoredModel = {
     kind: PART,
     columns: [],
     leftOut: [],
-    meta: { variant, codeLength, leaves: graph.leaves, regions: graph.regions, readings },
+    meta: { method, codeLength, leaves: graph.leaves, regions: graph.regions, readings },
     arrays: { parameters: parameters.slice(0, own), statistics, references },
     parts: decoder ? { decoder: storeNetwork({ ...decoder, parameters: parameters.slice(own) }) } : {},
   };
@@ -57,30 +57,30 @@ export function restoreReadings(given: Json | undefined, columns: readonly Colum
 
 export function restoreAutoencoder({ columns, parts }: StoredModel): { model: Autoencoder; references: Float64Array } {
   const part = parts[PART];
-  const variant = (Object.keys(VARIANTS) as Variant[]).find((name) => name === part.meta.variant);
+  const method = (Object.keys(METHODS) as Method[]).find((name) => name === part.meta.method);
   const { codeLength, leaves, regions } = part.meta;
-  if (!variant) throw malformed("variant is unknown");
+  if (!method) throw malformed("method is unknown");
   if (
     typeof codeLength !== "number" ||
     !Number.isInteger(codeLength) ||
-    Math.sign(codeLength) !== Number(VARIANTS[variant].code === "gaussian")
+    Math.sign(codeLength) !== Number(METHODS[method].code === "gaussian")
   ) {
-    throw malformed("code length does not suit its variant");
+    throw malformed("code length does not suit its method");
   }
   const graph = checkGraph({ leaves, regions }, columns.length + codeLength);
   const encoder = encoderOf({ columns, codeLength, graph, readings: restoreReadings(part.meta.readings, columns) });
-  const inputs = decoderInputsOf(variant, encoder);
-  const statistics = arrayOf(part, "statistics", Float64Array, variant === "act" ? 2 * inputs : 0);
+  const inputs = decoderInputsOf(method, encoder);
+  const statistics = arrayOf(part, "statistics", Float64Array, method === "act" ? 2 * inputs : 0);
   const own = arrayOf(part, "parameters", Float64Array, encoder.size + statistics.length);
   const references = arrayOf(part, "references", Float64Array);
   const isSorted = references.every((log, i) => i === 0 || log >= references[i - 1]);
   const areFinite = [own, statistics, references].every((numbers) => numbers.every(Number.isFinite));
   if (!areFinite || !isSorted || statistics.subarray(inputs).some((variance) => variance < 0))
     throw malformed("numbers are out of range");
-  const decoder = VARIANTS[variant].decoder === "network" ? restoreNetwork(part.parts.decoder) : undefined;
+  const decoder = METHODS[method].decoder === "network" ? restoreNetwork(part.parts.decoder) : undefined;
   if (decoder && (endsOf(decoder).inputs !== inputs || endsOf(decoder).outputs !== encoder.outputs)) {
     throw malformed("decoder does not lead from its code to its columns");
   }
   const parameters = concatenate([own, decoder?.parameters ?? []]);
-  return { model: { variant, encoder, decoder, parameters, statistics }, references };
+  return { model: { method, encoder, decoder, parameters, statistics }, references };
 }

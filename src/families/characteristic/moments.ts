@@ -13,7 +13,7 @@ import { Expectation, ONE } from "./expectation.js";
 const MOST_TOTAL_ORDER = 12;
 
 export interface MomentsOptions extends GivenOptions {
-  orders: Record<string, number>[];
+  powers: Record<string, number>[];
   central?: boolean;
 }
 
@@ -67,12 +67,12 @@ function lacksMoment(expectation: Expectation, column: number, order: number): b
 
 /** The expectation of a product of powers of the columns, about 0 or about their means. */
 export function moments(model: CircuitModel, options: MomentsOptions): ListRun<Moment> {
-  const wanted = options.orders.map((orders) => byColumn(model, orders));
+  const wanted = options.powers.map((orders) => byColumn(model, orders));
   const excess = wanted.findIndex((orders) => sum([...orders.values()]) > MOST_TOTAL_ORDER);
   if (excess >= 0) {
     throw new Fault(
       "invalid-request",
-      `"orders"[${excess}] adds up to more than ${MOST_TOTAL_ORDER}. Lower its orders.`,
+      `"powers"[${excess}] adds up to more than ${MOST_TOTAL_ORDER}. Lower its powers.`,
     );
   }
   const circuit = conditioned(model, options, new Set(wanted.flatMap((orders) => [...orders.keys()])));
@@ -96,7 +96,7 @@ export function moments(model: CircuitModel, options: MomentsOptions): ListRun<M
         if (!Number.isFinite(value)) {
           throw new Fault(
             "invalid-request",
-            `The moment of "orders"[${index}] is too large for a double. Lower its orders.`,
+            `The moment of "powers"[${index}] is too large for a double. Lower its powers.`,
           );
         }
         yield [{ exists: true, value }];

@@ -22,7 +22,7 @@ export const continuousMixtureKind: ModelKind = {
     return {
       capabilities: [...capabilities, "coder", "continuous-mixture"],
       properties,
-      size: { ...size, points: points.length / decoder.latentSize, codeLength: decoder.latentSize },
+      size: { ...size, points: points.length / decoder.latentSize, embeddingDim: decoder.latentSize },
     };
   },
 

@@ -11,7 +11,7 @@ export const MOST_LABELS = 1000;
 /** All that turns a circuit over slots into a distribution over graphs. */
 export type Design = Alphabet & {
   readonly invariance: Invariance;
-  readonly maxNodes: number;
+  readonly maxGraphNodes: number;
   /** The nodes that the circuit sees at once: all of them, except under `kary`. */
   readonly slots: number;
   /** The circuit cannot tell apart the sizes that fill its slots. These are their shares, from `slots` nodes up. */

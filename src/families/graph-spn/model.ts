@@ -40,7 +40,7 @@ const ELSEWHERE =
 
 /** The rest of the circuit's mass lies on virtual nodes that have edges, or that come before real ones. */
 export function logTotalOf(circuit: CompiledCircuit, design: Design): number {
-  const everything = new Viewer({ ...design, invariance: "none", maxNodes: design.slots }).read(NO_GRAPH, true);
+  const everything = new Viewer({ ...design, invariance: "none", maxGraphNodes: design.slots }).read(NO_GRAPH, true);
   return "error" in everything ? Number.NaN : weigh(circuit, [everything], () => {})[0].logMass;
 }
 
@@ -65,7 +65,7 @@ function demand(holds: unknown, need: string): void {
 
 function checkDesign({ meta }: StoredModel): Design {
   const design = meta as Design;
-  const { invariance, traversal, maxNodes, slots, sizeShares, orders, nodeLabels, edgeLabels } = design;
+  const { invariance, traversal, maxGraphNodes, slots, sizeShares, orders, nodeLabels, edgeLabels } = design;
   const isCount = (count: number, most: number) => Number.isInteger(count) && count >= 1 && count <= most;
   const areLabels = (labels: readonly string[]) =>
     Array.isArray(labels) &&
@@ -73,12 +73,18 @@ function checkDesign({ meta }: StoredModel): Design {
     labels.every((label) => typeof label === "string" && label !== "") &&
     firstRepeat(labels) === undefined;
   demand(INVARIANCES.includes(invariance) && TRAVERSALS.includes(traversal), "a known invariance and traversal");
-  demand(isCount(maxNodes, limitsInForce.graphNodes), `1 to ${limitsInForce.graphNodes} nodes (the limit graphNodes)`);
-  demand(invariance === "kary" ? isCount(slots, maxNodes) : slots === maxNodes, "a slot for each node that it sees");
+  demand(
+    isCount(maxGraphNodes, limitsInForce.graphNodes),
+    `1 to ${limitsInForce.graphNodes} nodes (the limit graphNodes)`,
+  );
+  demand(
+    invariance === "kary" ? isCount(slots, maxGraphNodes) : slots === maxGraphNodes,
+    "a slot for each node that it sees",
+  );
   demand(isCount(orders, MOST_RANDOM_ORDERS), `1 to ${MOST_RANDOM_ORDERS} orders`);
   demand(areLabels(nodeLabels) && nodeLabels.length > 0, "distinct labels for nodes");
   demand(areLabels(edgeLabels) && !edgeLabels.includes(NO_EDGE), "distinct labels for edges");
-  const hasShares = Array.isArray(sizeShares) && sizeShares.length === maxNodes - slots + 1;
+  const hasShares = Array.isArray(sizeShares) && sizeShares.length === maxGraphNodes - slots + 1;
   demand(
     hasShares && sizeShares.every(Number.isFinite) && !flawInDistribution(Float64Array.from(sizeShares)),
     "a share for each size",
@@ -95,7 +101,7 @@ export function graphSpnKind(notation?: Notation): ModelKind {
       const { columns, parts } = stored;
       demand(columns.length === 1 && columns[0].type === "graph", "one column, of graphs");
       const design = checkDesign(stored);
-      const { invariance, maxNodes, slots, orders, traversal, nodeLabels, edgeLabels } = design;
+      const { invariance, maxGraphNodes, slots, orders, traversal, nodeLabels, edgeLabels } = design;
       const isOverCells = JSON.stringify(parts.circuit?.columns) === JSON.stringify(slotColumns(design, slots));
       demand(isOverCells, "a circuit over the cells of its encoding");
       const { properties, size } = circuitKind.inspect(parts.circuit);
@@ -108,7 +114,7 @@ export function graphSpnKind(notation?: Notation): ModelKind {
       const settings = { sort: { traversal }, rand: { orders }, kary: { k: slots }, exact: {}, none: {} }[invariance];
       return {
         capabilities: ["labelled-graphs"],
-        properties: { invariance, ...settings, maxNodes, nodeLabels, edgeLabels, notation: notation?.name },
+        properties: { invariance, ...settings, maxGraphNodes, nodeLabels, edgeLabels, notation: notation?.name },
         size,
       };
     },

@@ -59,7 +59,7 @@ export class Viewer {
   /** A fragment stands for all the graphs whose first nodes it describes. */
   read(graph: CodedGraph, isFragment = false): RowResult<Reading> {
     const { design } = this;
-    const sizes = isFragment ? range(Math.max(graph.size, 1), design.maxNodes + 1) : [graph.size];
+    const sizes = isFragment ? range(Math.max(graph.size, 1), design.maxGraphNodes + 1) : [graph.size];
     if (isAveraged(design)) return this.averaged(graph, sizes);
     const inOrder = (order: readonly number[]) =>
       sizes.map((size) => ({
@@ -121,7 +121,7 @@ export class Viewer {
       (count < orderCount(named, size, slots)
         ? someOrders(named, size, count, new Random(this.seed, named, size))
         : allOrders(named, size, slots));
-    if (this.known.size > this.design.maxNodes) this.known.clear();
+    if (this.known.size > this.design.maxGraphNodes) this.known.clear();
     this.known.set(key, orders);
     return orders;
   }

@@ -69,7 +69,7 @@ export function learnMultiLabel(
   context: Context,
 ): Learned {
   const { columns } = data.table;
-  const sides = new Sides(columns, labelsAmong(columns, options.labels, data.leftOut));
+  const sides = new Sides(columns, labelsAmong(columns, options.targets, data.leftOut));
   const { all, fitted, checked, final } = arrange(data, sides, new Random(context.seed));
   const [features, labels] = [sides.featuresOf(all), sides.labelsOf(all)];
   const isChecked = checked[1] > checked[0];

@@ -6,7 +6,7 @@ import { Fault } from "../../errors.js";
 import type { CircuitCodeKind } from "../../query/codes/positions.js";
 
 export interface MultiLabelOptions {
-  readonly labels: readonly string[];
+  readonly targets: readonly string[];
   readonly pipeline?: "baseline" | "features" | "labels" | "both";
   readonly featureCode?: CircuitCodeKind;
   readonly labelCode?: CircuitCodeKind;
@@ -49,7 +49,7 @@ export function labelsAmong(
 }
 
 export function checkOptions(options: MultiLabelOptions, plan: TrainingPlan): void {
-  if (plan.target !== undefined) throw invalid('The learner multi-label predicts its "labels". Leave out "target".');
+  if (plan.target !== undefined) throw invalid('The learner multi-label predicts its "targets". Leave out "target".');
   const codes = codesOf(options);
   const needs: [options: (keyof MultiLabelOptions)[], isMet: unknown, what: string][] = [
     [["featureCode"], codes.features, 'the pipeline "features" or "both"'],
@@ -63,5 +63,5 @@ export function checkOptions(options: MultiLabelOptions, plan: TrainingPlan): vo
     if (stray) throw invalid(`"${stray}" needs ${what}. Change that, or leave it out.`);
   }
   const columns = plan.columns.map(({ column }) => column);
-  labelsAmong(columns, options.labels, plan.textColumns, (position) => plan.columns[position].declared);
+  labelsAmong(columns, options.targets, plan.textColumns, (position) => plan.columns[position].declared);
 }

@@ -59,11 +59,11 @@ export class Growth {
 
   /** `siblings` is the sum that the product belongs to. New components start at `row`. */
   grow(product: Product, siblings: Product[] | undefined, row: Float64Array): void {
-    const { correlationThreshold, maxLeafColumns, significance } = this.settings;
+    const { correlationThreshold, maxLeafColumns, minZScore } = this.settings;
     const needed = siblings ? NEEDED.inComponent : NEEDED.atRoot;
     // The largest of m standard normals is seldom much above the root of 2 ln m, and the root has many pairs.
     const leastScore = siblings
-      ? significance
+      ? minZScore
       : Math.sqrt(NEEDED.atRoot.score ** 2 + 4 * Math.log(product.scope.length / 2));
     product.due = product.moments.rows + this.patience(product.moments.rows);
 

@@ -14,7 +14,7 @@ export const SETTING_RANGES = {
   maxLeafColumns: { minimum: 1, maximum: 8, default: 3 },
   maxComponents: { minimum: 0, maximum: MOST_COMPONENTS, default: 512 },
   wideComponents: { minimum: 2, maximum: MOST_COMPONENTS, default: 32 },
-  significance: { minimum: 0, maximum: 10, default: 1 },
+  minZScore: { minimum: 0, maximum: 10, default: 1 },
   minRows: { minimum: 2, maximum: 1e9, default: 4 },
   varianceFloor: { minimum: 1e-12, maximum: 1, default: 1e-8 },
   structureRows: { minimum: 0, maximum: 1e15, default: 1e15 },

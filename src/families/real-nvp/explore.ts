@@ -20,14 +20,14 @@ function rowsFor(flow: Flow, codes: readonly Float64Array[], context: Context): 
 
 export function blend(
   model: FlowModel,
-  { steps = 8, ...options }: ReadingOptions & { steps?: number },
+  { points = 8, ...options }: ReadingOptions & { points?: number },
   context: Context,
 ): ListRun<{ angles: number[]; row: Row }> {
   const { flow } = model;
   const read = completeReader(model, options);
   const corners: Float64Array[] = [];
   const notFour = () => new Fault("invalid-request", "A blend takes exactly four rows.");
-  const angles = Array.from({ length: steps }, (_, step) => (2 * Math.PI * step) / steps);
+  const angles = Array.from({ length: points }, (_, step) => (2 * Math.PI * step) / points);
   return {
     add(frame) {
       if (corners.length + frame.rows > 4) throw notFour();
@@ -64,7 +64,7 @@ function redrawnFor({ isImage, stack: { scales, size } }: Flow, share?: number):
 
 export function vary(
   model: FlowModel,
-  { share, variations = 1, ...options }: ReadingOptions & { share?: number; variations?: number },
+  { share, count = 1, ...options }: ReadingOptions & { share?: number; count?: number },
   context: Context,
 ): RowRun<{ variations: { row: Row }[] }> {
   const { flow } = model;
@@ -72,11 +72,11 @@ export function vary(
   const run = perRow(completeReader(model, options), (evidence, { offset }) =>
     flow.encode(rowsOf(evidence), context.checkCancelled).map((code, row) => {
       const random = new Random(context.seed, offset + row);
-      const codes = Array.from({ length: variations }, () => code.slice());
+      const codes = Array.from({ length: count }, () => code.slice());
       for (const copy of codes) copy.set(drawCode(redrawn, random));
       const rows = rowsFor(flow, codes, context);
       return rows ? { variations: rows.map((row) => ({ row })) } : failure(TOO_FAR);
     }),
   );
-  return { ...run, width: variations * flow.stack.size };
+  return { ...run, width: count * flow.stack.size };
 }

@@ -59,7 +59,7 @@ export const flowKind: ModelKind = {
     const { design, columns, parameters } = restoreFlow(stored);
     const { couplings, scales } = new Stack(design, gridOf(columns));
     const size = { parameters: parameters.length, couplings: couplings.length, scales: scales.length };
-    return { capabilities: ["flow"], properties: {}, size: { ...size, codeLength: columns.length } };
+    return { capabilities: ["flow"], properties: {}, size: { ...size, embeddingDim: columns.length } };
   },
 
   open(stored): FlowModel {

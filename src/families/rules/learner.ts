@@ -157,8 +157,8 @@ export const psddLearner: Learner<PsddOptions> = (data, options, limit, context)
       ...psdds.sizeOf(learned.roots),
       capacity,
       priorRows,
-      epochs: learned.iterations,
-      logLikelihood: learned.logLikelihood / rows.rows,
+      iterations: learned.iterations,
+      trainLogLikelihood: learned.logLikelihood / rows.rows,
       validationLogLikelihood: score,
     },
   };

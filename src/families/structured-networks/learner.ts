@@ -20,7 +20,7 @@ import { type ClusterDag, type ClusterRequest, readClusterRules, readDag } from 
 import { compileClusters } from "./compile.js";
 
 export interface SharedOptions extends Partial<Omit<ConditionalLearning, "carryOn">> {
-  readonly searchVtrees?: boolean;
+  readonly minimise?: boolean;
   readonly brokenRows?: "warn" | "error";
   readonly compile?: boolean;
   readonly maxNodes?: number;
@@ -127,7 +127,7 @@ export function structuredNetwork(
   context: Context,
 ): Learned {
   const { contexts = "learned", maxContexts = 256, tableStates = 64, pseudocount = 1 } = options;
-  const { searchVtrees = true, compile = true, maxNodes = 1_000_000 } = options;
+  const { minimise = true, compile = true, maxNodes = 1_000_000 } = options;
   const { checkCancelled } = context;
   checkFinite(data.table.columns);
   const columns = widened(data.table.columns, rulesOf(options));
@@ -140,7 +140,7 @@ export function structuredNetwork(
     seconds: Math.max(limit.secondsLeft(), LEAST_SECONDS),
     checkCancelled,
   });
-  const compiled = compileAll(dag, rules, domains, budget, searchVtrees);
+  const compiled = compileAll(dag, rules, domains, budget, minimise);
   const isError = options.brokenRows === "error";
   const { table, metrics } = sortOut(statesOf(data.table, columns), compiled, rules, data, isError, context);
   // From here the time limit only cuts the search short.

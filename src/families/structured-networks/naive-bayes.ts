@@ -8,16 +8,16 @@ import type { ClusterRequest } from "./clusters.js";
 import { checkNetwork, type NetworkOptions, type SharedOptions, structuredNetwork } from "./learner.js";
 
 export interface NaiveBayesOptions extends SharedOptions {
-  readonly label?: Pick<ClusterRequest, "columns" | "rules">;
+  readonly targetGroup?: Pick<ClusterRequest, "columns" | "rules">;
   readonly groups?: readonly Omit<ClusterRequest, "parents">[];
 }
 
 function asNetwork(options: NaiveBayesOptions, columns: readonly Column[], target: string | undefined): NetworkOptions {
-  const { label = target === undefined ? undefined : { columns: [target] }, groups = [], ...shared } = options;
-  if (!label || (target !== undefined && !label.columns.includes(target))) {
+  const { targetGroup = target === undefined ? undefined : { columns: [target] }, groups = [], ...shared } = options;
+  if (!targetGroup || (target !== undefined && !targetGroup.columns.includes(target))) {
     throw new Fault(
       "invalid-request",
-      'Name what to predict: one column as "target", or several as the option "label".',
+      'Name what to predict: one column as "target", or several as the option "targetGroup".',
     );
   }
   const names = new Set(groups.map(({ name }) => name));
@@ -27,12 +27,12 @@ function asNetwork(options: NaiveBayesOptions, columns: readonly Column[], targe
     names.add(name);
     return name;
   };
-  const root = { ...label, name: freshName(label.columns.length === 1 ? label.columns[0] : "label") };
+  const root = { ...targetGroup, name: freshName(targetGroup.columns.length === 1 ? targetGroup.columns[0] : "label") };
   const grouped = new Set([root, ...groups].flatMap((cluster) => cluster.columns));
   const singles = columns.flatMap(({ name }) => (grouped.has(name) ? [] : { name: freshName(name), columns: [name] }));
   const features = [...groups, ...singles].map((cluster) => ({ ...cluster, parents: [root.name] }));
   // A label of several columns has too many states for each to be learned on its own.
-  const contexts = shared.contexts ?? (label.columns.length === 1 ? "separate" : "learned");
+  const contexts = shared.contexts ?? (targetGroup.columns.length === 1 ? "separate" : "learned");
   return { ...shared, contexts, clusters: [root, ...features] };
 }
 

@@ -11,7 +11,7 @@ import type { Reasoner } from "../../query/reasoner.js";
 
 /** Rows of tables, in the one jointree that a model keeps and in one that is planned for a single row. */
 const MOST_ROWS = { kept: 1_000_000, once: 2_000_000 };
-const ADVICE = "Leave fewer gaps, or ask a compiled model without `inference`.";
+const ADVICE = "Leave fewer gaps, or ask a compiled model without `engine`.";
 
 /** The jointree that serves all evidence. It is planned when first needed, and `tree` is then empty if it is too large. */
 export interface KeptJointree {

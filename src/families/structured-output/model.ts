@@ -10,7 +10,7 @@ export interface Output {
   readonly std: number;
 }
 
-export type Statistic = "marginals" | "maxMarginals";
+export type Statistic = "marginals" | "max-marginals";
 
 /** The distribution of some columns, the outputs, given all the others. Tables are under all the model's columns. */
 export interface OutputModel extends Model {

@@ -14,7 +14,7 @@ import { BANDWIDTH_RULES, type MixtureDesign, WEIGHT_RULES } from "./mixture-hea
 import type { Statistic } from "./model.js";
 import { inputColumns, type OutputNetwork } from "./network.js";
 
-export const STATISTICS: readonly Statistic[] = ["marginals", "maxMarginals"];
+export const STATISTICS: readonly Statistic[] = ["marginals", "max-marginals"];
 /** Messages are passed by recursion, as deep as the graph is long. */
 export const MOST_OUTPUTS = 1024;
 /** Far beyond what training gives. */

@@ -139,5 +139,5 @@ export function keepBaskets(
         `The model gives such rows probability 0. Counting from 0: ${first.join(", ")}${count > first.length ? " and more" : ""}.`,
     );
   }
-  return { baskets, otherRows: { count, first } };
+  return { baskets, brokenRows: count, broken: first.map((index) => ({ index })) };
 }

@@ -74,7 +74,7 @@ export const nChooseK: Learner<SubsetOptions> = (data, options, limit, context) 
   const { items, read } = basketReader(data.table, options, context);
   const all = read(data.table);
   const k = options.k ?? inferK(all);
-  const { baskets, otherRows } = keepBaskets(all, data.positions, k, "training", context);
+  const { baskets, brokenRows, broken } = keepBaskets(all, data.positions, k, "training", context);
   const validation =
     data.validation && keepBaskets(read(data.validation), data.validation.positions, k, "validation", context).baskets;
   const effort = effortOf(limit, context);
@@ -96,7 +96,8 @@ export const nChooseK: Learner<SubsetOptions> = (data, options, limit, context) 
       rows,
       items: items.length,
       k,
-      otherRows,
+      brokenRows,
+      broken,
       trainLogLikelihood: meanLogLikelihood(model, baskets, effort.checkCancelled),
       validationLogLikelihood: validation && meanLogLikelihood(model, validation, effort.checkCancelled),
       ...metrics,

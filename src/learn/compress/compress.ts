@@ -23,8 +23,8 @@ import { prune } from "./prune.js";
 import { fullUnits } from "./support.js";
 
 export interface CompressOptions extends ReadingOptions {
-  readonly edges?: number;
-  readonly fraction?: number;
+  readonly maxEdges?: number;
+  readonly share?: number;
   readonly maxLoss?: number;
   readonly keepSupport?: boolean;
 }
@@ -111,7 +111,7 @@ function compressed(
   options: CompressOptions,
   context: Context,
 ): Learned {
-  const { fraction = 1, maxLoss, keepSupport = true } = options;
+  const { maxLoss, keepSupport = true } = options;
   const { stored } = model;
   const { source } = model.circuit;
   const whole = { ...source, leaves: source.leaves.map((leaf) => leaf.normalised?.() ?? leaf) };
@@ -129,15 +129,15 @@ function compressed(
 
   const before = scoreOf(whole);
   const edgesBefore = edgeCount(whole);
-  const { edges = Math.floor(fraction * edgesBefore) } = options;
+  const { maxEdges = Math.floor((options.share ?? 1) * edgesBefore) } = options;
   const circuit =
     maxLoss === undefined
-      ? toSize(rank(whole, rows), edges, onStep)
+      ? toSize(rank(whole, rows), maxEdges, onStep)
       : search(rank(whole, rows), "least", whole, (candidate) => {
           onStep();
           return edgeCount(candidate) >= edgesBefore || scoreOf(candidate) >= before - maxLoss;
         });
-  if (maxLoss === undefined && edgeCount(circuit) > edges) {
+  if (maxLoss === undefined && edgeCount(circuit) > maxEdges) {
     const loosen = keepSupport ? ', or send "keepSupport": false to let rare rows become impossible' : "";
     const least = `This model cannot go below ${edgeCount(circuit)} of its ${edgesBefore} edges`;
     throw new Fault("invalid-request", `${least}. Ask for at least that many${loosen}.`);
@@ -179,9 +179,9 @@ function compressed(
 
 /** Prunes a circuit by the flows of some rows, or else by those that it expects. */
 export function compress(model: CircuitModel, options: CompressOptions, context: Context): ModelRun {
-  const { edges, fraction, maxLoss, unknownCategories = "error", recode } = options;
-  if ([edges, fraction, maxLoss].filter((goal) => goal !== undefined).length !== 1) {
-    throw new Fault("invalid-request", 'Send exactly one of "fraction", "edges" and "maxLoss".');
+  const { maxEdges, share, maxLoss, unknownCategories = "error", recode } = options;
+  if ([maxEdges, share, maxLoss].filter((goal) => goal !== undefined).length !== 1) {
+    throw new Fault("invalid-request", 'Send exactly one of "share", "maxEdges" and "maxLoss".');
   }
   const { source } = model.circuit;
   const affordable = Math.floor(SAMPLE.mostEdges / edgeCount(source));

@@ -20,7 +20,7 @@ import { byEm, byKMeans } from "./row-clusters.js";
 export interface LearnSpnOptions extends FitOptions {
   readonly split?: "g-test" | "rdc";
   readonly significance?: number;
-  readonly threshold?: number;
+  readonly correlationThreshold?: number;
   readonly clustering?: "em" | "k-means";
   readonly clusters?: number;
   readonly minRows?: number;
@@ -62,9 +62,11 @@ function clusteringLadder(levels: readonly Levels[], wish: string | undefined): 
 }
 
 /** The test of dependence that the options ask for, and the name of its own setting. */
-export function splitOf(options: LearnSpnOptions): { isRdc: boolean; own: "threshold" | "significance" } {
-  const isRdc = options.split ? options.split === "rdc" : options.threshold !== undefined;
-  const [own, other] = isRdc ? (["threshold", "significance"] as const) : (["significance", "threshold"] as const);
+export function splitOf(options: LearnSpnOptions): { isRdc: boolean; own: "correlationThreshold" | "significance" } {
+  const isRdc = options.split ? options.split === "rdc" : options.correlationThreshold !== undefined;
+  const [own, other] = isRdc
+    ? (["correlationThreshold", "significance"] as const)
+    : (["significance", "correlationThreshold"] as const);
   if (options[other] !== undefined) {
     throw new Fault("invalid-request", `The ${isRdc ? "rdc" : "g-test"} split takes "${own}". Leave out "${other}".`);
   }

@@ -7,7 +7,7 @@ import type { Constraint } from "./formula.js";
 
 const MOST_LISTED = { inMetrics: 100, inMessage: 5 };
 
-export type BrokenRow = { readonly row: number; readonly rule: string };
+export type BrokenRow = { readonly index: number; readonly rule: string };
 
 /** Names the first rule that no way of filling a row's gaps can keep. */
 export function culpritAmong(sdds: Sdds, constraints: readonly Constraint[]): (row: Float64Array) => string {
@@ -32,10 +32,10 @@ export function reportBroken(
 ): BrokenRow[] {
   if (impossible.length === 0) return [];
   const listed = impossible.slice(0, MOST_LISTED.inMetrics).map((row) => ({
-    row: positions?.[row] ?? row,
+    index: positions?.[row] ?? row,
     rule: culpritOf(row),
   }));
-  const named = listed.slice(0, MOST_LISTED.inMessage).map(({ row, rule }) => `row ${row} breaks ${rule}`);
+  const named = listed.slice(0, MOST_LISTED.inMessage).map(({ index, rule }) => `row ${index} breaks ${rule}`);
   const message =
     `The rules exclude ${counted(impossible.length, "training row")} of ${rows}. ` +
     `Counting from 0, ${named.join("; ")}${impossible.length > named.length ? "; and so on" : ""}.`;

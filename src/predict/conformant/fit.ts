@@ -108,14 +108,18 @@ export function fitConformant(
   partialRows: readonly PartialRow[],
   random: Random,
   carryOn: (fraction: number) => boolean,
-): NaiveBayes & { sweeps: number; converged: boolean } {
+): NaiveBayes & { iterations: number; converged: boolean } {
   const factors = columns.map((pieces) => new Factor(pieces, intercepts.length));
   const logWeights = () =>
     factors.reduce<Float64Array>((logs, { logTotals }) => addTo(logs, logTotals), intercepts.slice());
   const order = indices(factors.length);
-  let sweeps = 0;
+  let iterations = 0;
   let moved = 1;
-  for (; moved > TOLERANCE && sweeps < MOST_SWEEPS && carryOn(Math.log(moved) / Math.log(TOLERANCE)); sweeps++) {
+  for (
+    ;
+    moved > TOLERANCE && iterations < MOST_SWEEPS && carryOn(Math.log(moved) / Math.log(TOLERANCE));
+    iterations++
+  ) {
     const gaps = expectedGaps(factors, partialRows, intercepts.length);
     const logs = logWeights();
     moved = 0;
@@ -129,5 +133,5 @@ export function fitConformant(
   const prior = logWeights();
   toShares(prior);
   const logConditionals = factors.map((factor) => factor.logConditionals());
-  return { prior, logConditionals, sweeps, converged: moved <= TOLERANCE };
+  return { prior, logConditionals, iterations, converged: moved <= TOLERANCE };
 }

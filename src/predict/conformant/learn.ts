@@ -136,6 +136,6 @@ export function learnConformant(
   );
   return {
     model: storeCircuit(circuit, leftOut, { target: classes.column.name }),
-    metrics: { rows: table.rows, sweeps: fitted.sweeps, converged: fitted.converged, largestDisagreement },
+    metrics: { rows: table.rows, iterations: fitted.iterations, converged: fitted.converged, largestDisagreement },
   };
 }

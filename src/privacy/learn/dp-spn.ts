@@ -15,7 +15,7 @@ import { survey } from "./survey.js";
 
 export interface DpSpnOptions {
   /** The paper's t, η, α and γ. */
-  readonly steps?: number;
+  readonly depth?: number;
   readonly minRows?: number;
   readonly splitFailure?: number;
   readonly iterations?: number;
@@ -32,10 +32,10 @@ interface Slice {
   readonly profiles: readonly Profile[];
   readonly size: number;
   readonly share: number;
-  readonly steps: number;
+  readonly depth: number;
 }
 
-interface Growth extends Required<Omit<DpSpnOptions, "steps">> {
+interface Growth extends Required<Omit<DpSpnOptions, "depth">> {
   readonly data: PrivateData;
   readonly builder: CircuitBuilder;
   readonly emitters: readonly Emitter[];
@@ -65,9 +65,9 @@ function randomHalves(profiles: readonly Profile[], random: Random): Profile[][]
 }
 
 function maybeProduct(growth: Growth, slice: Slice): Units {
-  const { profiles, share, steps } = slice;
+  const { profiles, share, depth } = slice;
   const { random } = growth.data;
-  if (profiles.length === 1 || steps === 1 || random.next() < growth.splitFailure) return grow(growth, slice);
+  if (profiles.length === 1 || depth === 1 || random.next() < growth.splitFailure) return grow(growth, slice);
   const halves = randomHalves(profiles, random);
   return growth.builder.product(
     halves.map((half) => grow(growth, { ...slice, profiles: half, share: (share * half.length) / profiles.length })),
@@ -76,8 +76,8 @@ function maybeProduct(growth: Growth, slice: Slice): Units {
 
 /** The slice's two clusters, or the slice itself if one is lost in the noise. Either way it has cost a step. */
 function twoMeans({ data, iterations }: Growth, slice: Slice): Slice[] {
-  const { rows, profiles, size, steps } = slice;
-  const step = slice.share / (steps - 1 + LEAF_STEPS);
+  const { rows, profiles, size, depth } = slice;
+  const step = slice.share / (depth - 1 + LEAF_STEPS);
   const noise = rows.deviationAt(shareOfColumn(step / iterations, profiles.length));
   const columns = profiles.map((profile) => clusteringCells(profile, noise / size));
   let centres: Centre[] = twins({ size, distributions: columns.map(({ cells }) => cells.shares) }, data.random);
@@ -88,7 +88,7 @@ function twoMeans({ data, iterations }: Growth, slice: Slice): Slice[] {
     if (iteration === iterations) break;
     by = nearestCentre(columns, centres);
   }
-  const rest = { ...slice, share: slice.share - step, steps: steps - 1 };
+  const rest = { ...slice, share: slice.share - step, depth: depth - 1 };
   if (centres.some((centre) => centre.size <= Math.max(1, noise))) return [rest];
   return rows.split(by).map((part, i) => ({
     ...rest,
@@ -101,7 +101,7 @@ function twoMeans({ data, iterations }: Growth, slice: Slice): Slice[] {
 /** Algorithm 1. */
 function grow(growth: Growth, slice: Slice): Units {
   growth.data.checkCancelled();
-  if (slice.steps === 1 || slice.size < growth.minRows) return leaves(growth, slice);
+  if (slice.depth === 1 || slice.size < growth.minRows) return leaves(growth, slice);
   const clusters = twoMeans(growth, slice);
   if (clusters.length === 1) return grow(growth, clusters[0]);
   const children = clusters.map((cluster) => maybeProduct(growth, cluster));
@@ -121,15 +121,15 @@ export const dpSpn: PrivateLearner<DpSpnOptions> = (data, options) => {
   const emitters = all.map((profile) => emitterFor(builder, profile));
   const noise = rows.deviationAt(shareOfColumn(rows.left / MOST_STEPS, all.length));
   const { minRows = 12 * Math.max(noise, 10), splitFailure = 0.9, iterations = 2 } = options;
-  const { steps: wanted = clamp(1 + Math.ceil(Math.log2(size / minRows)), 1, MOST_STEPS) } = options;
+  const { depth: wanted = clamp(1 + Math.ceil(Math.log2(size / minRows)), 1, MOST_STEPS) } = options;
   const growth = { data, builder, emitters, minRows, splitFailure, iterations };
 
   const { by, classes } = byClass(data, all);
   // Each step but the last doubles the leaves, and the classes count as one step.
   const doublings = Math.max(0, Math.floor(Math.log2(mostDistributions(all) / by.cells)));
-  const steps = Math.min(wanted, doublings + (classes ? 2 : 1));
+  const depth = Math.min(wanted, doublings + (classes ? 2 : 1));
   if (!classes) {
-    weighted(builder, [grow(growth, { rows, profiles, size, share: rows.left, steps })], [1]);
+    weighted(builder, [grow(growth, { rows, profiles, size, share: rows.left, depth })], [1]);
     return builder.build();
   }
   const counts = rows.count([by], rows.left / (2 * profiles.length + 1), "class counts");
@@ -139,7 +139,7 @@ export const dpSpn: PrivateLearner<DpSpnOptions> = (data, options) => {
       overPieces(classes.profile, classes.cells, onlyCell(classes.cells, i)),
     ]);
     if (profiles.length === 0) return label;
-    const slice = { rows: part, profiles, size: sizes[i], share: part.left, steps: Math.max(1, steps - 1) };
+    const slice = { rows: part, profiles, size: sizes[i], share: part.left, depth: Math.max(1, depth - 1) };
     return builder.product([label, grow(growth, slice)]);
   });
   weighted(builder, children, sizes);

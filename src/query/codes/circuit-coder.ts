@@ -66,13 +66,15 @@ export class CircuitCoder implements Coder {
   decode(codes: readonly Float64Array[]): RowResult<Decoded>[] {
     return codes.map((code) => {
       this.checkCancelled();
-      const imputed: number[] = [];
-      for (let i = 0; i < code.length; i++) if (Number.isNaN(code[i])) imputed.push(i);
-      return isCategorical(this.kind) ? this.followEdges(code, imputed) : this.followLogs(code, imputed);
+      const filledPositions: number[] = [];
+      for (let i = 0; i < code.length; i++) if (Number.isNaN(code[i])) filledPositions.push(i);
+      return isCategorical(this.kind)
+        ? this.followEdges(code, filledPositions)
+        : this.followLogs(code, filledPositions);
     });
   }
 
-  private followEdges(code: Float64Array, imputed: number[]): RowResult<Decoded> {
+  private followEdges(code: Float64Array, filledPositions: number[]): RowResult<Decoded> {
     const { network, nodes, positionOf } = this;
     for (let i = 0; i < code.length; i++) {
       const arity = network.arityOf(nodes[i]);
@@ -83,17 +85,17 @@ export class CircuitCoder implements Coder {
       const edge = positionOf[sum] < 0 ? Number.NaN : code[positionOf[sum]];
       if (edge >= 0 && network.logWeight(sum, edge) > -Infinity) return edge;
       // A predicted code may disown a sum that it leads to, or take an edge that the circuit rules out.
-      if (!Number.isNaN(edge)) imputed.push(positionOf[sum]);
+      if (!Number.isNaN(edge)) filledPositions.push(positionOf[sum]);
       return network.usualEdge(sum);
     });
-    return { values: network.emit(leaves), more: { imputed: imputed.sort((a, b) => a - b) } };
+    return { values: network.emit(leaves), more: { filledPositions: filledPositions.sort((a, b) => a - b) } };
   }
 
-  private followLogs(code: Float64Array, imputed: number[]): Decoded {
+  private followLogs(code: Float64Array, filledPositions: number[]): Decoded {
     const { network, nodes, logs } = this;
     logs.fill(Number.NaN);
     for (let i = 0; i < code.length; i++) logs[nodes[i]] = code[i] <= LOG_OF_ZERO ? -Infinity : code[i];
-    if (imputed.length > 0 || this.selection) this.fillInnerGaps();
+    if (filledPositions.length > 0 || this.selection) this.fillInnerGaps();
     const leaves = network.descend((sum) => {
       for (let edge = network.arityOf(sum) - 1; edge >= 0; edge--) {
         const child = network.child(sum, edge);
@@ -103,7 +105,7 @@ export class CircuitCoder implements Coder {
       return edge < 0 ? network.usualEdge(sum) : edge;
     });
     const invert = this.kind === "act-full" ? (leaf: number) => invertLeaf(network, leaf, logs) : undefined;
-    return { values: network.emit(leaves, invert), more: { imputed } };
+    return { values: network.emit(leaves, invert), more: { filledPositions } };
   }
 
   /** Works out each unknown node whose children are all known. */

@@ -12,7 +12,7 @@ import { SetScore, type SetScores } from "./set-score.js";
 interface Report extends SetScores {
   rows: number;
   failedRows: number;
-  entries: number;
+  embeddingDim: number;
   rmse?: Record<string, number>;
 }
 
@@ -56,7 +56,7 @@ export function reconstructionReport(
       });
       return {
         ...counts,
-        entries: coder.length,
+        embeddingDim: coder.length,
         ...sets.summary(),
         ...(errors.length > 0 && { rmse: record(errors) }),
       };

@@ -112,7 +112,7 @@ test("vtrees that disagree are reconciled if that is cheap, and else refused", (
 
 test("a chain of a thousand columns is multiplied and summed out", () => {
   const model = chain(upTo(1000), 0.5);
-  expect(made(multiply, model, { rules: ["x0 = 1"] }).metrics.logConstant).toBeCloseTo(-Math.LN2, 9);
+  expect(made(multiply, model, { rules: ["x0 = 1"] }).metrics.logPartitionFunction).toBeCloseTo(-Math.LN2, 9);
   expect(made(sumOut, model, { columns: ["x0"] }).metrics.method).toBe("rebuilt");
 });
 
@@ -122,7 +122,7 @@ test("values are matched by name, whole numbers too, and one that a model lacks 
   );
   const other = openCircuit(circuit([category("n", "5", "9", "4")], [table("n", 0.1, 0.3, 0.6)]));
   const { model, metrics } = made(multiply, die, { other });
-  expect(metrics.logConstant).toBeCloseTo(Math.log(0.23), 12);
+  expect(metrics.logPartitionFunction).toBeCloseTo(Math.log(0.23), 12);
   expect(logsOf(model, [{ n: 3 }, { n: 4 }, { n: 5 }])).toEqual(near([0, 18 / 23, 5 / 23].map(Math.log)));
 });
 

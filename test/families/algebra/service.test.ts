@@ -37,8 +37,11 @@ const taken = (row) => names.filter((name) => row[name] === "yes").length;
 const total = (numbers) => numbers.reduce((a, b) => a + b);
 
 test("a model is sampled under a cardinality constraint", async () => {
-  const { logConstant } = await run("tree", "multiply", { rules: [{ count: names, exactly: 2 }], saveAs: "two" });
-  expect(Math.exp(logConstant)).toBeCloseTo(
+  const { logPartitionFunction } = await run("tree", "multiply", {
+    rules: [{ count: names, exactly: 2 }],
+    saveAs: "two",
+  });
+  expect(Math.exp(logPartitionFunction)).toBeCloseTo(
     total(
       await probabilities(
         "tree",
@@ -66,8 +69,8 @@ test("an imported PSDD multiplies by rules, by itself and by a model on another 
     [{ other: "file" }, own],
     [{ other: "tree" }, await probabilities("tree", every)],
   ]) {
-    const { logConstant } = await run("file", "multiply", { ...request, saveAs: "filed" });
-    const expected = own.map((p, row) => expect.closeTo((p * factors[row]) / Math.exp(logConstant), 12));
+    const { logPartitionFunction } = await run("file", "multiply", { ...request, saveAs: "filed" });
+    const expected = own.map((p, row) => expect.closeTo((p * factors[row]) / Math.exp(logPartitionFunction), 12));
     expect(await probabilities("filed", every)).toEqual(expected);
   }
 });
@@ -78,7 +81,7 @@ test("two stored models multiply, once a column of real numbers is summed out", 
   expect(await run("priced", "sum-out", { columns: ["price", "f"], saveAs: "plain" })).toMatchObject({
     method: "dropped-leaves",
   });
-  const { logConstant } = await run("tree", "multiply", { other: "plain", saveAs: "both" });
+  const { logPartitionFunction } = await run("tree", "multiply", { other: "plain", saveAs: "both" });
   const [a, b] = [
     await probabilities("tree", every),
     await probabilities(
@@ -87,14 +90,14 @@ test("two stored models multiply, once a column of real numbers is summed out", 
     ),
   ];
   expect(await probabilities("both", every)).toEqual(
-    a.map((p, i) => expect.closeTo((p * b[i]) / Math.exp(logConstant), 9)),
+    a.map((p, i) => expect.closeTo((p * b[i]) / Math.exp(logPartitionFunction), 9)),
   );
 });
 
 test("a model with hidden variables is held to a rule too", async () => {
   await server.train("hidden", { dataset: "baskets", learner: "hclt", exclude: ["price"], seed: 1 });
-  const { logConstant } = await run("hidden", "multiply", { rules: ["a and not f"], saveAs: "held" });
-  expect(Math.exp(logConstant)).toBeCloseTo((await probabilities("hidden", [{ a: "yes", f: "no" }]))[0], 9);
+  const { logPartitionFunction } = await run("hidden", "multiply", { rules: ["a and not f"], saveAs: "held" });
+  expect(Math.exp(logPartitionFunction)).toBeCloseTo((await probabilities("hidden", [{ a: "yes", f: "no" }]))[0], 9);
 });
 
 test("after sum-out, mpe is the exact peak of the marginal", async () => {

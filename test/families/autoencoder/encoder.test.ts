@@ -48,13 +48,13 @@ const shared = {
   ],
 };
 
-function modelOf(variant, graph, seed = 1) {
+function modelOf(method, graph, seed = 1) {
   const random = new Random(seed);
-  const codeLength = ["apc", "circuit-decoder"].includes(variant) ? 2 : 0;
+  const codeLength = ["apc", "circuit-decoder"].includes(method) ? 2 : 0;
   graph ??= randomTrees(columns.length, codeLength, { depth: 3, repetitions: 2, units: 2 }, random);
   const encoder = encoderOf({ columns, readings: readingsOf(tableOf(whole)), codeLength, graph });
   const decoderFor = (inputs, outputs) => ({ widths: [inputs, 3, outputs], activation: "sigmoid" });
-  const model = randomAutoencoder(variant, encoder, decoderFor, tableOf(whole), random);
+  const model = randomAutoencoder(method, encoder, decoderFor, tableOf(whole), random);
   model.parameters.set(model.parameters.map(() => 0.7 * random.normal()));
   for (let at = encoder.starts.spreads; at < encoder.starts.weights[0]; at++) model.parameters[at] += 3;
   return model;
@@ -218,15 +218,15 @@ const termsOf = (model, estimator, batch) => (circuit, parameters) =>
     circuit,
     parameters,
     batch,
-    { estimator, reconstructionLoss: "cross-entropy" },
+    { gradientEstimator: estimator, reconstructionLoss: "cross-entropy" },
     new Random(1),
     "training",
   );
 
 test.each(["apc", "circuit-decoder", "spae", "act", "cat"])(
   "in %s, reconstruction teaches the circuit's weights, unless that is switched off",
-  (variant) => {
-    const model = modelOf(variant);
+  (method) => {
+    const model = modelOf(method);
     const teaches = (estimator) => {
       const terms = termsOf(model, estimator, { table: tableOf(whole) });
       const { gradient } = differentiate(model, (...given) => terms(...given).reconstruction);
@@ -257,7 +257,14 @@ test("a hidden cell is still reconstructed, but is not in the likelihood", () =>
   const model = modelOf("spae");
   const { circuit, parameters } = new Inference(model).circuit();
   const batch = { table: tableOf(Array(400).fill([1, NaN, NaN, NaN, NaN])) };
-  const terms = lossesOf(model, circuit, parameters, batch, { estimator: "none", hideRate: 0.6 }, new Random(1));
+  const terms = lossesOf(
+    model,
+    circuit,
+    parameters,
+    batch,
+    { gradientEstimator: "none", hideRate: 0.6 },
+    new Random(1),
+  );
   expect(terms.likelihood.value.numbers.filter((loss) => Math.abs(loss) < 1e-9).length / 400).toBeCloseTo(0.3, 1);
   expect(terms.reconstruction.value.numbers.every((loss) => loss > 0)).toBe(true);
 });
@@ -269,7 +276,7 @@ test("a teacher's codes pull the code marginal to themselves", () => {
   };
   const lossWeights = { reconstruction: 0, kl: 0, likelihood: 1 };
   const settings = {
-    estimator: "simple",
+    gradientEstimator: "simple",
     lossWeights,
     epochs: 120,
     batchSize: 8,
@@ -281,7 +288,7 @@ test("a teacher's codes pull the code marginal to themselves", () => {
 });
 
 test.each([
-  ["variant", ({ meta }) => Object.assign(meta, { variant: "cat" })],
+  ["method", ({ meta }) => Object.assign(meta, { method: "cat" })],
   ["malformed", ({ meta }) => meta.regions[1].inputs.push(3)],
   ["by itself", ({ meta }) => meta.regions[2].variables.push(0)],
   ["different variables", ({ meta }) => meta.regions[3].variables.pop()],

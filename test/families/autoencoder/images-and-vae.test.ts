@@ -36,7 +36,7 @@ test("a VAE's file is refused if its parts do not fit", () => {
   const data = { table: { columns, rows: 2, values: Float64Array.of(1, 2, 3, 5) }, leftOut: [], bounds: new Map() };
   const context = { seed: 1, checkCancelled() {}, progress() {}, warn() {} };
   const { model } = learnVae(data, { hiddenLayers: [], epochs: 1 }, { seconds: 9, secondsLeft: () => 9 }, context);
-  expect(vaeKind.inspect(model).size).toEqual({ codeLength: 4, parameters: 3 * 8 + 5 * 2 });
+  expect(vaeKind.inspect(model).size).toEqual({ embeddingDim: 4, parameters: 3 * 8 + 5 * 2 });
   const { encoder } = model.parts;
   for (const change of [
     { parts: { encoder } },

@@ -82,22 +82,22 @@ test("novelty is the compiled joint circuit's density of the code, against a thr
   await server.runJob("/v1/models/shops/compile", { saveAs: "joint" });
   const joint = await ask("joint", "marginal", { rows: (await codesOf("shops", fresh)).map((code) => ({ code })) });
   const { results, threshold } = (await post("shops", "novelty", { rows: fresh, falseAlarmRate: 0.5 })).body;
-  for (const [i, { logDensity, isNovel, pValue }] of results.entries()) {
+  for (const [i, { logDensity, outlier, pValue }] of results.entries()) {
     expect(logDensity).toBeCloseTo(joint[i].logProbability, 9);
-    expect([isNovel, pValue < 0.51]).toEqual([logDensity < threshold, isNovel]);
+    expect([outlier, pValue < 0.51]).toEqual([logDensity < threshold, outlier]);
   }
-  expect(shareOf(results, ({ isNovel }) => isNovel)).toBeLessThan(0.7);
-  expect((await ask("shops", "novelty", { rows: [{}], threshold: 100 }))[0].isNovel).toBe(true);
+  expect(shareOf(results, ({ outlier }) => outlier)).toBeLessThan(0.7);
+  expect((await ask("shops", "novelty", { rows: [{}], threshold: 100 }))[0].outlier).toBe(true);
 });
 
 test("each variant learns to rebuild rows, and every model answers alike after a restart", async () => {
   const names = ["circuit-decoder", "spae", "act", "cat"];
-  for (const variant of names) {
-    await train(variant, { ...small, variant, ...(["act", "cat"].includes(variant) && { hiddenLayers: [24] }) });
-    const rebuilt = await ask(variant, "reconstruct", { rows: fresh, keepObserved: false });
+  for (const method of names) {
+    await train(method, { ...small, method, ...(["act", "cat"].includes(method) && { hiddenLayers: [24] }) });
+    const rebuilt = await ask(method, "reconstruct", { rows: fresh, keepObserved: false });
     expect(
       shareOf(rebuilt, ({ row }, i) => row.trade === fresh[i].trade),
-      variant,
+      method,
     ).toBeGreaterThan(0.85);
   }
   const answers = () =>
@@ -126,7 +126,7 @@ test("a very short run judges novelty against only 200 rows", async () => {
 
 test("mistakes say what to change", async () => {
   const refusals = [
-    [await train("no", { variant: "cat", embeddingDim: 3 }), 'no use for \\"embeddingDim'],
+    [await train("no", { method: "cat", embeddingDim: 3 }), 'no use for \\"embeddingDim'],
     [await train("no", { lossWeights: { reconstruction: 0, likelihood: 0 } }), "Nothing would be learned"],
     [await train("no", { units: 512, repetitions: 64 }), "limit-exceeded"],
     [await post("shops", "decode", { rows: [{ code: [1] }] }), "2 were expected"],

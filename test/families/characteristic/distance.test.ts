@@ -71,7 +71,7 @@ describe("between two models", () => {
       counts.map((row) => ({ row, p: Math.exp(circuit.source.leaves[0].logPoint(0, row)) })),
     );
     const expected = discrepancy(p, q, (a, b) => (a - b) ** 2, scale);
-    expect(between(...models, { scale, units: { X: 1 } }).distance).toBeCloseTo(expected, 9);
+    expect(between(...models, { scale, columnUnits: { X: 1 } }).distance).toBeCloseTo(expected, 9);
   });
 
   it("samples where a joint Gaussian meets a product", () => {
@@ -117,7 +117,7 @@ describe("between two models", () => {
 describe("to rows", () => {
   it("is the distance to their empirical distribution", () => {
     const values = [-1, 0.2, 0.2, 4];
-    const options = { units: { X: 2 }, scale: 1 };
+    const options = { columnUnits: { X: 2 }, scale: 1 };
     const found = ask(distance, normal(0, 1), { rows: values.map((X) => ({ X })), samples: 20_000, ...options });
     const expected = between(
       normal(0, 1),
@@ -135,9 +135,9 @@ describe("to rows", () => {
 
   it("stays near the noise for the model's own rows, gaps and all, and rises with a shift", () => {
     const own = ask(distance, model, { rows });
-    expect(own.distance).toBeLessThan(4 * own.noise);
+    expect(own.distance).toBeLessThan(4 * own.samplingError);
     expect(ask(distance, model, { rows: rows.map((row) => ({ ...row, r0: row.r0 + 2 })) }).distance).toBeGreaterThan(
-      30 * own.noise,
+      30 * own.samplingError,
     );
   });
 
@@ -151,7 +151,7 @@ describe("to rows", () => {
     // None of these values was seen. Were Y drawn without regard to X, half of the rows would lie in neither cluster.
     const unseen = [0.005, 9.005].flatMap(cluster).map((X) => ({ X }));
     const found = ask(distance, paired, { rows: unseen });
-    expect(found.distance).toBeLessThan(2 * found.noise);
+    expect(found.distance).toBeLessThan(2 * found.samplingError);
   });
 
   it("does not depend on where frames end, or on rows that cannot be read", () => {

@@ -44,7 +44,7 @@ describe.each([{}, { c4: "b" }, { c3: { in: ["a", "c"] }, c4: "a" }])("given %j,
       const centre = (name) => (central ? total(rows, ({ row, p }) => p * code(row[name])) : 0);
       const power = (row, name, order) => (code(row[name]) - centre(name)) ** order;
       const expected = total(rows, ({ row, p }) => p * power(row, "c0", 3) * power(row, "c1", 1) * power(row, "c2", 2));
-      expect(valuesOf(model, { orders: [{ c0: 3, c1: 1, c2: 2 }], central, given })[0]).toBeCloseTo(expected, 11);
+      expect(valuesOf(model, { powers: [{ c0: 3, c1: 1, c2: 2 }], central, given })[0]).toBeCloseTo(expected, 11);
     }
   });
 });
@@ -57,7 +57,7 @@ it("answers for a bounded Gaussian as quadrature does", () => {
     meanOf((x) => Math.sin(1.3 * x)),
     9,
   );
-  expect(valuesOf(model, { orders: [{ X: 3 }] })[0]).toBeCloseTo(
+  expect(valuesOf(model, { powers: [{ X: 3 }] })[0]).toBeCloseTo(
     meanOf((x) => x ** 3),
     8,
   );
@@ -79,7 +79,7 @@ it.each([
   expect(ask(characteristicFunction, model, { frequencies: [{ X: 0.3 }] })).toEqual([
     { re: mean((x) => Math.cos(0.3 * x)), im: mean((x) => Math.sin(0.3 * x)) },
   ]);
-  expect(ask(moments, model, { orders: [{ X: 3 }] })).toEqual([{ exists: true, value: mean((x) => x ** 3) }]);
+  expect(ask(moments, model, { powers: [{ X: 3 }] })).toEqual([{ exists: true, value: mean((x) => x ** 3) }]);
 });
 
 it("sees the covariance of a joint Gaussian", () => {
@@ -89,10 +89,10 @@ it("sees the covariance of a joint Gaussian", () => {
     expect.closeTo(-2.1, 12),
     expect.closeTo(-1, 12),
   ]);
-  const central = valuesOf(model, { orders: [{ X: 1, Y: 1 }, { X: 2, Y: 2 }, { Y: 4 }], central: true });
+  const central = valuesOf(model, { powers: [{ X: 1, Y: 1 }, { X: 2, Y: 2 }, { Y: 4 }], central: true });
   expect(central).toEqual([0.6, 2 + 2 * 0.36, 3].map((moment) => expect.closeTo(moment, 12)));
-  expect(valuesOf(model, { orders: [{ X: 1, Y: 1 }] })[0]).toBeCloseTo(0.6 - 2, 12);
-  expect(() => ask(moments, model, { orders: [{ X: 1 }], given: { Y: 0 } })).toThrow(/"Y" is in a joint Gaussian/);
+  expect(valuesOf(model, { powers: [{ X: 1, Y: 1 }] })[0]).toBeCloseTo(0.6 - 2, 12);
+  expect(() => ask(moments, model, { powers: [{ X: 1 }], given: { Y: 0 } })).toThrow(/"Y" is in a joint Gaussian/);
 });
 
 describe("a moment of a stable leaf", () => {
@@ -106,7 +106,7 @@ describe("a moment of a stable leaf", () => {
     [1.5, [present(3), absent]],
     [2, [present(3), present(17)]],
   ])("exists only below alpha = %s", (alpha, expected) => {
-    expect(ask(moments, single(stableLeaf, unit(alpha)), { orders: [{ X: 1 }, { X: 2 }] })).toEqual(expected);
+    expect(ask(moments, single(stableLeaf, unit(alpha)), { powers: [{ X: 1 }, { X: 2 }] })).toEqual(expected);
   });
 
   it.each([
@@ -116,13 +116,13 @@ describe("a moment of a stable leaf", () => {
     const model = built([real("X")], (builder) =>
       builder.denseSum(builder.leaf(stableLeaf(builder.columns, 0, [unit(2), unit(1.5)])), [1, weight]),
     );
-    expect(ask(moments, model, { orders: [{ X: 2 }], central: true })).toEqual([expected]);
+    expect(ask(moments, model, { powers: [{ X: 2 }], central: true })).toEqual([expected]);
   });
 });
 
 it("refuses what it cannot answer", () => {
-  expect(() => ask(moments, normal(0, 1), { orders: [{ X: 13 }] })).toThrow(/more than 12/);
-  expect(() => ask(moments, normal(0, 1e100), { orders: [{ X: 4 }] })).toThrow(/too large/);
-  expect(() => ask(moments, normal(0, 1), { orders: [{ X: 1 }], given: { X: 0 } })).toThrow(/leave it out of "given"/);
+  expect(() => ask(moments, normal(0, 1), { powers: [{ X: 13 }] })).toThrow(/more than 12/);
+  expect(() => ask(moments, normal(0, 1e100), { powers: [{ X: 4 }] })).toThrow(/too large/);
+  expect(() => ask(moments, normal(0, 1), { powers: [{ X: 1 }], given: { X: 0 } })).toThrow(/leave it out of "given"/);
   expect(() => ask(characteristicFunction, normal(0, 1), { frequencies: [{ x: 1 }] })).toThrow(/Did you mean "X"/);
 });

@@ -53,7 +53,7 @@ describe("the loss", () => {
     random.below(2) * random.normal(),
   ]);
   const { materials } = gatherMaterials(data, limit, testContext());
-  const columnLeaves = { N: "normal", S: "stable", C: "stable", P: "poisson", G: "geometric" };
+  const columnLeaves = { N: "gaussian", S: "stable", C: "stable", P: "poisson", G: "geometric" };
   const loss = new CharacteristicLoss(randomDraft(materials, { columnLeaves }));
   const random = new Random(1);
   loss.shake(random);
@@ -92,10 +92,10 @@ describe("with no options", () => {
   const { model } = learn(tails);
 
   it("gives stable leaves to the heavy column alone", () => {
-    expect(ask(moments, model, { orders: [{ X: 2 }, { Y: 2 }] }).map(({ exists }) => exists)).toEqual([false, true]);
+    expect(ask(moments, model, { powers: [{ X: 2 }, { Y: 2 }] }).map(({ exists }) => exists)).toEqual([false, true]);
     const rows = rowsOf(2000, (random) => ({ A: "x", X: cauchy(random) }), 2);
     const scoreOf = (own) => total(ask(marginal, own, { rows }), ({ logProbability }) => logProbability) / rows.length;
-    expect(scoreOf(model)).toBeGreaterThan(scoreOf(learn(tails, { leaves: "normal" }).model) + 0.3);
+    expect(scoreOf(model)).toBeGreaterThan(scoreOf(learn(tails, { numberLeaves: "gaussian" }).model) + 0.3);
   });
 
   it("has a density that adds up to 1, and the tail of the truth", () => {
@@ -121,8 +121,14 @@ it.each([{ optimiser: "adam" }, { optimiser: "plain" }, { batchSize: 100 }])(
       const kind = random.below(2);
       return [kind, random.next() < 0.3 ? Number.NaN : 6 * kind + random.normal()];
     });
-    const { model, metrics } = learn(data, { method: "cfd", leaves: "normal", steps: 400, samples: 15, ...options });
-    const means = ["x", "y"].map((A) => ask(moments, model, { orders: [{ X: 1 }], given: { A } })[0].value);
+    const { model, metrics } = learn(data, {
+      method: "cfd",
+      numberLeaves: "gaussian",
+      steps: 400,
+      samples: 15,
+      ...options,
+    });
+    const means = ["x", "y"].map((A) => ask(moments, model, { powers: [{ X: 1 }], given: { A } })[0].value);
     expect(means).toEqual([0, 6].map((mean) => expect.toSatisfy((found) => Math.abs(found - mean) < 0.8)));
     expect(metrics.curve.at(-1).train).toBeLessThan(metrics.curve[0].train / 3);
   },
@@ -130,9 +136,9 @@ it.each([{ optimiser: "adam" }, { optimiser: "plain" }, { batchSize: 100 }])(
 
 describe.each([
   {},
-  { leaves: "stable" },
-  { leaves: "empirical" },
-  { method: "cfd", steps: 5, samples: 5, leaves: "stable" },
+  { numberLeaves: "stable" },
+  { numberLeaves: "empirical" },
+  { method: "cfd", steps: 5, samples: 5, numberLeaves: "stable" },
   { method: "both", steps: 5, samples: 5, optimiser: "plain", learningRate: 100 },
 ])("with %j", (options) => {
   const columns = [category("A", "x"), real("X"), integer("N")];
@@ -147,7 +153,7 @@ describe.each([
 });
 
 it("stops descending when time is up, and when it is cancelled", () => {
-  const options = { method: "cfd", leaves: "normal", steps: 100_000 };
+  const options = { method: "cfd", numberLeaves: "gaussian", steps: 100_000 };
   const context = testContext();
   let left = 20;
   const { metrics } = learn(tails, options, context, { seconds: 20, secondsLeft: () => (left -= 0.05) });

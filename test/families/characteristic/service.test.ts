@@ -18,7 +18,7 @@ beforeAll(async () => {
 afterAll(() => server.stop());
 
 it("says that a heavy tail has no variance", async () => {
-  const { body } = await post("tails/moments", { orders: [{ loss: 2 }, { age: 1 }] });
+  const { body } = await post("tails/moments", { powers: [{ loss: 2 }, { age: 1 }] });
   expect(body.results).toEqual([
     { exists: false, reason: expect.stringContaining('"loss"') },
     { exists: true, value: expect.toSatisfy((age) => Math.abs(age - 47.5) < 4) },
@@ -44,7 +44,7 @@ it("reports a trace of the fit", async () => {
 it("compares a model with its dataset, and with a model from another learner", async () => {
   const { summary } = (await server.runJob("/v1/models/tails/distance", { dataset: "claims" })).body.result;
   expect(summary).toMatchObject({ measure: "characteristic", rows: 300, exact: false });
-  expect(summary.distance).toBeLessThan(5 * summary.noise);
+  expect(summary.distance).toBeLessThan(5 * summary.samplingError);
 
   await train("plain", { learner: "independent" });
   const { body } = await post("plain/distance", { other: "tails", sweep: [0.5, 2] });
@@ -57,16 +57,16 @@ it("compares a model with its dataset, and with a model from another learner", a
 
 it.each([
   [{ split: "rdc", columnLeaves: { age: "poisson" } }, "poisson"],
-  [{ method: "cfd", steps: 10, samples: 10, batchSize: 100, leaves: "normal" }, "gaussian"],
+  [{ method: "cfd", steps: 10, samples: 10, batchSize: 100, numberLeaves: "gaussian" }, "gaussian"],
 ])("learns the mean of a count with %j", async (options, family) => {
   const { result } = await train(family, { learner, options });
-  expect(result.metrics.leaves[family]).toBeGreaterThan(0);
-  const [{ value }] = (await post(`${family}/moments`, { orders: [{ age: 1 }] })).body.results;
+  expect(result.metrics.leafFamilies[family]).toBeGreaterThan(0);
+  const [{ value }] = (await post(`${family}/moments`, { powers: [{ age: 1 }] })).body.results;
   expect(Math.abs(value - 47.5)).toBeLessThan(8);
 });
 
 it("gives empirical leaves a characteristic function and no density", async () => {
-  const { result } = await train("seen", { learner, options: { leaves: "empirical", method: "both", steps: 3 } });
+  const { result } = await train("seen", { learner, options: { numberLeaves: "empirical", method: "both", steps: 3 } });
   expect(result.metrics).toMatchObject({ curveLabels: { x: "Step" }, curve: { length: 3 } });
   const [up, down] = (await post("seen/characteristic-function", { frequencies: [{ loss: 0.1 }, { loss: -0.1 }] })).body
     .results;
@@ -81,8 +81,8 @@ it("gives empirical leaves a characteristic function and no density", async () =
 
 it.each([
   [{ columnLeaves: { age: "stable" } }, /"age" is integer.*learner "auto"/],
-  [{ columnLeaves: { line: "normal" } }, /"line" is categorical/],
-  [{ leaves: "empirical", method: "cfd" }, /"loss" have nothing to fit/],
+  [{ columnLeaves: { line: "gaussian" } }, /"line" is categorical/],
+  [{ numberLeaves: "empirical", method: "cfd" }, /"loss" have nothing to fit/],
   [{ steps: 10 }, /does not use "steps"/],
 ])("refuses %j before there is a job", async (options, detail) => {
   expect(await post("refused/train", { dataset: "claims", learner, options })).toMatchObject(

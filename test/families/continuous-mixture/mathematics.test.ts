@@ -88,7 +88,7 @@ const everyRow = tableOf(
 const cases = [
   ["factorised categories", discrete, {}],
   ["a tree of categories", discrete, { component: "chow-liu" }],
-  ["a tree beside a bit-coded label", discrete, { component: "chow-liu", target: 4, labelCoding: "bits" }],
+  ["a tree beside a bit-coded label", discrete, { component: "chow-liu", target: 4, targetCoding: "bits" }],
   ["factorised numbers", mixed, { target: 3 }],
   ["a tree of numbers", mixed, { component: "chow-liu", target: 3 }],
   ["256-way pixels", pixels, { decoder: "deconvolutional", target: 6 }],

@@ -47,7 +47,7 @@ test("it learns the dependence, and compiles to any size with no retraining", as
   await compile({ saveAs: "many", points: 300 }, "few");
   const { body } = await compile({ saveAs: "moved", points: 6, dataset: "curve", epochs: 30 });
   expect(body.result.metrics).toMatchObject({ points: 6, rows: 400 });
-  expect((await server.get("/v1/models/many")).body.size).toMatchObject({ points: 300, codeLength: 2 });
+  expect((await server.get("/v1/models/many")).body.size).toMatchObject({ points: 300, embeddingDim: 2 });
   const few = await score("few");
   expect(await score("many")).toBeGreaterThan(few);
   expect(await score("moved")).toBeGreaterThan(few);
@@ -67,7 +67,7 @@ test("a row with gaps has a latent code, which decodes to a row like it", async 
 test("the hybrid loss classifies, with trees and bit-coded labels", async () => {
   await train(
     "hybrid",
-    { ...QUICK, epochs: 8, component: "chow-liu", lambda: 0.8, labelCoding: "bits" },
+    { ...QUICK, epochs: 8, component: "chow-liu", lambda: 0.8, targetCoding: "bits" },
     { target: "side" },
   );
   expect((await evaluate("hybrid", { target: "side" })).accuracy).toBeGreaterThan(0.9);
@@ -86,8 +86,8 @@ test("a deconvolutional decoder learns images, and paints in what is missing", a
 
 test.each(["equal-weights", "learned-weights", "em"])(
   "a plain mixture with %s beats independent columns",
-  async (plain) => {
-    await train("plain", { plain, points: 8, epochs: 20 });
+  async (baseline) => {
+    await train("plain", { baseline, points: 8, epochs: 20 });
     expect(await score("plain")).toBeGreaterThan(await score("apart"));
   },
 );
@@ -95,7 +95,7 @@ test.each(["equal-weights", "learned-weights", "em"])(
 test.each([
   [{ lambda: 0.5 }, /target/],
   [{ decoder: "deconvolutional" }, /tensor column/],
-  [{ plain: "em", embeddingDim: 2 }, /no decoder/],
+  [{ baseline: "em", embeddingDim: 2 }, /no decoder/],
 ])("%j is refused at once", async (options, detail) => {
   expect(await train("refused", options)).toMatchObject(problem(422, "invalid-request", detail));
 });

@@ -18,7 +18,7 @@ function reading(random) {
 }
 
 let server;
-const quick = { hiddenUnits: 8, restarts: 1, epochs: 20 };
+const quick = { hiddenLayers: [8], restarts: 1, epochs: 20 };
 const train = (name, options, request = {}) =>
   server.train(name, {
     dataset: "readings",

@@ -66,7 +66,7 @@ test("`evaluate` gives the loss of those answers", async () => {
 });
 
 test("every method nears the entropy of 0.325, but a tree needs many more contexts", async () => {
-  await train("steps", { activation: "step", restarts: 1, hiddenUnits: 4 });
+  await train("steps", { activation: "step", restarts: 1, hiddenLayers: [4] });
   await train("mlp", { method: "mlp", restarts: 1 });
   await train("tree", { method: "tree", maxContexts: 32 });
   await train("stump", { method: "tree", maxContexts: 4 });
@@ -99,7 +99,7 @@ test("a seed repeats, and an export answers alike", async () => {
 });
 
 test("the time limit ends a long training with a model and a warning", async () => {
-  const { result } = (await train("hurried", { restarts: 100, hiddenUnits: 256 }, { timeLimitSeconds: 1 })).body;
+  const { result } = (await train("hurried", { restarts: 100, hiddenLayers: [256] }, { timeLimitSeconds: 1 })).body;
   expect(result.warnings.join()).toMatch(/time limit/);
   expect(await lossOf("hurried")).toBeLessThan(0.7);
 });

@@ -23,7 +23,7 @@ const key = (graph) => [...graph.nodes, ...pairsOf(graph.nodes.length).map(([a, 
 
 /** Untrained, so that no encoding is negligible. Modes with as many slots get the same circuit. */
 function modelOf(settings) {
-  const usual = { maxNodes: 3, slots: 3, sizeShares: [1], traversal: "depth-first", orders: 20 };
+  const usual = { maxGraphNodes: 3, slots: 3, sizeShares: [1], traversal: "depth-first", orders: 20 };
   const design = { ...alphabet, ...usual, ...settings };
   const training = chains(30, 3).map((graph) => encodeGraph(graph, design));
   const options = { epochs: 0, depth: 2, leaves: 3, sums: 2, repetitions: 2 };
@@ -208,7 +208,7 @@ test("kary with a slot for every node is exact", () => {
 });
 
 test("with too many completions, mpe settles the surest labels first and says that it is not exact", () => {
-  const model = modelOf({ invariance: "none", maxNodes: 5, slots: 5 });
+  const model = modelOf({ invariance: "none", maxGraphNodes: 5, slots: 5 });
   const blank = { nodes: times(5, () => null), edges: pairsOf(5).map((pair) => [...pair, null]) };
   const [{ row, logProbability, exact }] = run(mpe, model, [blank]);
   expect([exact, logProbability]).toEqual([false, run(marginal, model, [row.g])[0].logProbability]);

@@ -34,7 +34,7 @@ beforeAll(async () => {
 afterAll(() => server.stop());
 
 test("a table with a column of SMILES is enough, and its bad rows are counted", () => {
-  expect(training.result.metrics).toMatchObject({ failedRows: 2, maxNodes: 8 });
+  expect(training.result.metrics).toMatchObject({ failedRows: 2, maxGraphNodes: 8 });
   expect(training.result.warnings.join()).toMatch(/2 training rows.*Row 75.*unclosed ring/);
 });
 

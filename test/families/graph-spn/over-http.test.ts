@@ -33,7 +33,7 @@ beforeAll(async () => {
 afterAll(() => server.stop());
 
 test("finds the column of graphs in a CSV, and passes over the rows that it cannot use", async () => {
-  expect(trained.result.metrics).toMatchObject({ failedRows: 2, invariance: "sort", maxNodes: 4 });
+  expect(trained.result.metrics).toMatchObject({ failedRows: 2, invariance: "sort", maxGraphNodes: 4 });
   expect(trained.result.warnings.join()).toMatch(/Row 400: The graph has 7 nodes, and the limit graphNodes is 6/);
   expect((await server.get("/v1/models/sort")).body).toMatchObject({
     kind: "graph-spn",
@@ -160,7 +160,7 @@ test("a bad graph fails its own row, and says why", async () => {
 });
 
 test("exact refuses a graph with more orders than graphOrders", async () => {
-  await train("roomy", { invariance: "exact", maxNodes: 5, epochs: 0 });
+  await train("roomy", { invariance: "exact", maxGraphNodes: 5, epochs: 0 });
   const [refused, scored] = await resultsOf("marginal", [path(...times(5, () => "a")), usual], {}, "roomy");
   expect([refused, scored]).toMatchObject([rowError("limit-exceeded", /120 orders.*graphOrders/), { exact: true }]);
   await server.upload("long", JSON.stringify(chains(30, 5).map((shape) => ({ shape }))));
@@ -173,7 +173,7 @@ test("mistakes in a request are refused at once", async () => {
   const declared = { learner: "hclt", options: {}, columns: [{ name: "shape", type: "graph" }] };
   expect(await train("bad", {}, declared)).toMatchObject(refused(/Choose graph-spn/));
   expect(await train("bad", { k: 2 })).toMatchObject(refused(/"invariance": "kary"/));
-  expect(await train("bad", { maxNodes: 7 })).toMatchObject(refused(/graphNodes/));
+  expect(await train("bad", { maxGraphNodes: 7 })).toMatchObject(refused(/graphNodes/));
   expect(await train("bad", {}, { target: "site" })).toMatchObject(refused(/"target"/));
   expect(await ask("conditional", { rows: [], bins: 3 })).toMatchObject(refused(/bins/));
   expect(await ask("conditional", { rows: [], factors: [{ node: 0, values: { z: 1 } }] })).toMatchObject(
@@ -188,7 +188,13 @@ test("an exported model answers the same, and a tampered one is refused", async 
   await server.importModel("copy", file);
   expect(await resultsOf("marginal", [usual], {}, "copy")).toEqual(await resultsOf("marginal", [usual]));
   const stored = decodeModel(file);
-  const flaws = [{ maxNodes: 5 }, { nodeLabels: ["a"] }, { invariance: "some" }, { sizeShares: [2] }, { orders: 1e9 }];
+  const flaws = [
+    { maxGraphNodes: 5 },
+    { nodeLabels: ["a"] },
+    { invariance: "some" },
+    { sizeShares: [2] },
+    { orders: 1e9 },
+  ];
   const tampered = [...flaws.map((flaw) => ({ meta: { ...stored.meta, ...flaw } })), { parts: {} }, { arrays: {} }];
   for (const change of tampered) {
     expect((await server.importModel("bad", encodeModel({ ...stored, ...change }))).body.code).toBe("invalid-model");

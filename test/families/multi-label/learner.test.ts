@@ -17,7 +17,7 @@ function learn(rows, options, { secondsLeft = () => 60, context = testContext() 
   const data = { table: tableOf([x, ...["a", "b", "c"].map(bitColumn)], rows), leftOut: [], bounds: new Map() };
   const { model } = learnMultiLabel(
     data,
-    { labels: ["a", "b", "c"], ...options },
+    { targets: ["a", "b", "c"], ...options },
     { seconds: 60, secondsLeft },
     context,
   );

@@ -29,7 +29,7 @@ const train = (options, more) =>
   server.train("tags", {
     dataset: "weather",
     learner: "multi-label",
-    options: { labels, ...options },
+    options: { targets: labels, ...options },
     seed: 1,
     ...more,
   });
@@ -85,8 +85,8 @@ test("a seed repeats, a file comes back whole, and a damaged one is refused", as
 });
 
 test.each([
-  [{ labels: ["sky"] }, /0 and 1, or two categories/],
-  [{ labels: ["wett"] }, /Did you mean "wet"/],
+  [{ targets: ["sky"] }, /0 and 1, or two categories/],
+  [{ targets: ["wett"] }, /Did you mean "wet"/],
   [{ pipeline: "baseline", decoder: "neighbours" }, /"decoder" needs/],
   [{ labelCode: "act", balanced: true }, /"balanced" needs/],
   [{}, /Leave out "target"/, { target: "wet" }],

@@ -40,7 +40,7 @@ const sample = async (request, model = "garden") =>
   (await server.post(`/v1/models/${model}/sample`, { seed: 3, ...request })).body;
 
 test("weighted rows of 0 and 1 give the tables worked by hand, and a constant column stays", async () => {
-  const options = { parents: { y: ["same"], x: [] }, weight: "n", estimator: "direct", pseudocount: 0 };
+  const options = { parents: { y: ["same"], x: [] }, weightColumn: "n", estimator: "direct", pseudocount: 0 };
   const { metrics, warnings } = await trained("hand", "counts", options, { validation: "counts" });
   expect(await chanceOf("hand", { y: 1, same: "k", n: 3 })).toBeCloseTo(0.55, 9);
   expect(metrics).toMatchObject({ rows: 100, fullyObserved: ["x", "same"], strata: 2, validationExact: true });
@@ -83,7 +83,7 @@ test("a variable that is never observed is refused by deletion and served by EM"
   const columns = [{ name: "none", categories: ["p", "q"] }];
   const { body } = await train("unseen", "counts", { parents, estimator: "factored" }, { columns });
   expect(body.error.message).toMatch(/never observed: "none".*em/);
-  const settings = { weight: "n", pseudocount: 0, iterations: 2000, tolerance: 1e-9 };
+  const settings = { weightColumn: "n", pseudocount: 0, iterations: 2000, tolerance: 1e-9 };
   await trained("empty", "counts", { parents, ...settings }, { columns });
   const latent = { cause: ["p", "q"] };
   await trained("absent", "counts", {
@@ -111,7 +111,7 @@ test.each([
   [{ parents: many(15), estimator: "factored" }, /"v" has too many parents/, "bits"],
   [{ parents, network: "garden" }, /its own graph/],
   [{ network: "garden" }, /none of the model's columns/],
-  [{ parents, weight: "same" }, /must hold numbers/],
+  [{ parents, weightColumn: "same" }, /must hold numbers/],
   [{ parents, assumption: "mnar" }, /needs `missingness`/],
   [{ parents, missingness: { y: ["y"] } }, /"y" hides itself/],
   [{ parents, missingness: { y: ["x"], x: [] } }, /only for pairs/],

@@ -101,7 +101,7 @@ test("distance and graph serve both kinds", async () => {
 test("a version that update or compress has changed is no longer the network", async () => {
   const rows = (await ask("loopy", "sample", { count: 30, seed: 1 })).results.map(({ row }) => row);
   for (const [operation, body] of Object.entries({
-    compress: { fraction: 0.9, keepSupport: false, saveAs: "small" },
+    compress: { share: 0.9, keepSupport: false, saveAs: "small" },
     update: { rows },
   })) {
     const job = (await server.runJob(`/v1/models/loopy@1/${operation}`, body)).body;

@@ -140,13 +140,13 @@ test("wideComponents and significance let more components grow", () => {
   const size = (options) => productsOf(learn(rows, options).state.root).length;
   const widest = (options) => learn(rows, options).state.root.sums[0].length;
   expect(widest({ wideComponents: 2 })).toBeLessThan(widest({}));
-  expect(size({ significance: 10, maxLeafColumns: 1 })).toBeLessThan(size({ significance: 0, maxLeafColumns: 1 }));
+  expect(size({ minZScore: 10, maxLeafColumns: 1 })).toBeLessThan(size({ minZScore: 0, maxLeafColumns: 1 }));
 });
 
 test("a state that lacks a setting takes its default", () => {
   const { state, columns } = learn(rowsOf(20, toy));
   const part = storeState(state);
-  delete part.meta.settings.significance;
+  delete part.meta.settings.minZScore;
   expect(restoreState(part, columns).settings).toEqual(state.settings);
 });
 

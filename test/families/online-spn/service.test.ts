@@ -78,7 +78,7 @@ test("outlier p-values are about even on ordinary rows, and small on a broken on
 test("a compressed version no longer carries on from the structure that it had", async () => {
   await train("plain", csvOf(300, reading), { options: { maxLeafColumns: 1 } });
   const { model } = await finished(
-    server.runJob("/v1/models/plain/compress", { dataset: "plain", fraction: 0.8, saveAs: "small" }),
+    server.runJob("/v1/models/plain/compress", { dataset: "plain", share: 0.8, saveAs: "small" }),
   );
   expect((await update(model, { rows: fresh.slice(0, 20) })).metrics.components).toBeUndefined();
 });

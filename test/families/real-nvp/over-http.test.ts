@@ -140,7 +140,7 @@ describe("a flow of images, from batches of 4", () => {
 
   test("variations keep whole scales", async () => {
     const gapAt = async (share) => {
-      const [{ variations }] = await results("painter", "vary", { rows, share, variations: 2, seed: 1 });
+      const [{ variations }] = await results("painter", "vary", { rows, share, count: 2, seed: 1 });
       return widestGap(pixelsOf(variations[1]), rows[0].image);
     };
     expect(await gapAt(1)).toBe(0);

@@ -82,7 +82,7 @@ it("gives all its probability to the valid routes, cuts the other trips, and nam
   const allowed = new Set(valid.map((path) => keyOf(path.edges)));
   const cutRows = training.filter(({ trip }) => !allowed.has(keyOf(trip))).length;
   expect(cutRows).toBeGreaterThan(20);
-  expect(trained.metrics).toMatchObject({ rows: 400, cutRows, layout: "edges", unreadableRows: { count: 3 } });
+  expect(trained.metrics).toMatchObject({ rows: 400, cutRows, layout: "edges", failedRows: 3 });
   expect(trained.warnings).toContainEqual(expect.stringMatching(/400, 401, 402.*"zz", at position 2/));
 
   const { body } = await server.post("/v1/models/town/evaluate", { rows: training, target: "driver" });
@@ -146,7 +146,7 @@ it("scores a forbidden trip in pieces, and a batch as trips of one class", async
   const lists = [["gh", "hi"], ["ab", "bc"], ["dg"]];
   const [whole, cut] = await ask("marginal", [{ trip: "ab;bc", to: "c" }, { trip: ["ab", "be", "de"] }]);
   expect(whole).toEqual({ probability: expect.closeTo(total([["ab", "bc"]]), 12), logProbability: expect.any(Number) });
-  expect(cut).toMatchObject({ pieces: 2, probability: expect.closeTo(total([["ab", "be"], ["de"]]), 12) });
+  expect(cut).toMatchObject({ tripPieces: 2, probability: expect.closeTo(total([["ab", "be"], ["de"]]), 12) });
   const [{ targets }] = await ask("conditional", [{ batch }], { targets: ["driver"] });
   expect(targets.driver.distribution[0].probability).toBeCloseTo(joint(lists, "bus") / total(lists), 10);
 
@@ -182,8 +182,8 @@ it("completes a trip so far, also where the regions forbid all of it", async () 
     expect(route.nodes.join(" ")).toMatch(new RegExp(`^${rows[i % 3].trip} .*${rows[i % 3].to}$`));
   }
   expect(strays).toMatchObject([
-    { exact: false, pieces: 2 },
-    { exact: false, pieces: 2 },
+    { exact: false, tripPieces: 2 },
+    { exact: false, tripPieces: 2 },
   ]);
   const again = await ask(
     "marginal",
@@ -249,7 +249,7 @@ it("fails a bad row alone, and says where or why", async () => {
 it("trains on node lists in CSV with an earlier model's map, and runs dataset jobs", async () => {
   await server.upload("walks", "id,path\n1,a b e d\n2,\"a,d,g\"\n3,c;f;i\n4,\"['a', 'd']\"\n5,a c\n");
   const { result } = await train("walks", { map: "town", partition: "none" });
-  expect(result.metrics).toMatchObject({ layout: "nodes", rows: 4, cutRows: 0, unreadableRows: { count: 1 } });
+  expect(result.metrics).toMatchObject({ layout: "nodes", rows: 4, cutRows: 0, failedRows: 1 });
   const job = await server.post("/v1/models/walks/marginal", { dataset: "walks", keep: ["id"] }, { prefer: "wait=30" });
   expect(job.body.result).toEqual({ rows: 5, failedRows: 1 });
   const [{ route }] = (await post("walks/mpe", { rows: [{ from: "a", to: "d", closed: ["ad"] }] })).results;
@@ -269,7 +269,7 @@ it("says what to change when the map passes the budget", async () => {
 
 it.each([
   ["town/update", { dataset: "town" }, /Train it again/],
-  ["town/compress", { saveAs: "small", fraction: 0.5 }, /rule out routes/],
+  ["town/compress", { saveAs: "small", share: 0.5 }, /rule out routes/],
   ["town/outlier-score", { rows: [{ trip: ["ab"] }] }, /"trip"/],
   ["town/mpe", { rows: [{ form: "a" }] }, /"from"/],
   ["town/conditional", { rows: [{}], baseline: "logistic" }, /only target/],

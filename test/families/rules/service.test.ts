@@ -42,8 +42,8 @@ describe("the learner psdd", () => {
       rows: 600,
       brokenRows: 2,
       broken: [
-        { row: 600, rule: expect.stringContaining("rule 1") },
-        { row: 601, rule: expect.stringContaining("rule 4") },
+        { index: 600, rule: expect.stringContaining("rule 1") },
+        { index: 601, rule: expect.stringContaining("rule 4") },
       ],
     });
     expect(job.result.warnings.join()).toMatch(/row 600 breaks rule 1/);
@@ -70,7 +70,7 @@ describe("the learner psdd", () => {
       pseudocount: 1,
     });
     expect(updated.body.result.metrics.impossibleRows).toBe(2);
-    const pruning = { saveAs: "small", fraction: 0.8, keepSupport: false };
+    const pruning = { saveAs: "small", share: 0.8, keepSupport: false };
     expect((await server.runJob("/v1/models/ruled/compress", pruning)).body.status).toBe("succeeded");
     const rows = [{}, { a: 1 }, { cough: "no" }];
     for (const model of ["ruled@1", "ruled@2", "small"]) {

@@ -133,8 +133,7 @@ test("a search of the cluster's vtree brings paired columns together", () => {
   ];
   const rows = [Array(13).fill(0), Array(13).fill(1)];
   const [searched, plain] = [true, false].map(
-    (searchVtrees) =>
-      learn(columnsOf(["p", ...names]), rows, { clusters, contexts: "tied", searchVtrees }).metrics.parameters,
+    (minimise) => learn(columnsOf(["p", ...names]), rows, { clusters, contexts: "tied", minimise }).metrics.parameters,
   );
   expect(searched).toBeLessThan(plain / 3);
 });

@@ -97,7 +97,7 @@ test.each([
   async (operation, request) => {
     const { model: _, ...expected } = rounded(await ask("compiled", operation, request));
     expect(expected.status).toBeUndefined();
-    expect(rounded(await ask("compiled", operation, { ...request, inference: "jointree" }))).toMatchObject(expected);
+    expect(rounded(await ask("compiled", operation, { ...request, engine: "jointree" }))).toMatchObject(expected);
     expect(rounded(await ask("wide", operation, request))).toMatchObject(expected);
   },
 );
@@ -156,7 +156,7 @@ test("structured naive Bayes predicts a column from a group, and a group from co
   expect(scored.body.result.summary.accuracy).toBeGreaterThan(0.6);
 
   const groups = [{ name: "work", columns: ["job"], splitBy: ["ai"] }];
-  await train("plans", { label: { columns: courses.columns, rules: courses.rules }, groups }, { learner });
+  await train("plans", { targetGroup: { columns: courses.columns, rules: courses.rules }, groups }, { learner });
   const { results } = await ask("plans", "mpe", { rows: [{ job: "lab", year: 3 }], targets: courses.columns });
   expect(results[0]).toMatchObject({ row: { logic: "1", probability: "1", ai: 1 }, exact: true });
   expect(await train("nothing", {}, { learner })).toMatchObject(problem(422, "invalid-request", /"target"/));
@@ -208,7 +208,7 @@ test("broken rows keep the dataset's numbers when training uses a sample", async
       options,
       seed: 1,
     });
-    const rows = body.result.metrics.broken.map(({ row }) => row);
+    const rows = body.result.metrics.broken.map(({ index }) => index);
     expect(rows.length).toBeGreaterThan(0);
     expect(rows.filter((row) => row < 900 || row % 2 === 0)).toEqual([]);
   } finally {

@@ -16,7 +16,7 @@ const shareOf = (results, holds) => results.filter(({ row }) => holds(row)).leng
 
 beforeAll(async () => {
   server = await startServer();
-  await trainForks(server, "tree", { graph: "chain", inference: ["marginals", "maxMarginals"] });
+  await trainForks(server, "tree", { graph: "chain", inference: ["marginals", "max-marginals"] });
   await trainForks(server, "loop", { parents: { b: ["a"], count: ["a", "b"] } });
 });
 afterAll(() => server.stop());
@@ -165,7 +165,7 @@ test.each([
   ["conditional", { engine: "rin", event: { a: 1, b: 1 } }, "tree", "unsupported-operation", /vary together/],
   ["conditional", { engine: "grid", particles: 50 }, "tree", "invalid-request", /`particles` is for the engine/],
   ["conditional", { gridPoints: 5000 }, "tree", "invalid-request", /2048/],
-  ["mpe", { engine: "rin" }, "loop", "unsupported-operation", /train with "maxMarginals"/],
+  ["mpe", { engine: "rin" }, "loop", "unsupported-operation", /train with "max-marginals"/],
   ["mpe", { targets: ["a"], maxMarginals: true }, "tree", "invalid-request", /Leave out `targets`/],
 ])("%s refuses %o", async (operation, options, model, code, detail) => {
   expect(await post(operation, { rows: [{ x: 0 }], ...options }, model)).toMatchObject(problem(422, code, detail));

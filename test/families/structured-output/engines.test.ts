@@ -138,12 +138,12 @@ describe.each([
   [
     "particles",
     fork,
-    (...given) => particlePosterior(...given, { particles: 1000, rounds: 2 }, new Random(1), carryOn),
+    (...given) => particlePosterior(...given, { particles: 1000, iterations: 2 }, new Random(1), carryOn),
   ],
   [
     "joint particles",
     [[], [0], [0, 1], [1, 2]],
-    (...given) => jointParticlePosterior(...given, { particles: 3000, rounds: 2 }, new Random(1), carryOn),
+    (...given) => jointParticlePosterior(...given, { particles: 3000, iterations: 2 }, new Random(1), carryOn),
   ],
 ])("%s", (_, parents, run) => {
   test("beliefs and draws keep to the findings, and have the joint's moments", () => {
@@ -167,7 +167,13 @@ test("particles' error falls about as the root of their number", () => {
   const truth = integrate(prediction, findings).means[0];
   const [few, many] = [25, 400].map((particles) => {
     const squares = times(24, (seed) => {
-      const posterior = particlePosterior(prediction, findings, { particles, rounds: 1 }, new Random(seed), carryOn);
+      const posterior = particlePosterior(
+        prediction,
+        findings,
+        { particles, iterations: 1 },
+        new Random(seed),
+        carryOn,
+      );
       return (marginalOf(posterior, 0).spread().mean - truth) ** 2;
     });
     return Math.sqrt(sum(squares));
@@ -179,7 +185,7 @@ test("particles' error falls about as the root of their number", () => {
 test.each([undefined, 6])("variational inference finds a Gaussian chain's means (last output: %s)", (last) => {
   const { means, stds } = chainMarginals(4, last);
   const known = Float64Array.of(NaN, NaN, NaN, last ?? NaN);
-  const posterior = variationalPosterior(gaussianChain(4), known, { draws: 64, steps: 300 }, new Random(1), carryOn);
+  const posterior = variationalPosterior(gaussianChain(4), known, { samples: 64, steps: 300 }, new Random(1), carryOn);
   for (const node of [0, 1, 2]) {
     expect(Math.abs(marginalOf(posterior, node).spread().mean - means[node]) / stds[node]).toBeLessThan(0.05);
   }
@@ -202,7 +208,7 @@ test("a large model takes fewer particles", () => {
 
 test("every engine stops as soon as it is cancelled", () => {
   const [prediction, random] = [gaussianChain(4), new Random(1)];
-  const settings = { particles: 100, rounds: 2, draws: 64, steps: 100 };
+  const settings = { particles: 100, iterations: 2, samples: 64, steps: 100 };
   const runs = [
     (check) => gridPosterior(prediction, mixedFindings, 256, check),
     (check) => particlePosterior(prediction, mixedFindings, settings, random, check),

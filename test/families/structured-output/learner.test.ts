@@ -148,7 +148,7 @@ test.each([
   [{ targets, graph: "chain", parents: {} }, /not both/],
   [{ targets, graph: "chain", sharedPotentials: [["a", "b"]] }, /different numbers of parents/],
   [{ targets, graph: "joint", inference: ["marginals"] }, /one mixture/],
-  [{ targets, parents: { c: ["a", "b"] }, inference: ["maxMarginals"] }, /at most one parent/],
+  [{ targets, parents: { c: ["a", "b"] }, inference: ["max-marginals"] }, /at most one parent/],
   [{ targets, method: "gaussian", epochs: 3 }, /takes no "epochs"/],
 ])("the options %j are refused at submission", async (options, detail) => {
   expect(await train("bad", options)).toMatchObject(problem(422, "invalid-request", detail));
@@ -183,7 +183,7 @@ test("where a low peak leads to a narrow child, the max-marginal favours it and 
     targets: ["a", "b"],
     graph: "chain",
     epochs: 25,
-    inference: ["marginals", "maxMarginals"],
+    inference: ["marginals", "max-marginals"],
   };
   const model = open(learn(rows, options).model);
   const oddsIn = (statistic) => {
@@ -194,8 +194,8 @@ test("where a low peak leads to a narrow child, the max-marginal favours it and 
   const [prediction] = model.predict(tableOf([{ x: 0.5, a: 0, b: 0 }]));
   const highestAt = (a) =>
     Math.max(...Array.from({ length: 200 }, (_, i) => sum(logDensities(prediction, [a, i / 100 - 1]))));
-  expect(oddsIn("maxMarginals")).toBeGreaterThan(0.5);
-  expect(Math.abs(oddsIn("maxMarginals") - highestAt(4) + highestAt(-4))).toBeLessThan(0.3);
+  expect(oddsIn("max-marginals")).toBeGreaterThan(0.5);
+  expect(Math.abs(oddsIn("max-marginals") - highestAt(4) + highestAt(-4))).toBeLessThan(0.3);
 });
 
 test("the kernel estimate is the ratio of two ordinary ones", () => {

@@ -39,7 +39,13 @@ beforeAll(async () => {
 afterAll(() => server.stop());
 
 it("infers k, names the rows with another count, and shows the hierarchy", () => {
-  expect(shop.metrics).toMatchObject({ k: 4, items: 8, rows: 300, otherRows: { count: 2, first: [300, 301] } });
+  expect(shop.metrics).toMatchObject({
+    k: 4,
+    items: 8,
+    rows: 300,
+    brokenRows: 2,
+    broken: [{ index: 300 }, { index: 301 }],
+  });
   expect(shop.warnings).toContainEqual(expect.stringMatching(/2 of 302 training rows.*300, 301/));
   expect(shop.metrics.groups[0]).toMatchObject({ group: 0, items: 8, meanPicks: expect.closeTo(4, 9) });
   expect(shop.metrics.hierarchy.match(/\w+/g).sort()).toEqual([...ITEMS].sort());
@@ -70,7 +76,10 @@ it("counts the picks from a group", async () => {
 
 it("can be multiplied by a rule, and has a model for each basket", async () => {
   const { body } = await server.runJob("/v1/models/shop/multiply", { rules: ["not (tea and apple)"], saveAs: "ruled" });
-  expect(Math.exp(body.result.metrics.logConstant)).toBeCloseTo(1 - (await chanceOf("shop", { tea: 1, apple: 1 })), 9);
+  expect(Math.exp(body.result.metrics.logPartitionFunction)).toBeCloseTo(
+    1 - (await chanceOf("shop", { tea: 1, apple: 1 })),
+    9,
+  );
   // 8 choose 4, less the 6 choose 2 that hold both.
   expect((await server.post("/v1/models/ruled/model-count", {})).body.results[0].count).toBe("55");
 });
@@ -100,7 +109,7 @@ it.each([
 it("reads columns of names, where an empty cell is an unknown pick and a repeat is another count", async () => {
   const csv = csvOf(200, (random) => Object.fromEntries(picksOf(random).map((item, i) => [`pick${i}`, item])));
   const { metrics } = await learn("named", `${csv.trim()}\ntea,tea,pear,bag\nbeer,,pear,bag\n`, { layout: "names" });
-  expect(metrics).toMatchObject({ k: 4, items: 7, rows: 201, otherRows: { count: 1, first: [200] } });
+  expect(metrics).toMatchObject({ k: 4, items: 7, rows: 201, brokenRows: 1, broken: [{ index: 200 }] });
   expect(await chanceOf("named", { crisps: 1 }, { beer: 1 })).toBeGreaterThan(0.95);
 });
 
@@ -118,8 +127,10 @@ it("names rows by their places in the dataset, though training reads a sample", 
   await upload("long", `a,b,c\n${rows.join("\n")}\n`);
   const { metrics, warnings } = (await train("long", { method: "logistic" }, { validation: "long" })).body.result;
   expect(metrics.rows).toBeLessThan(20_000);
-  expect(metrics.otherRows.first.map((row) => rows[row])).toEqual(new Array(20).fill("1,1,1"));
-  expect(warnings).toContainEqual(expect.stringMatching(`validation rows.*: ${metrics.otherRows.first.join(", ")}`));
+  expect(metrics.broken.map(({ index }) => rows[index])).toEqual(new Array(20).fill("1,1,1"));
+  expect(warnings).toContainEqual(
+    expect.stringMatching(`validation rows.*: ${metrics.broken.map(({ index }) => index).join(", ")}`),
+  );
 });
 
 it.each([

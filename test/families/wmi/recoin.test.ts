@@ -66,9 +66,9 @@ describe("compensating", () => {
   test.each([
     ["cells", ["ab", "bc", "bd", "de"]],
     ["literals", ["ab", "bc"]],
-  ])("by %s recovers deleted bridges exactly", (update, pairs) => {
+  ])("by %s recovers deleted bridges exactly", (method, pairs) => {
     const { form, truths } = bridges(pairs);
-    const options = { update, deleteEdges: "all", thresholds: 1, tolerance: 1e-9, iterations: 200 };
+    const options = { method, deleteEdges: "all", thresholds: 1, tolerance: 1e-9, iterations: 200 };
     const { solution, converged } = recoin(form, options, budget);
     expect(converged).toBe(true);
     for (const [i, truth] of truths.entries()) expect(massesOf(solution, i, [0.5])[0]).toBeCloseTo(truth, 7);
@@ -82,15 +82,15 @@ describe("compensating", () => {
       clauses: [...cube.clauses, ...[..."uvw"].map((name) => [flag, atMost({ [name]: 1 }, 0.5)])],
       weights: [{ when: flag, terms: [{ coefficient: 3 }] }],
     };
-    const [cells, literals] = ["cells", "literals"].map((update) => {
-      const { solution } = recoin(formOf(star), { update, deleteEdges: "all", tolerance: 1e-7 }, budget);
+    const [cells, literals] = ["cells", "literals"].map((method) => {
+      const { solution } = recoin(formOf(star), { method, deleteEdges: "all", tolerance: 1e-7 }, budget);
       return massesOf(solution, 6, [0.5])[1];
     });
     expect(cells).toBeCloseTo(24 / 25, 6);
     expect(literals).not.toBeCloseTo(24 / 25, 2);
   });
 
-  test.each([{}, { update: "literals" }, { deleteEdges: "all" }])("with %o halves the error on ladders", (options) => {
+  test.each([{}, { method: "literals" }, { deleteEdges: "all" }])("with %o halves the error on ladders", (options) => {
     const spec = hard(3);
     const truth = gridHistograms(spec, 5, 50);
     const errorWith = (more) => iae(truth, recoinHistograms(spec, { ...options, ...more }).histograms);
@@ -123,7 +123,7 @@ describe("compensating", () => {
 
   test("keeps its best iterate when the paper's update diverges", () => {
     const residuals = [];
-    const options = { update: "literals", thresholds: 16, damping: 0, iterations: 12 };
+    const options = { method: "literals", thresholds: 16, damping: 0, iterations: 12 };
     const found = recoin(formOf(cube), options, budget, (_, residual) => residuals.push(residual));
     expect(found).toMatchObject({ converged: false, iterations: 12, residual: Math.min(...residuals) });
     expect(residuals.at(-1)).toBeGreaterThan(found.residual);

@@ -122,7 +122,7 @@ test.each([[[0.8, 0.2]], [[0.6, 0.3, 0.1]]])(
     const { metrics } = learn(columns, rows);
     expect(metrics.validation.logLoss).toBeCloseTo(-truth.reduce((total, p) => total + p * Math.log(p), 0), 1);
     const noise = rowsOf(1000, (random) => [random.next(), random.pick(truth)]);
-    expect(learn(columns, noise).metrics.rounds).toBeLessThan(10);
+    expect(learn(columns, noise).metrics.trees).toBeLessThan(10);
   },
 );
 
@@ -152,7 +152,7 @@ test("the time limit leaves the best forest so far, and a cancellation none", ()
     { trees: 1000 },
     { secondsLeft: () => ticks--, warn: (text) => warnings.push(text) },
   );
-  expect([metrics.rounds < 20, metrics.validation.rmse < 0.6, warnings]).toEqual([
+  expect([metrics.trees < 20, metrics.validation.rmse < 0.6, warnings]).toEqual([
     true,
     true,
     [expect.stringMatching(/time limit/)],

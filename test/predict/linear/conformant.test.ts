@@ -165,7 +165,7 @@ describe("on numbers", () => {
 
   it("still conforms when there is no time to fit", () => {
     const model = conform(binary, columns, rows, { limit: { seconds: 1, secondsLeft: () => -1 } });
-    expect(model.metrics).toMatchObject({ sweeps: 0, converged: false });
+    expect(model.metrics).toMatchObject({ iterations: 0, converged: false });
     expect(model.warnings).toEqual([expect.stringContaining("timeLimitSeconds")]);
     expectToConform(model, binary, rows.slice(0, 50));
   });

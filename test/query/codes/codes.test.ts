@@ -68,7 +68,7 @@ test.each([1, 2, 3, 4, 5, 6])(
     expect(rowsOf(ask(reconstruct, model, { rows: gappy }))).toEqual(best);
     for (const kind of kinds) {
       const nulls = codesOf(model, [{}], { kind })[0].map(() => null);
-      expect(decoded(model, [nulls], { kind })).toEqual([{ row: best[0], imputed: [...nulls.keys()] }]);
+      expect(decoded(model, [nulls], { kind })).toEqual([{ row: best[0], filledPositions: [...nulls.keys()] }]);
     }
 
     const roots = (rows) => codesOf(model, rows, { kind: "act" }).map((code) => code.at(-1));
@@ -133,7 +133,7 @@ test("entries off the tree change nothing, and -1 on it is imputed", () => {
   expect(codes.flat()).toContain(-1);
   const changed = codes.map((code) => code.map((edge) => (edge < 0 ? 1 : edge)));
   expect(decoded(model, changed)).toEqual(decoded(model, codes));
-  expect(decoded(openCircuit(MIX), [[-1]])).toEqual([{ row: { A: "y", B: "u" }, imputed: [0] }]);
+  expect(decoded(openCircuit(MIX), [[-1]])).toEqual([{ row: { A: "y", B: "u" }, filledPositions: [0] }]);
 });
 
 test("a missing activation is worked out from its children if they are all there", () => {
@@ -194,7 +194,7 @@ test("scores match a worked example", () => {
   );
   const rows = [{ C: "b", F: "yes", X: 4 }, { C: "a", F: "no" }, { C: "d" }];
   expect(ask(reconstructionReport, model, { rows })).toEqual({
-    ...{ rows: 2, failedRows: 1, entries: 0, rmse: { X: 3 } },
+    ...{ rows: 2, failedRows: 1, embeddingDim: 0, rmse: { X: 3 } },
     ...{ jaccard: expect.closeTo((1 / 3 + 1 / 2) / 2), hamming: 0.5, exactMatch: 0 },
   });
 });

@@ -19,9 +19,9 @@ test("a row's code names its best tree, and decodes to that tree's modes", async
   expect(body.results).toMatchObject([{ code: [0] }, { code: [1] }, { error: { code: "unknown-category" } }]);
   const decoded = await ask("decode", { layout: body.layout, rows: [{ code: [0] }, { code: [1] }, { code: [null] }] });
   expect(decoded.body.results).toEqual([
-    { row: { A: "x", B: "u" }, imputed: [] },
-    { row: { A: "y", B: "u" }, imputed: [] },
-    { row: { A: "y", B: "u" }, imputed: [0] },
+    { row: { A: "x", B: "u" }, filledPositions: [] },
+    { row: { A: "y", B: "u" }, filledPositions: [] },
+    { row: { A: "y", B: "u" }, filledPositions: [0] },
   ]);
 });
 

@@ -10,7 +10,7 @@ import { type RegionGraph, widthsOf } from "./regions.js";
 export interface EncoderShape {
   readonly columns: readonly Column[];
   readonly readings: readonly Reading[];
-  /** How many Gaussian variables follow the columns. The variants with CAT and ACT codes have none. */
+  /** How many Gaussian variables follow the columns. The methods with CAT and ACT codes have none. */
   readonly codeLength: number;
   readonly graph: RegionGraph;
 }

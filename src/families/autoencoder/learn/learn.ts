@@ -76,7 +76,7 @@ function settingsFor(
     (NANOSECONDS.circuitParameter * encoder.size) / rowsAStep;
   const steps = clamp((PLANNED_SHARE * seconds) / (1e-9 * perRow * rowsAStep), PLANNED_STEPS.least, PLANNED_STEPS.most);
   return {
-    estimator: "simple",
+    gradientEstimator: "simple",
     reconstructionLoss: "cross-entropy",
     epochs: Math.min(
       (Math.round(steps) * rowsAStep) / rows,
@@ -107,11 +107,11 @@ export function learnAutoencoder(
   const { source, sample, readings, leftOut } = lessons;
   const { codeLength, graph, decoderFor, defaults } = design;
   const options = { ...defaults, ...requested, lossWeights: { ...defaults?.lossWeights, ...requested.lossWeights } };
-  const { variant = "apc", batchSize = BATCH_SIZE } = options;
+  const { method = "apc", batchSize = BATCH_SIZE } = options;
   const encoder = encoderOf({ columns: sample.columns, readings, codeLength, graph });
   checkEncoderSize(encoder, Math.min(batchSize, source.rows));
   const start = randomAutoencoder(
-    variant,
+    method,
     encoder,
     decoderFor,
     firstRows(sample, graph.leaves),
@@ -130,7 +130,7 @@ export function learnAutoencoder(
     }),
     metrics: {
       rows: sample.rows,
-      variant,
+      method,
       embeddingDim: codeLength || undefined,
       epochs: fitted.rowsSeen / source.rows,
       validationLoss: Number.isFinite(validationScore) ? -validationScore : undefined,

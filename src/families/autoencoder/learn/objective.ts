@@ -5,7 +5,7 @@ import type { Mode } from "../../../neural/batch-norm.js";
 import { binaryCrossEntropy, divergenceFromStandard, drawFrom, squaredError } from "../../../neural/losses.js";
 import type { Tensor } from "../../../neural/tape.js";
 import type { Random } from "../../../numeric/random.js";
-import { type Autoencoder, logitsAmong, runDecoder, squash, VARIANTS } from "../autoencoder.js";
+import { type Autoencoder, logitsAmong, METHODS, runDecoder, squash } from "../autoencoder.js";
 import type { Estimator } from "../encoder/choose.js";
 import type { Encoder } from "../encoder/encoder.js";
 import type { TapedCircuit } from "../encoder/taped-circuit.js";
@@ -21,7 +21,7 @@ export const TERMS = ["reconstruction", "kl", "likelihood"] as const;
 export type Term = (typeof TERMS)[number];
 
 export interface LossSettings {
-  readonly estimator: Estimator;
+  readonly gradientEstimator: Estimator;
   /** For the logits of a network. Gaussian columns, and a circuit that decodes, always have squared errors. */
   readonly reconstructionLoss: "cross-entropy" | "squared-error";
   /** The encoder is shown each row without a share of its cells, drawn evenly from 0 to this. All are reconstructed. */
@@ -56,21 +56,21 @@ export function lossesOf(
   circuit: TapedCircuit,
   parameters: Tensor,
   { table, codes }: Batch,
-  { estimator, reconstructionLoss, hideRate }: LossSettings,
+  { gradientEstimator, reconstructionLoss, hideRate }: LossSettings,
   random: Random,
   mode: Mode,
 ): Record<Term, Tensor> {
-  const { encoder, decoder, variant } = model;
+  const { encoder, decoder, method } = model;
   const { tape } = circuit;
   const targets = targetsOf(encoder.readings, table);
   const shown = hideRate ? targetsOf(encoder.readings, withGaps(table, hideRate, random)) : targets;
   const pass = circuit.up(shown);
-  const passed = (x: Tensor) => (estimator === "none" ? detach(x) : x);
+  const passed = (x: Tensor) => (gradientEstimator === "none" ? detach(x) : x);
 
   const errorOf = (outputs: Tensor) => reconstructionError(encoder, outputs, targets, reconstructionLoss);
 
-  if (VARIANTS[variant].code === "gaussian") {
-    const chooser = { estimator, randomOf: () => random };
+  if (METHODS[method].code === "gaussian") {
+    const chooser = { estimator: gradientEstimator, randomOf: () => random };
     const leaves = circuit.codeLeaves(circuit.descend(pass, "code", chooser));
     const code = passed(drawFrom(leaves, random));
     const taught = codes && tape.constant(table.rows, encoder.codeLength, (numbers) => numbers.set(codes));
@@ -85,8 +85,8 @@ export function lossesOf(
   }
 
   const best = circuit.maxUp(shown);
-  const tree = () => circuit.descend(best, "data", { estimator });
-  const inputs = () => joinColumns(variant === "act" ? best.logs : tree().children.flatMap((own) => own ?? []));
+  const tree = () => circuit.descend(best, "data", { estimator: gradientEstimator });
+  const inputs = () => joinColumns(method === "act" ? best.logs : tree().children.flatMap((own) => own ?? []));
   return {
     reconstruction: decoder
       ? errorOf(runDecoder(model, decoder, parameters, passed(inputs()), mode))

@@ -1,7 +1,7 @@
 import type { Column } from "../../../data/column.js";
 import { imageOf } from "../../../data/tensors/image.js";
 import { Fault } from "../../../errors.js";
-import { VARIANTS, type Variant } from "../autoencoder.js";
+import { METHODS, type Method } from "../autoencoder.js";
 import type { TreeShape } from "../encoder/regions.js";
 import { checkNetworkOptions, type NetworkOptions } from "../networks.js";
 import type { FitSettings } from "./fit.js";
@@ -10,15 +10,15 @@ export interface AutoencoderOptions
   extends Partial<TreeShape>,
     Omit<NetworkOptions, "batchSize">,
     Partial<Omit<FitSettings, "lossWeights">> {
-  readonly variant?: Variant;
+  readonly method?: Method;
   readonly embeddingDim?: number;
   readonly encoder?: "random-trees" | "convolutional";
   readonly lossWeights?: Partial<FitSettings["lossWeights"]>;
 }
 
 export function checkAutoencoderOptions(options: AutoencoderOptions): void {
-  const { variant = "apc", lossWeights: weights = {} } = options;
-  const { code, decoder } = VARIANTS[variant];
+  const { method = "apc", lossWeights: weights = {} } = options;
+  const { code, decoder } = METHODS[method];
   const given = { ...options, "lossWeights.kl": weights.kl };
   const idle = [
     ...(code === "gaussian" ? [] : (["embeddingDim", "lossWeights.kl"] as const)),
@@ -26,11 +26,11 @@ export function checkAutoencoderOptions(options: AutoencoderOptions): void {
       ? []
       : (["hiddenLayers", "channels", "decoderLearningRate", "reconstructionLoss"] as const)),
   ].find((name) => given[name] !== undefined);
-  if (idle) throw new Fault("invalid-request", `The variant "${variant}" has no use for "${idle}". Leave it out.`);
-  if (code !== "gaussian" && options.estimator === "gumbel-softmax") {
+  if (idle) throw new Fault("invalid-request", `The method "${method}" has no use for "${idle}". Leave it out.`);
+  if (code !== "gaussian" && options.gradientEstimator === "gumbel-softmax") {
     throw new Fault(
       "invalid-request",
-      `The variant "${variant}" draws nothing, so "estimator" must be "simple" or "none".`,
+      `The method "${method}" draws nothing, so "gradientEstimator" must be "simple" or "none".`,
     );
   }
   if (weights.reconstruction === 0 && weights.likelihood === 0) {
@@ -48,12 +48,9 @@ export function checkVaeOptions(options: AutoencoderOptions, columns: readonly C
   }
 }
 
-/** The lengths of the authors' runs, by the number of columns. The variants with CAT and ACT codes have no such code. */
-export function codeLengthOf(
-  { variant = "apc", embeddingDim }: AutoencoderOptions,
-  columns: readonly Column[],
-): number {
-  if (VARIANTS[variant].code !== "gaussian") return 0;
+/** The lengths of the authors' runs, by the number of columns. The methods with CAT and ACT codes have no such code. */
+export function codeLengthOf({ method = "apc", embeddingDim }: AutoencoderOptions, columns: readonly Column[]): number {
+  if (METHODS[method].code !== "gaussian") return 0;
   if (imageOf(columns)) return embeddingDim ?? Math.min(64, Math.ceil(columns.length / 4));
   return embeddingDim ?? [4, 16, 32, 64][[17, 190, 500, Infinity].findIndex((most) => columns.length <= most)];
 }

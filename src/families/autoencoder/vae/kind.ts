@@ -22,7 +22,7 @@ export const vaeKind: ModelKind = {
   inspect(stored) {
     const { encoder, decoder } = restoreVae(stored);
     const size = {
-      codeLength: endsOf(decoder).inputs,
+      embeddingDim: endsOf(decoder).inputs,
       parameters: encoder.parameters.length + decoder.parameters.length,
     };
     return { capabilities: ["coder", "vae"], properties: {}, size };

@@ -18,7 +18,7 @@ export interface DistanceOptions extends ReadingOptions {
   other?: CircuitModel;
   measure?: string;
   columns?: string[];
-  units?: Record<string, number>;
+  columnUnits?: Record<string, number>;
   scale?: number;
   sweep?: number[];
   samples?: number;
@@ -29,13 +29,13 @@ interface AtScale {
   distance: number;
   exact: boolean;
   standardError?: number;
-  noise?: number;
+  samplingError?: number;
 }
 
 interface Distance extends AtScale {
   measure: "characteristic";
   columns: string[];
-  units: Record<string, number>;
+  columnUnits: Record<string, number>;
   rows?: number;
   sweep?: AtScale[];
   maximum?: AtScale;
@@ -71,7 +71,7 @@ export function distance(model: CircuitModel, options: DistanceOptions, context:
       shared.map(({ positions }) => positions[side]),
     );
   });
-  const stated = byColumn(model, options.units ?? {});
+  const stated = byColumn(model, options.columnUnits ?? {});
   // At a fixed scale, both functions would fade to 0 as columns are added.
   const { scale = 1 / Math.sqrt(shared.length) } = options;
   const scales = [...new Set([scale, ...(sweep ?? [])])];
@@ -115,7 +115,7 @@ export function distance(model: CircuitModel, options: DistanceOptions, context:
         ...measured[0],
         rows: totals?.rows,
         columns: axes.map(({ name }) => name),
-        units: record(axes.flatMap(({ name, labels, unit }) => (labels ? [] : [[name, unit] as const]))),
+        columnUnits: record(axes.flatMap(({ name, labels, unit }) => (labels ? [] : [[name, unit] as const]))),
         sweep: swept,
         maximum: swept?.[argMax(swept.map(({ distance }) => distance))],
       };

@@ -17,7 +17,7 @@ const STREAMS = { waves: 0, gaps: 1 };
 export interface Estimate {
   readonly distance: number;
   readonly standardError: number;
-  readonly noise?: number;
+  readonly samplingError?: number;
 }
 
 export interface Sampling {
@@ -130,6 +130,6 @@ export class RowTotals {
     const own = Array.from(wavesAt(this.sampling, scale), ([wave]) => expectation.of(characteristicAt(wave)));
     const gaps = own.map((value, draw) => squaredGap(value, [re[draw] / this.rows, im[draw] / this.rows]));
     const variances = own.map((value) => Math.max(0, 1 - squaredGap(value, [0, 0])));
-    return { ...meanOf(gaps), noise: sum(variances) / own.length / this.rows };
+    return { ...meanOf(gaps), samplingError: sum(variances) / own.length / this.rows };
   }
 }

@@ -33,7 +33,7 @@ const SPIKE_SHARPNESS = 20;
 /** Frequencies must stay below π on whole numbers, or they would alias. */
 const LEAST_WHOLE_UNIT = 3;
 
-const CURVES = { normal: normalForm, stable: stableForm, poisson: poissonForm, geometric: geometricForm };
+const CURVES = { gaussian: normalForm, stable: stableForm, poisson: poissonForm, geometric: geometricForm };
 
 export interface ColumnFitter {
   /** The distance that counts as 1 in descent. */
@@ -55,8 +55,8 @@ function perGroup<Fit>(cells: Float64Array, fitTo: (sorted: Float64Array) => Fit
 const fitted = (form: Form, sorted: Float64Array): FormedUnit => ({ form, free: form.fit(sorted) });
 
 /** Stable where that pays for its two further parameters, by the Bayesian information criterion. */
-function normalOrStable(normal: Form, stable: Form, sorted: Float64Array): FormedUnit {
-  const light = fitted(normal, sorted);
+function normalOrStable(gaussian: Form, stable: Form, sorted: Float64Array): FormedUnit {
+  const light = fitted(gaussian, sorted);
   if (sorted.length < LEAST_STABLE_VALUES) return light;
   const heavy = fitted(stable, sorted);
   const [lightLeaf, heavyLeaf] = [light, heavy].map(({ form, free }) => form.leaf([free]));
@@ -100,10 +100,11 @@ function mixedFitter(ground: Ground, cells: Float64Array, atoms: readonly number
   const curved = (sorted: Float64Array) => sorted.filter((value) => !isAtom.has(value));
   const all = observed(cells);
   const rest = curved(all);
-  const [normal, stable] = [normalForm(ground), stableForm(ground)];
+  const [gaussian, stable] = [normalForm(ground), stableForm(ground)];
   const spikeWidth = isDiscrete(columns[column]) ? 1 : leastSpread / SPIKE_SHARPNESS;
   const table = tableForm(column, Float64Array.from(atoms), PSEUDOCOUNT, spikeWidth);
-  const curveOf = (sorted: Float64Array) => (isHeavy ? normalOrStable(normal, stable, sorted) : fitted(normal, sorted));
+  const curveOf = (sorted: Float64Array) =>
+    isHeavy ? normalOrStable(gaussian, stable, sorted) : fitted(gaussian, sorted);
   const overall = rest.length > 0 ? curveOf(rest) : undefined;
   const fitTo = perGroup(cells, (sorted) => {
     const own = curved(sorted);

@@ -56,11 +56,11 @@ function unitsByFamily({ leaves }: Circuit): Record<string, number> {
 
 /** LearnSPN's slices over this family's leaves. Empirical leaves have no likelihood, so normal ones stand in for the search. */
 export function learnedDraft(materials: Materials, options: Options): Measured {
-  const fitters = fittersFor(materials, options, (family) => (family === "empirical" ? "normal" : family));
-  const { split, significance, threshold, clustering, clusters, minRows } = options;
+  const fitters = fittersFor(materials, options, (family) => (family === "empirical" ? "gaussian" : family));
+  const { split, significance, correlationThreshold, clustering, clusters, minRows } = options;
   const { start, settings, metrics } = searchSlices(
     materials,
-    { split, significance, threshold, clustering, clusters, minRows },
+    { split, significance, correlationThreshold, clustering, clusters, minRows },
     {
       // Whether a number that depends on no other is cut into ranges, or left to one leaf.
       ladders: { ranges: ladder(undefined, 0, [0, 1]) },
@@ -76,7 +76,10 @@ export function learnedDraft(materials: Materials, options: Options): Measured {
   const draft = hasEmpirical(materials, options)
     ? draftOf(start.root, start.cut, fittersFor(materials, options), materials)
     : start;
-  return { ...draft, metrics: { ...metrics, ranges: settings.ranges === 1, leaves: unitsByFamily(draft.circuit) } };
+  return {
+    ...draft,
+    metrics: { ...metrics, ranges: settings.ranges === 1, leafFamilies: unitsByFamily(draft.circuit) },
+  };
 }
 
 function hasEmpirical({ table }: Pick<Materials, "table">, options: Options): boolean {
@@ -89,7 +92,7 @@ export function randomDraft(materials: Materials, options: Options): Measured {
   const { table, random } = materials;
   const root = randomSlices(table.rows, table.columns.length, random);
   const draft = draftOf(root, cutAt(0), fittersFor(materials, options), materials);
-  return { ...draft, metrics: { leaves: unitsByFamily(draft.circuit) } };
+  return { ...draft, metrics: { leafFamilies: unitsByFamily(draft.circuit) } };
 }
 
 function descended(
@@ -100,7 +103,7 @@ function descended(
   const draft = isRandom ? randomDraft(materials, options) : learnedDraft(materials, options);
   const loss = new CharacteristicLoss(draft);
   if (isRandom) loss.shake(materials.random);
-  const units = fittersFor(materials, options, () => "normal").map(({ unit }) => unit);
+  const units = fittersFor(materials, options, () => "gaussian").map(({ unit }) => unit);
   const curve = descend(loss, units, options, materials);
   return { circuit: loss.snapshot(), metrics: { ...draft.metrics, steps: curve.length }, curve };
 }

@@ -4,15 +4,15 @@ import { Fault } from "../../../errors.js";
 import { type LearnSpnOptions, splitOf } from "../../../learn/learn-spn/learn-spn.js";
 import type { DescentOptions } from "./descent.js";
 
-const SLICING = ["split", "significance", "threshold", "clustering", "clusters", "minRows"] as const;
+const SLICING = ["split", "significance", "correlationThreshold", "clustering", "clusters", "minRows"] as const;
 const DESCENT = ["steps", "samples", "scale", "batchSize", "optimiser", "learningRate"] as const;
 
-export type LeafName = "auto" | "normal" | "stable" | "empirical" | "poisson" | "geometric";
+export type LeafName = "auto" | "gaussian" | "stable" | "empirical" | "poisson" | "geometric";
 export type SlicingOptions = Pick<LearnSpnOptions, (typeof SLICING)[number]>;
 
 export interface CharacteristicCircuitOptions extends SlicingOptions, DescentOptions {
   readonly method?: "structure" | "cfd" | "both";
-  readonly leaves?: Exclude<LeafName, "poisson" | "geometric">;
+  readonly numberLeaves?: Exclude<LeafName, "poisson" | "geometric">;
   readonly columnLeaves?: Readonly<Record<string, LeafName>>;
   readonly epochs?: number;
 }
@@ -22,12 +22,12 @@ export function familyOf(
   column: Column,
   options: CharacteristicCircuitOptions,
 ): { family: LeafName; isNamed: boolean } {
-  const { leaves = "auto", columnLeaves = {} } = options;
+  const { numberLeaves = "auto", columnLeaves = {} } = options;
   if (Object.hasOwn(columnLeaves, column.name) && columnLeaves[column.name] !== "auto") {
     return { family: columnLeaves[column.name], isNamed: true };
   }
-  const isAuto = Object.hasOwn(columnLeaves, column.name) || (leaves === "stable" && isDiscrete(column));
-  return { family: isAuto ? "auto" : leaves, isNamed: false };
+  const isAuto = Object.hasOwn(columnLeaves, column.name) || (numberLeaves === "stable" && isDiscrete(column));
+  return { family: isAuto ? "auto" : numberLeaves, isNamed: false };
 }
 
 function checkFamily(column: Column, family: LeafName): void {
@@ -50,7 +50,11 @@ export function checkOptions(options: CharacteristicCircuitOptions, columns: rea
       `The method "${method}" does not use "${stray}". Leave it out, or change "method".`,
     );
   }
-  splitOf({ split: options.split, significance: options.significance, threshold: options.threshold });
+  splitOf({
+    split: options.split,
+    significance: options.significance,
+    correlationThreshold: options.correlationThreshold,
+  });
   for (const [name, family] of Object.entries(columnLeaves)) checkFamily(columns[columnIndex(columns, name)], family);
 
   const numbers = columns.filter(({ type }) => type !== "categorical");

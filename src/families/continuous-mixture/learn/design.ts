@@ -51,7 +51,7 @@ export function chooseLayout(materials: Materials, roles: ColumnRoles, options: 
     columns,
     domains,
     tree,
-    bitCoded: options.labelCoding === "bits" ? target : undefined,
+    bitCoded: options.targetCoding === "bits" ? target : undefined,
     image: image && { start: image.start, size: image.size },
   };
   checkSize({ units: 0, edges: 0, parameters: 16 * tableLines(design) }, 'Leave some columns out with "exclude".');

@@ -32,7 +32,7 @@ export function learnMixture(materials: Materials, roles: ColumnRoles, options: 
 }
 
 export const continuousMixture: Learner<MixtureOptions> = (data, options, limit, context) => {
-  if (options.plain) return plainMixture(data, options, limit, context);
+  if (options.baseline) return plainMixture(data, options, limit, context);
   const { materials } = gatherMaterials(data, limit, context);
   const { table, validation } = materials;
   const { trained, recipe, circuit } = learnMixture(materials, data, options, PLANNED_SHARE * limit.seconds);

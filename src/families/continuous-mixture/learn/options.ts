@@ -18,24 +18,24 @@ export interface MixtureOptions extends Steps {
   readonly hiddenLayers?: readonly number[];
   readonly weightDecay?: number;
   readonly lambda?: number;
-  readonly labelCoding?: "categorical" | "bits";
-  readonly plain?: "equal-weights" | "learned-weights" | "em";
+  readonly targetCoding?: "categorical" | "bits";
+  readonly baseline?: "equal-weights" | "learned-weights" | "em";
 }
 
-const PLAIN_OPTIONS = ["plain", "points", "epochs", "batchSize", "learningRate"];
+const PLAIN_OPTIONS = ["baseline", "points", "epochs", "batchSize", "learningRate"];
 
 export function checkOptions(options: MixtureOptions, columns: readonly Column[], target?: Column): void {
   const refuse = (message: string) => {
     throw new Fault("invalid-request", message);
   };
-  const stray = options.plain && Object.keys(options).find((name) => !PLAIN_OPTIONS.includes(name));
-  if (stray) refuse(`A plain mixture has no decoder, so "${stray}" does not apply. Leave it or "plain" out.`);
-  for (const name of ["lambda", "labelCoding"] as const) {
+  const stray = options.baseline && Object.keys(options).find((name) => !PLAIN_OPTIONS.includes(name));
+  if (stray) refuse(`A plain mixture has no decoder, so "${stray}" does not apply. Leave it or "baseline" out.`);
+  for (const name of ["lambda", "targetCoding"] as const) {
     if (options[name] !== undefined && !target)
       refuse(`"${name}" is for the hybrid loss. Name a "target", or leave it out.`);
   }
-  if (options.labelCoding === "bits" && target?.type !== "categorical") {
-    refuse('"labelCoding": "bits" needs a categorical target. Declare it so in "columns", or leave the option out.');
+  if (options.targetCoding === "bits" && target?.type !== "categorical") {
+    refuse('"targetCoding": "bits" needs a categorical target. Declare it so in "columns", or leave the option out.');
   }
   if (options.decoder === "deconvolutional" && !imageAmong(columns)) {
     refuse(

@@ -10,13 +10,13 @@ const USUAL_POINTS = 128;
 
 export const plainMixture: Learner<MixtureOptions> = (
   data,
-  { plain, points = USUAL_POINTS, ...steps },
+  { baseline, points = USUAL_POINTS, ...steps },
   limit,
   context,
 ) =>
   learnOneCircuit(
     data,
-    { ...steps, optimiser: plain === "em" ? "em" : "adam" },
+    { ...steps, optimiser: baseline === "em" ? "em" : "adam" },
     limit,
     context,
     ({ table, emissions, random }) => {
@@ -36,7 +36,7 @@ export const plainMixture: Learner<MixtureOptions> = (
         ),
       );
       const components = builder.product(leaves);
-      if (plain === "equal-weights") frozen.add(builder.layers);
+      if (baseline === "equal-weights") frozen.add(builder.layers);
       builder.denseSum(components, new Float64Array(points).fill(1 / points));
       return { circuit: builder.build(), frozen, metrics: { points } };
     },

@@ -10,7 +10,7 @@ export interface TableSettings extends NetworkSettings {
 }
 
 export const USUAL_SETTINGS: TableSettings = {
-  hiddenUnits: 16,
+  hiddenLayers: [16],
   activation: "relu",
   restarts: 3,
   epochs: 200,

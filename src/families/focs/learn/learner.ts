@@ -27,7 +27,7 @@ export interface FocsOptions extends Partial<TableSettings> {
 const IDLE_OPTIONS = {
   contexts: [],
   mlp: ["maxContexts"],
-  tree: ["hiddenUnits", "activation", "restarts", "epochs"],
+  tree: ["hiddenLayers", "activation", "restarts", "epochs"],
 } as const;
 
 function notTwoClasses({ name }: Column): Fault {
@@ -51,9 +51,9 @@ export function checkFocs(options: FocsOptions, { columns, target }: TrainingPla
   if (!mayDo) throw notTwoClasses(child);
 }
 
-function checkSize(parents: readonly Column[], { hiddenUnits }: TableSettings): void {
+function checkSize(parents: readonly Column[], { hiddenLayers: [hiddenUnits] }: TableSettings): void {
   const inputs = sum(parents.map(widthOf));
-  const advice = 'Lower "hiddenUnits", or exclude columns with many categories.';
+  const advice = 'Lower "hiddenLayers", or exclude columns with many categories.';
   checkPartSize(`A network of ${inputs} inputs by ${hiddenUnits} units`, inputs * hiddenUnits, advice);
 }
 

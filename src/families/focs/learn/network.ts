@@ -13,7 +13,7 @@ import type { Scorer } from "../table.js";
 export type Task = Pick<SupervisedTask, "all" | "training" | "validation">;
 
 export interface NetworkSettings {
-  readonly hiddenUnits: number;
+  readonly hiddenLayers: readonly number[];
   readonly activation: "relu" | "step";
   readonly restarts: number;
   /** The most passes over the rows in one fit. */
@@ -43,9 +43,9 @@ export function learnScorer(
   random: Random,
   pace: Pace,
 ): Scorer {
-  const { hiddenUnits, activation, restarts, epochs } = settings;
+  const { hiddenLayers, activation, restarts, epochs } = settings;
   const inputs = inputsFor(training);
-  const widths = [inputs.means.length, hiddenUnits, 1];
+  const widths = [inputs.means.length, ...hiddenLayers, 1];
   const slowing = Math.min(1, Math.sqrt(FEW_INPUTS / widths[0]));
   const tape = new Tape();
   const fits = restarts * (activation === "step" ? STEEPENINGS.length + 2 : 1);

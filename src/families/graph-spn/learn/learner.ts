@@ -31,17 +31,29 @@ function labelsIn(graphs: readonly LabelledGraph[], owner: string, of: (graph: L
 
 function designFor(graphs: readonly LabelledGraph[], options: GraphSpnOptions): Design {
   const largest = graphs.reduce((most, { nodes }) => Math.max(most, nodes.length), 0);
-  const { invariance = "sort", traversal = "breadth-first", orders = 20, k = 2, maxNodes = largest } = options;
-  const slots = invariance === "kary" ? Math.min(k, maxNodes) : maxNodes;
-  const sizes = new Float64Array(maxNodes - slots + 1).fill(0.5);
+  const { invariance = "sort", traversal = "breadth-first", orders = 20, k = 2, maxGraphNodes = largest } = options;
+  const slots = invariance === "kary" ? Math.min(k, maxGraphNodes) : maxGraphNodes;
+  const sizes = new Float64Array(maxGraphNodes - slots + 1).fill(0.5);
   for (const { nodes } of graphs) if (nodes.length >= slots) sizes[nodes.length - slots]++;
   normalise(sizes);
   const nodeLabels = labelsIn(graphs, "node", ({ nodes }) => nodes);
   const edgeLabels = labelsIn(graphs, "edge", ({ edges }) => edges.map(([, , label]) => label));
-  const design = { invariance, maxNodes, slots, sizeShares: [...sizes], traversal, orders, nodeLabels, edgeLabels };
+  const design = {
+    invariance,
+    maxGraphNodes,
+    slots,
+    sizeShares: [...sizes],
+    traversal,
+    orders,
+    nodeLabels,
+    edgeLabels,
+  };
   const excess = tooManyOrders(design, ordersNeeded(design, largest));
   if (!excess) return design;
-  throw new Fault("limit-exceeded", `A graph has ${largest} nodes. ${excess} Or lower "maxNodes" to leave it out.`);
+  throw new Fault(
+    "limit-exceeded",
+    `A graph has ${largest} nodes. ${excess} Or lower "maxGraphNodes" to leave it out.`,
+  );
 }
 
 /** The graph as training sees it. */
@@ -71,17 +83,29 @@ export const graphSpn: CellLearner<GraphSpnOptions> = {
     const candidates = plan.columns.map(({ column }) => column.name);
     const found = await findGraphs(source, candidates, context);
     const { name, notation } = found;
-    const [maxNodes, bound] = options.maxNodes
-      ? [options.maxNodes, '"maxNodes"']
+    const [maxGraphNodes, bound] = options.maxGraphNodes
+      ? [options.maxGraphNodes, '"maxGraphNodes"']
       : [limitsInForce.graphNodes, "the limit graphNodes"];
-    const reading = { ...found, role: "training" as const, maxNodes, bound, keep: (graph: LabelledGraph) => graph };
+    const reading = {
+      ...found,
+      role: "training" as const,
+      maxGraphNodes,
+      bound,
+      keep: (graph: LabelledGraph) => graph,
+    };
     const { graphs, failedRows } = await readGraphs(source, reading, mostTrainingGraphs(limit), limit, context);
 
     const design = designFor(graphs, options);
     context.progress(0.2, "Encoding the graphs");
     const keep = (graph: LabelledGraph) => prepare(graph, design, context);
     const training = prepareInTime(graphs, design, limit, context);
-    const judging = { ...found, role: "validation" as const, maxNodes: design.maxNodes, bound: '"maxNodes"', keep };
+    const judging = {
+      ...found,
+      role: "validation" as const,
+      maxGraphNodes: design.maxGraphNodes,
+      bound: '"maxGraphNodes"',
+      keep,
+    };
     const heldOut =
       validation && (await readGraphs<CodedGraph>(validation, judging, MOST_VALIDATION_ROWS, limit, context));
     const parts = notation && { [notation.name]: notation.remember(graphs, context.checkCancelled) };
@@ -96,7 +120,7 @@ export const graphSpn: CellLearner<GraphSpnOptions> = {
     const leftOut = source.columns.map((column) => column.name).filter((other) => other !== name);
     return {
       model: storeGraphSpn({ ...fitted, design }, { name, leftOut }, parts),
-      metrics: { failedRows, invariance: design.invariance, maxNodes: design.maxNodes, ...metrics },
+      metrics: { failedRows, invariance: design.invariance, maxGraphNodes: design.maxGraphNodes, ...metrics },
     };
   },
 };

@@ -8,7 +8,7 @@ import type { Invariance } from "../design.js";
 
 export interface GraphSpnOptions extends Omit<FitOptions, "sharpness"> {
   readonly invariance?: Invariance;
-  readonly maxNodes?: number;
+  readonly maxGraphNodes?: number;
   readonly traversal?: Traversal;
   readonly orders?: number;
   readonly k?: number;
@@ -33,15 +33,16 @@ function refuse(message: string): never {
 }
 
 export function checkOptions(options: GraphSpnOptions): void {
-  const { invariance = "sort", maxNodes, k } = options;
+  const { invariance = "sort", maxGraphNodes, k } = options;
   for (const [option, mode] of Object.entries(MODE_OF)) {
     if (option in options && invariance !== mode) refuse(`"${option}" needs "invariance": "${mode}".`);
   }
   const rival = options.states && EINSUM_OPTIONS.find((option) => option in options);
   if (rival) refuse(`"states" asks for a hidden chain, and "${rival}" for an Einsum network. Leave one of them out.`);
   const { graphNodes } = limitsInForce;
-  if (maxNodes && maxNodes > graphNodes) refuse(`"maxNodes" can be at most ${graphNodes} (the limit graphNodes).`);
-  if (k && maxNodes && k > maxNodes) refuse(`"k" can be at most "maxNodes", which is ${maxNodes}.`);
+  if (maxGraphNodes && maxGraphNodes > graphNodes)
+    refuse(`"maxGraphNodes" can be at most ${graphNodes} (the limit graphNodes).`);
+  if (k && maxGraphNodes && k > maxGraphNodes) refuse(`"k" can be at most "maxGraphNodes", which is ${maxGraphNodes}.`);
 }
 
 /** The column that was declared to hold graphs, or else all that might. Only their cells can tell. */

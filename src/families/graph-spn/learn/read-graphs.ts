@@ -58,18 +58,18 @@ export async function findGraphs(
 
 interface Reading<Kept> extends GraphSource {
   readonly role: "training" | "validation";
-  readonly maxNodes: number;
-  /** What sets `maxNodes`. */
+  readonly maxGraphNodes: number;
+  /** What sets `maxGraphNodes`. */
   readonly bound: string;
   keep(graph: LabelledGraph): RowResult<Kept>;
 }
 
-function vet<Kept>(cell: unknown, { notation, maxNodes, bound, keep }: Reading<Kept>): RowResult<Kept> {
+function vet<Kept>(cell: unknown, { notation, maxGraphNodes, bound, keep }: Reading<Kept>): RowResult<Kept> {
   const graph = cell === null || cell === undefined ? failure("The cell is empty.") : readCell(cell, notation);
   if ("error" in graph) return graph;
   const { length } = graph.nodes;
   if (length === 0) return failure("The graph has no nodes.");
-  if (length > maxNodes) return failure(`The graph has ${length} nodes, and ${bound} is ${maxNodes}.`);
+  if (length > maxGraphNodes) return failure(`The graph has ${length} nodes, and ${bound} is ${maxGraphNodes}.`);
   return isComplete(graph) ? keep(graph) : failure("The graph has unknown labels.");
 }
 

@@ -69,9 +69,9 @@ export class Asker {
     if ("error" in graph) return this.fail(graph.error.message, graph.error.code);
     const { length } = graph.nodes;
     if (length === 0) return this.fail("The graph has no nodes. Send null for a gap.");
-    if (length > design.maxNodes) {
-      const advice = 'Train it with a larger "maxNodes".';
-      return this.fail(`The graph has ${length} nodes, and the model takes at most ${design.maxNodes}. ${advice}`);
+    if (length > design.maxGraphNodes) {
+      const advice = 'Train it with a larger "maxGraphNodes".';
+      return this.fail(`The graph has ${length} nodes, and the model takes at most ${design.maxGraphNodes}. ${advice}`);
     }
     const coded = encodeGraph(graph, design, isLenient);
     return "error" in coded ? this.fail(coded.error.message, coded.error.code) : coded;

@@ -47,7 +47,8 @@ function readFactor({ node, edge, each, values, otherwise = 1 }: Factor, index: 
   if (edge && edge[0] === edge[1]) throw refuse("needs two different nodes for its edge");
   const ends = node === undefined ? edge : [node, node];
   const size = ends ? Math.max(...ends) + 1 : 0;
-  if (size > design.maxNodes) throw refuse(`names node ${size - 1}, but the model's last is ${design.maxNodes - 1}`);
+  if (size > design.maxGraphNodes)
+    throw refuse(`names node ${size - 1}, but the model's last is ${design.maxGraphNodes - 1}`);
   const isForNodes = node !== undefined || each === "node";
   const labels = labelsAt(design, isForNodes ? cellOf(0, 0) : cellOf(0, 1));
   const allowed = isForNodes ? design.nodeLabels : labels;
@@ -63,7 +64,7 @@ function readFactor({ node, edge, each, values, otherwise = 1 }: Factor, index: 
 
 export function productOf(factors: readonly Factor[], design: Design): Product {
   const read = factors.map((factor, index) => readFactor(factor, index, design));
-  const byCell = Array.from({ length: cellOf(design.maxNodes, 0) }, (_, cell) => {
+  const byCell = Array.from({ length: cellOf(design.maxGraphNodes, 0) }, (_, cell) => {
     const own = read.filter(({ covers }) => covers(cell)).map(({ byCode }) => byCode);
     if (own.length === 0) return undefined;
     const byCode = own.reduce((product, next) => product.map((value, code) => value * next[code]));

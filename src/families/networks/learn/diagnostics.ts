@@ -32,7 +32,10 @@ export function deletionMetrics(
     strata: families.reduce((most, { strata }) => Math.max(most, strata), 1),
     fallbackShare: sum(gappy.map(({ fallbackShare }) => fallbackShare)) / (gappy.length || 1),
     families: record(
-      families.map(({ rowsUsed, strata, fallbackShare }, i) => [columns[i].name, { rowsUsed, strata, fallbackShare }]),
+      families.map(({ rowsUsed, strata, fallbackShare }, i) => [
+        columns[i].name,
+        { rows: rowsUsed, strata, fallbackShare },
+      ]),
     ),
   };
 }

@@ -116,7 +116,7 @@ export const bayesianNetwork: StreamLearner<NetworkOptions> = {
     }
     const parents = parentsIn(columns, graph);
     checkTableSizes(columns, arities, parents);
-    const outside = stream.leftOut.filter((name) => name !== options.weight);
+    const outside = stream.leftOut.filter((name) => name !== options.weightColumn);
     if (outside.length > 0) context.warn(`Left out, as they are not in the graph: ${quoteAll(outside, 50)}.`);
 
     const rows = await readGappyRows(stream, arities, context);
@@ -129,7 +129,7 @@ export const bayesianNetwork: StreamLearner<NetworkOptions> = {
       values,
     }));
     const model = modelOfNetwork(networkOf("bayesian", columns, factors), {
-      leftOut: options.weight === undefined ? outside : [...outside, options.weight],
+      leftOut: options.weightColumn === undefined ? outside : [...outside, options.weightColumn],
       seconds: Math.max(limit.secondsLeft(), LEAST_SECONDS_TO_COMPILE),
       checkCancelled: () => context.checkCancelled(),
       warn: (message) => context.warn(message),

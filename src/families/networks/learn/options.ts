@@ -12,7 +12,7 @@ export interface NetworkOptions {
   readonly edges?: readonly (readonly string[])[];
   readonly network?: NetworkModel;
   readonly latent?: NamesByName;
-  readonly weight?: string;
+  readonly weightColumn?: string;
   readonly assumption?: Assumption;
   readonly missingness?: NamesByName;
   readonly separatingSet?: readonly string[];

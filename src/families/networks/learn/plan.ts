@@ -84,9 +84,9 @@ function expectedArity({ categories }: CategoricalColumn, inferred?: Column): nu
 
 function weightColumn(name: string, graph: NamedGraph, offered: readonly Column[]): Column {
   const column = offered[columnIndex(offered, name)];
-  if (graph.has(name)) throw refusal(`The \`weight\` ${quote(name)} cannot be a variable of the graph too.`);
+  if (graph.has(name)) throw refusal(`The \`weightColumn\` ${quote(name)} cannot be a variable of the graph too.`);
   if ((column.type === "integer" || column.type === "real") && (column.min ?? 0) >= 0) return { name, type: "real" };
-  throw refusal(`The \`weight\` ${quote(name)} must hold numbers, and none below 0.`);
+  throw refusal(`The \`weightColumn\` ${quote(name)} must hold numbers, and none below 0.`);
 }
 
 /** The plan's columns are the variables, and then the weight if there is one. */
@@ -115,7 +115,7 @@ export function planNetwork(
   methodOf(options, { columns, arities, parents, rates: columns.map(({ name }) => (offered.has(name) ? 0 : 1)) });
   checkEngine(options.engine, arities, parents);
 
-  const weights = options.weight === undefined ? [] : [weightColumn(options.weight, graph, datasetColumns)];
+  const weights = options.weightColumn === undefined ? [] : [weightColumn(options.weightColumn, graph, datasetColumns)];
   return {
     columns: [...columns, ...weights].map((column) => ({ column, declared: true })),
     textColumns: [],

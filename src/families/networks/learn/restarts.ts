@@ -89,7 +89,7 @@ export function learnByEm(
   const metrics = {
     engine,
     start: seeded ? "factored" : "random",
-    runs: logPosteriors.length,
+    restarts: logPosteriors.length,
     logPosteriors,
     cutShort,
   };

@@ -88,7 +88,7 @@ export const routes: CellLearner<RoutesOptions> = {
     const layout = options.layout ?? (await detectLayout(source, tripColumn, map, context));
     const columns = { map, tripColumn, layout, target };
     context.progress(0.02, "Reading the trips");
-    const { trips, unreadableRows } = await readTrips(source, columns, "training", context);
+    const { trips, failedRows, failed } = await readTrips(source, columns, "training", context);
     const heldOut = validation && (await readTrips(validation, columns, "validation", context)).trips;
 
     context.progress(0.1, "Drawing the regions");
@@ -112,9 +112,10 @@ export const routes: CellLearner<RoutesOptions> = {
       model: storeRoutes(circuit, routes, leftOut, trips.length),
       metrics: {
         rows: trips.length,
-        unreadableRows,
+        failedRows,
+        failed,
         cutRows,
-        pieces: piecesIn(trips, hierarchy).length,
+        tripPieces: piecesIn(trips, hierarchy).length,
         layout,
         leafRegions: hierarchy.regions.filter(({ children }) => children.length === 0).length,
         validationLogLikelihood: heldOut && scoreTrips(fitted, routes, heldOut, context),

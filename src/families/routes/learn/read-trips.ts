@@ -53,7 +53,7 @@ export async function readTrips(
   }
 
   const trips: LabelledTrip[] = [];
-  const first: { row: number; message: string }[] = [];
+  const first: { index: number; message: string }[] = [];
   let cellsHeld = 0;
   for await (const { cells, rows, offset } of source.frames()) {
     const [ofTrips, ofClasses] = [cells.get(tripColumn), target && cells.get(target.name)];
@@ -61,7 +61,7 @@ export async function readTrips(
       context.checkCancelled();
       const own = read(ofTrips && cellAt(ofTrips, row), ofClasses && cellAt(ofClasses, row));
       if ("error" in own) {
-        if (first.length < MOST_NAMED_ROWS) first.push({ row: offset + row, message: own.error.message });
+        if (first.length < MOST_NAMED_ROWS) first.push({ index: offset + row, message: own.error.message });
         continue;
       }
       trips.push(own);
@@ -75,7 +75,7 @@ export async function readTrips(
   }
 
   const count = source.rows - trips.length;
-  const example = count > 0 ? ` Row ${first[0].row}: ${first[0].message}` : "";
+  const example = count > 0 ? ` Row ${first[0].index}: ${first[0].message}` : "";
   if (trips.length === 0) {
     const advice = 'Check the map, and the options "tripColumn" and "layout".';
     throw new Fault(
@@ -84,10 +84,10 @@ export async function readTrips(
     );
   }
   if (count > 0) {
-    const listed = `${first.map(({ row }) => row).join(", ")}${count > first.length ? " and more" : ""}`;
+    const listed = `${first.map(({ index }) => index).join(", ")}${count > first.length ? " and more" : ""}`;
     context.warn(
       `Left out ${count} of ${counted(source.rows, `${purpose} row`)}. Counting from 0: ${listed}.${example}`,
     );
   }
-  return { trips, unreadableRows: { count, first } };
+  return { trips, failedRows: count, failed: first };
 }

@@ -39,9 +39,9 @@ function written({ trips, label }: Completion, model: RoutesModel, options: Opti
   return { row: record(cells), ...(trip && isSimple(trip) && { route: named(trip) }) };
 }
 
-function inPieces(question: Question): { pieces?: number } {
+function inPieces(question: Question): { tripPieces?: number } {
   const pieces = piecesOf(question);
-  return pieces ? { pieces } : {};
+  return pieces ? { tripPieces: pieces } : {};
 }
 
 /** A run that answers each row that is possible, given its `classLogs` and its position in the input. */

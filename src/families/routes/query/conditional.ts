@@ -94,7 +94,7 @@ export function conditional(model: RoutesModel, options: Options, context: Conte
       ...(listsUse && { use: map.edges.map(({ name }, edge) => ({ edge: name, probability: use[edge] })) }),
       ...(targets.length > 0 && { targets: record(entries) }),
       ...ofEvent,
-      ...(pieces && { pieces }),
+      ...(pieces && { tripPieces: pieces }),
     };
   }
   return {

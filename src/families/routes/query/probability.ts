@@ -21,7 +21,10 @@ export function marginal(model: RoutesModel, options: RouteOptions, context: Con
       router.scored(read(frame)).map((row) => {
         if ("error" in row) return row;
         const pieces = piecesOf(row.question);
-        return { ...probabilityFrom(logTotal(allowedLogs(row.logs, row.question)), false), ...(pieces && { pieces }) };
+        return {
+          ...probabilityFrom(logTotal(allowedLogs(row.logs, row.question)), false),
+          ...(pieces && { tripPieces: pieces }),
+        };
       }),
   };
 }

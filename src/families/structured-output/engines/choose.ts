@@ -26,20 +26,20 @@ export interface EngineOptions {
   readonly engine?: EngineName;
   readonly gridPoints?: number;
   readonly particles?: number;
-  readonly rounds?: number;
-  readonly draws?: number;
+  readonly iterations?: number;
+  readonly samples?: number;
   readonly steps?: number;
 }
 
 const OWNERS = {
   gridPoints: "grid",
   particles: "particles",
-  rounds: "particles",
-  draws: "variational",
+  iterations: "particles",
+  samples: "variational",
   steps: "variational",
 } as const;
 
-const DEFAULTS = { gridPoints: 256, particles: 400, draws: 64, steps: 300 };
+const DEFAULTS = { gridPoints: 256, particles: 400, samples: 64, steps: 300 };
 /** An engine may hold a few numbers for each kernel at each point, of each output of a tree. */
 const MOST_TERMS = 2e7;
 
@@ -116,15 +116,15 @@ export class Engines {
     if (findings.some((one) => typeof one === "object" && (isEmpty(one) || ("low" in one && one.low === one.high))))
       return undefined;
     const { graph } = this.model;
-    const { gridPoints, particles, draws, steps } = { ...DEFAULTS, ...this.options };
+    const { gridPoints, particles, samples, steps } = { ...DEFAULTS, ...this.options };
     // Without findings beneath them, the first particles are drawn from the beliefs already.
-    const { rounds = isAncestral(graph, findings) ? 0 : 2 } = this.options;
+    const { iterations = isAncestral(graph, findings) ? 0 : 2 } = this.options;
     const [random, known] = [new Random(this.seed), knownValues(graph, findings)];
     const byParticles = this.general === "grid" ? particlePosterior : jointParticlePosterior;
     const posterior = {
       grid: () => gridPosterior(subject.prediction, findings, gridPoints, check),
-      particles: () => byParticles(subject.prediction, findings, { particles, rounds }, random, check),
-      variational: () => variationalPosterior(subject.prediction, known, { draws, steps }, random, check),
+      particles: () => byParticles(subject.prediction, findings, { particles, iterations }, random, check),
+      variational: () => variationalPosterior(subject.prediction, known, { samples, steps }, random, check),
       rin: () => independentPosterior(subject.inferred(this.statistic), known, check),
     }[engine]();
     return (posterior.logEvidence ?? 0) > LEAST_LOG ? posterior : undefined;

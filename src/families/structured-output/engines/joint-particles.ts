@@ -32,7 +32,7 @@ function meanOf(mixtures: readonly KernelMixture[], hasSlopes: boolean): Belief 
 export function jointParticlePosterior(
   prediction: Prediction,
   findings: Findings,
-  { particles: count, rounds }: ParticleSettings,
+  { particles: count, iterations }: ParticleSettings,
   random: Random,
   check: Check,
 ): Posterior {
@@ -68,7 +68,7 @@ export function jointParticlePosterior(
     return particle;
   };
   for (const particle of particles) {
-    for (let round = 0; round < rounds; round++) {
+    for (let round = 0; round < iterations; round++) {
       check();
       for (const node of hidden) {
         const [value, log] = [particle[node], logLikelihood(node, particle)];

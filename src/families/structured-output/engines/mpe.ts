@@ -26,7 +26,7 @@ export function mpe(model: OutputModel, options: Options, context: Context): Row
   if (sumsSome && options.maxMarginals) {
     throw new Fault("invalid-request", "`maxMarginals` maximise over all the outputs. Leave out `targets`.");
   }
-  const engines = new Engines(model, options, sumsSome ? "marginals" : "maxMarginals", options.seed ?? 0, context);
+  const engines = new Engines(model, options, sumsSome ? "marginals" : "max-marginals", options.seed ?? 0, context);
 
   function profilesOf(profiles: readonly Profile[], findings: Findings) {
     const entries = profiles.flatMap(({ values, logHeights }, node) => {

@@ -21,7 +21,7 @@ import { Propagation } from "./propagation.js";
 export interface ParticleSettings {
   readonly particles: number;
   /** How many times the particles are refreshed. */
-  readonly rounds: number;
+  readonly iterations: number;
 }
 
 const METROPOLIS_STEPS = 4;
@@ -30,7 +30,7 @@ const METROPOLIS_STEPS = 4;
 export function particlePosterior(
   prediction: Prediction,
   findings: Findings,
-  { particles, rounds }: ParticleSettings,
+  { particles, iterations }: ParticleSettings,
   random: Random,
   check: Check,
 ): Posterior {
@@ -72,6 +72,6 @@ export function particlePosterior(
   }
 
   const tree = new Propagation(prediction, findings, drawn, check);
-  for (let round = 0; round < rounds && tree.logEvidence > LEAST_LOG; round++) tree.move(refreshed);
+  for (let round = 0; round < iterations && tree.logEvidence > LEAST_LOG; round++) tree.move(refreshed);
   return tree;
 }

@@ -15,7 +15,7 @@ import { type Check, LEAST_LOG, outOfReach, type Posterior } from "./posterior.j
 
 export interface VariationalSettings {
   /** In each step. */
-  readonly draws: number;
+  readonly samples: number;
   readonly steps: number;
 }
 
@@ -87,7 +87,7 @@ class Factor {
 export function variationalPosterior(
   prediction: Prediction,
   known: Float64Array,
-  { draws, steps }: VariationalSettings,
+  { samples, steps }: VariationalSettings,
   random: Random,
   check: Check,
 ): Posterior {
@@ -110,7 +110,7 @@ export function variationalPosterior(
   for (let step = 0; step < steps && open.length > 0; step++) {
     const mixtures = factors.map((factor) => factor.mixture());
     // Draws come in mirrored pairs, which cancels most of the noise in the centres' gradients.
-    const drawn = Array.from({ length: Math.ceil(draws / 2) }, () => {
+    const drawn = Array.from({ length: Math.ceil(samples / 2) }, () => {
       check();
       const pair = [known.slice(), known.slice()];
       for (const node of open) {

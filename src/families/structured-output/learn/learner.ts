@@ -100,7 +100,7 @@ export const learnStructuredOutput: Learner<OutputOptions> = (data, options, lim
   const logUnits = sum(outputs.map(({ std }) => Math.log(std)));
 
   const { batchSize, learningRate } = settings;
-  const share = settings.inference.includes("maxMarginals") ? SHARE_BEFORE_MAX_MARGINALS : 1;
+  const share = settings.inference.includes("max-marginals") ? SHARE_BEFORE_MAX_MARGINALS : 1;
   const seconds = PLANNED_SHARE * limit.seconds;
   const affordable = (share * seconds) / secondsPerRow(network, Math.min(batchSize, table.rows));
   const { epochs = clamp(affordable / table.rows, PLANNED_EPOCHS.least, PLANNED_EPOCHS.most) } = settings;
@@ -120,7 +120,7 @@ export const learnStructuredOutput: Learner<OutputOptions> = (data, options, lim
       : undefined;
   if (trained?.interrupted || taught?.interrupted || !hasTime(limit)) warnCutShort(context);
 
-  const inference = { ...network.inference, ...(taught && { maxMarginals: taught.best }) };
+  const inference = { ...network.inference, ...(taught && { "max-marginals": taught.best }) };
   return {
     model: storeOutputNetwork({ ...network, inference }, data.leftOut, { rows: table.rows }),
     metrics: {

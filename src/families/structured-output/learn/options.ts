@@ -114,8 +114,8 @@ export function structureOf(settings: Settings, outputs: readonly Column[], lear
     const pair = `${quote(outputs[group[0]].name)} and ${quote(outputs[odd].name)}`;
     throw refusal(`${pair} have different numbers of parents, so they cannot share a potential.`);
   }
-  if (settings.inference.includes("maxMarginals") && parents.some((own) => own.length > 1)) {
-    throw refusal('"maxMarginals" are learned from a grid, which needs each output to have at most one parent.');
+  if (settings.inference.includes("max-marginals") && parents.some((own) => own.length > 1)) {
+    throw refusal('"max-marginals" are learned from a grid, which needs each output to have at most one parent.');
   }
   return { parents, shared };
 }

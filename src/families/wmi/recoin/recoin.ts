@@ -69,7 +69,7 @@ export function recoin(
     let residual = 0;
     const next = copied.map((one): Copied => {
       const logMasses = beliefsOf(one.instances).map((belief) => logMassesOf(belief, one.thresholds));
-      const step = updates[settings.update]({ ...one, logMasses });
+      const step = updates[settings.method]({ ...one, logMasses });
       residual = Math.max(residual, disagreement(logMasses, step.logGoal));
       return { ...one, logWeights: one.logWeights.map((old, c) => damped(old, step.logWeights[c], settings.damping)) };
     });

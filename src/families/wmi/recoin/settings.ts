@@ -8,7 +8,7 @@ export type RecoinSettings = {
   readonly deleteEdges: (typeof DELETIONS)[number];
   /** For each copied real. With none, nothing makes up for the deleted edges. */
   readonly thresholds: number;
-  readonly update: (typeof UPDATES)[number];
+  readonly method: (typeof UPDATES)[number];
   readonly damping: number;
   readonly iterations: number;
   readonly tolerance: number;
@@ -17,10 +17,10 @@ export type RecoinSettings = {
 export function settingsOf({
   deleteEdges = "loops",
   thresholds = 4,
-  update = "cells",
+  method = "cells",
   damping = 0.5,
   iterations = 30,
   tolerance = 1e-3,
 }: Partial<RecoinSettings>): RecoinSettings {
-  return { deleteEdges, thresholds, update, damping, iterations, tolerance };
+  return { deleteEdges, thresholds, method, damping, iterations, tolerance };
 }

@@ -47,7 +47,7 @@ function areSettings(settings: unknown): boolean {
   return (
     isRecord(settings) &&
     DELETIONS.some((known) => known === settings.deleteEdges) &&
-    UPDATES.some((known) => known === settings.update) &&
+    UPDATES.some((known) => known === settings.method) &&
     isCount(settings.thresholds, MOST_THRESHOLDS) &&
     isCount(settings.iterations, MOST_ITERATIONS) &&
     [settings.damping, settings.tolerance].every((value) => isWithin(value, 0, 1) && value !== 1)

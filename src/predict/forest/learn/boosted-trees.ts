@@ -115,7 +115,7 @@ export function boostedTrees(
     model: storeForest(head, kept.booster.forest(kept.rounds), data.leftOut),
     metrics: {
       rows: fitted.rows,
-      rounds: kept.rounds,
+      trees: kept.rounds,
       train: isInTime ? metricsOf(kept, fitted) : undefined,
       validation: isUnseen ? metricsOf(first, validation) : undefined,
     },
