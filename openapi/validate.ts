@@ -3,6 +3,7 @@ import type { Static, TSchema } from "typebox";
 import { Fault } from "../src/errors.js";
 import { nestsDeeper } from "../src/json-depth.js";
 import type { Limits } from "../src/limits.js";
+import { nearestName } from "../src/nearest-name.js";
 
 // Bodies are never coerced: `null` is not 0, and "007" is not 7. URLs hold only text, so their parts must be.
 const options = { strict: false, strictNumbers: true, validateSchema: false, verbose: true, logger: false } as const;
@@ -53,8 +54,13 @@ function explain(errors: readonly ErrorObject[], noun: string, root: string): st
 
   if (deepest.keyword === "additionalProperties") {
     const known = Object.keys(deepest.parentSchema?.properties ?? {});
-    const hint = known.length > 0 ? `The known ones are ${known.join(", ")}.` : "There are none here.";
+    const all = known.length > 0 ? `The known ones are ${known.join(", ")}.` : "There are none here.";
+    const meant = nearestName(deepest.params.additionalProperty, known);
+    const hint = meant ? `Did you mean \`${meant}\`?` : all;
     return `Unknown ${noun} ${named(deepest.params.additionalProperty)}. ${hint}`;
+  }
+  if (deepest.propertyName !== undefined) {
+    return `${named(deepest.propertyName)} cannot be a name. It ${deepest.message}.`;
   }
   if (deepest.keyword === "required") return `The ${noun} ${named(deepest.params.missingProperty)} is required.`;
 
@@ -62,6 +68,8 @@ function explain(errors: readonly ErrorObject[], noun: string, root: string): st
     ({ instancePath, keyword }) => instancePath === deepest.instancePath && keyword !== "anyOf",
   );
   const choices = here.flatMap(({ parentSchema }) => parentSchema?.enum ?? parentSchema?.const ?? []);
+  const meant = typeof deepest.data === "string" && nearestName(deepest.data, choices.map(String));
+  if (meant && meant !== deepest.data) return `${named()} is not one of its choices. Did you mean "${meant}"?`;
   const demands = here.filter(({ parentSchema }) => !parentSchema?.enum && parentSchema?.const === undefined);
   const wanted = new Set(demands.map(({ message }) => message));
   if (choices.length > 0) wanted.add(`must be one of ${[...new Set(choices)].join(", ")}`);
