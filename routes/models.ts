@@ -1,4 +1,4 @@
-import Type from "typebox";
+import Type, { type Static, type TSchema } from "typebox";
 import {
   AliasName,
   closed,
@@ -11,16 +11,25 @@ import {
   pageParameters,
   replies,
 } from "../openapi/schemas/common.js";
-import { AliasMove, AliasSchema, ModelSchema } from "../openapi/schemas/models.js";
+import { AliasMove, AliasSchema, ModelSchema, Tags } from "../openapi/schemas/models.js";
 import { operationsOffered } from "../openapi/schemas/operations.js";
 import { readBody } from "../openapi/validate.js";
 import { Fault } from "../src/errors.js";
+import type { Limits } from "../src/limits.js";
 import type { ModelVersion } from "../store/models/records.js";
 import { splitReference } from "../store/versions.js";
 import type { Api, Service } from "./api.js";
 import { bodyOf, pageRequest } from "./http/exchange.js";
 
 const tags = ["models"];
+
+/** The main thread parses the bodies of these routes, so they have to be small. */
+const MOST_BODY_BYTES = 4096;
+
+function readSmallBody<Schema extends TSchema>(schema: Schema, body: Uint8Array, limits: Limits): Static<Schema> {
+  if (body.length <= MOST_BODY_BYTES) return readBody(schema, body, limits);
+  throw new Fault("limit-exceeded", `The body of this request takes at most ${MOST_BODY_BYTES} bytes.`);
+}
 
 export function modelRoutes(app: Api, service: Service): void {
   const { store, lanes, limits } = service;
@@ -103,6 +112,24 @@ export function modelRoutes(app: Api, service: Service): void {
     },
   );
 
+  app.put(
+    "/v1/models/:model/tags",
+    {
+      config: { role: "writer" },
+      schema: {
+        operationId: "setTags",
+        summary: "Replace a version's tags",
+        description: "`{}` clears them. They stay with this version: neither its export nor a later version has them.",
+        tags,
+        params: closed({ model: ModelReference }),
+        body: jsonBody(Tags, { owner: "risk-team" }),
+        response: replies({ 200: json("The version", ModelSchema) }),
+      },
+    },
+    async (request) =>
+      presentModel(await store.models.setTags(request.params.model, readSmallBody(Tags, bodyOf(request), limits))),
+  );
+
   aliasRoutes(app, service);
 }
 
@@ -125,10 +152,7 @@ function aliasRoutes(app: Api, { store, limits }: Service): void {
     },
     async (request) => {
       const { name, alias } = request.params;
-      const body = bodyOf(request);
-      // This is the one body that the main thread parses, so it has to be small.
-      if (body.length > 4096) throw new Fault("limit-exceeded", "The body of an alias takes at most 4096 bytes.");
-      const move = readBody(AliasMove, body, limits);
+      const move = readSmallBody(AliasMove, bodyOf(request), limits);
       const { id, predictor } = await store.aliases.set(name, alias, move);
       return { model: id, name, alias, version: move.version, predictor };
     },
@@ -169,7 +193,7 @@ export function presentModel(model: ModelVersion) {
     privacy,
     aliases,
     pinnedPredictors: model.pinnedPredictors,
-    tags: {},
+    tags: model.tags,
     createdAt,
   };
 }

@@ -12,6 +12,7 @@ const migrationsIn = (schema?: string): Record<string, Migration> => ({
   "0006-checkpoints": { up: createCheckpoints },
   "0007-cluster": { up: createCluster },
   "0008-postgres-columns": { up: async (db) => (schema ? tunePostgresColumns(db, schema) : undefined) },
+  "0009-tags": { up: addTags },
 });
 
 const HISTORY_TABLE = "migrations";
@@ -219,6 +220,10 @@ async function tunePostgresColumns(db: Kysely<unknown>, schema: string): Promise
   };
   await alter(["datasets.name", "models.name", "aliases.name", "aliases.alias"], 'TYPE text COLLATE "C"');
   await alter(["chunks.bytes", "checkpoints.bytes", "shares.output"], "SET STORAGE EXTERNAL");
+}
+
+async function addTags({ schema }: Kysely<unknown>): Promise<void> {
+  await schema.alterTable("models").addColumn("tags", "text").execute();
 }
 
 export async function refuseNewerRelease(db: Database, schema?: string): Promise<void> {

@@ -76,6 +76,8 @@ export interface ModelRow extends VersionRow {
   lineage: string;
   privacy: string | null;
   columns: string;
+  /** The one thing about a version that can change. Null until it does. */
+  tags: string | null;
 }
 
 export type JobStatus = "queued" | "running" | "succeeded" | "failed" | "cancelled";

@@ -11,6 +11,12 @@ function toRow({ model, kind, columns, size, aliases, createdAt }: Model) {
   return { model, kind, columns: columns.length, bytes: size.bytes, aliases, created: createdAt };
 }
 
+function readTag(word: string): [string, string] {
+  const at = word.indexOf("=");
+  if (at < 0) throw new Error(`Write a tag as NAME=TEXT, not "${word}".`);
+  return [word.slice(0, at), word.slice(at + 1)];
+}
+
 export const models: Command = {
   verbs: {
     list: {
@@ -29,7 +35,7 @@ export const models: Command = {
       async run(session, [reference]) {
         const model = await session.client.call("getModel", { model: reference });
         const facts = {
-          ...omit(model, ["name", "version", "columns", "tags"]),
+          ...omit(model, ["name", "version", "columns"]),
           metrics: withoutCurve(model.metrics),
         };
         session.print(model, () => [...outline(facts), "", ...columnTable(model.columns)]);
@@ -52,6 +58,16 @@ export const models: Command = {
       async run(session, [name, alias]) {
         await session.client.call("deleteAlias", { name, alias });
         session.print({ deleted: `${name}@${alias}` });
+      },
+    },
+    tag: {
+      words: "MODEL [NAME=TEXT...]",
+      about: "Replaces a version's tags with these, or with none.",
+      examples: ["models tag people@3 owner=ana stage=checked"],
+      async run(session, [model, ...pairs]) {
+        const body = Object.fromEntries(pairs.map(readTag));
+        const tagged = await session.client.call("setTags", { model, body });
+        session.print(tagged, () => [`${tagged.model} has ${count(Object.keys(tagged.tags).length, "tag")}`]);
       },
     },
     delete: {

@@ -30,7 +30,7 @@ export const ModelSchema = Type.Object(
     privacy: Type.Optional(PrivacySchema),
     aliases: Type.Array(AliasName),
     pinnedPredictors: Type.Optional(ByName(VersionId, { description: "By alias, where any pins one" })),
-    tags: ByName(Type.String()),
+    tags: ByName(Type.String(), { description: "Its users' own notes" }),
     createdAt: Time,
   },
   { title: "Model" },
@@ -63,6 +63,13 @@ export const ImportMetadata = closed({
   outputs: Type.Optional(Type.Array(Type.String())),
   target: Type.Optional(Type.String()),
   features: Type.Optional(ByName(closed({ column: Type.String(), category: Type.Optional(Type.String()) }))),
+});
+
+export const Tags = Type.Unsafe<Record<string, string>>({
+  type: "object",
+  propertyNames: Name,
+  additionalProperties: Type.String(),
+  description: "Text by name",
 });
 
 export const AliasMove = closed({

@@ -3,7 +3,7 @@ import type { Transaction } from "../database.js";
 import type { Engine } from "../engine.js";
 import { decodeCursor, type Page, type PageRequest, toPage } from "../paging.js";
 import { deleteVersions, findVersion, missing, splitReference } from "../versions.js";
-import { describe, describeOne, insertModel, type ModelVersion, type StagedModel } from "./records.js";
+import { describe, describeOne, insertModel, type ModelVersion, type StagedModel, type Tags } from "./records.js";
 import { type ResolvedModel, resolveModel } from "./references.js";
 
 export class Models {
@@ -83,6 +83,18 @@ export class Models {
 
   add(name: string, model: StagedModel): Promise<ModelVersion> {
     return this.engine.write(async (tx) => describeOne(tx, await insertModel(tx, name, model)));
+  }
+
+  setTags(reference: string, tags: Tags): Promise<ModelVersion> {
+    return this.engine.write(async (tx) => {
+      const { id } = await resolveModel(tx, reference);
+      await tx
+        .updateTable("models")
+        .set({ tags: JSON.stringify(tags) })
+        .where("id", "=", id)
+        .execute();
+      return describeOne(tx, id);
+    });
   }
 
   /** Returns the blobs that are now free to erase. */

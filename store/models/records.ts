@@ -21,10 +21,13 @@ export interface StagedModel {
   readonly sha256: string;
 }
 
+export type Tags = Readonly<Record<string, string>>;
+
 export interface ModelVersion extends Version, StagedModel {
   readonly aliases: readonly string[];
   /** The predictor of each alias that pins one. */
   readonly pinnedPredictors?: Readonly<Record<string, string>>;
+  readonly tags: Tags;
   readonly createdAt: string;
 }
 
@@ -97,6 +100,7 @@ function toModelVersion(row: ModelRow, aliases: readonly { alias: string; predic
     sha256: row.sha256,
     aliases: aliases.map(({ alias }) => alias),
     ...(pins.length > 0 && { pinnedPredictors: Object.fromEntries(pins) }),
+    tags: JSON.parse(row.tags ?? "{}"),
     createdAt: row.created_at,
   };
 }

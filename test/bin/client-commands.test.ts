@@ -102,6 +102,9 @@ test("an export can be imported, aliased and deleted", async () => {
   expect(await json("export mix")).toEqual({ file: "mix@1.sumprod" });
   expect((await json("import twin mix@1.sumprod")).columns).toEqual(mix.columns);
   expect((await sumprod("models alias twin@1 live")).stdout).toBe("twin@live is twin@1");
+  expect((await json("models tag twin@live owner=ana rule=a=b")).tags).toEqual({ owner: "ana", rule: "a=b" });
+  expect((await sumprod("models show twin")).stdout).toMatch(/owner:? +ana/);
+  expect((await sumprod("models tag twin")).stdout).toBe("twin@1 has 0 tags");
   expect((await json("models delete twin@1")).error.code).toBe("in-use");
   await sumprod("models unalias twin live");
   expect((await sumprod("models delete twin --all")).code).toBe(0);

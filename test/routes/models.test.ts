@@ -14,6 +14,36 @@ async function importCoins(name, ...probabilities) {
 
 const setAlias = (name, alias, body) => server.put(`/v1/models/${name}/aliases/${alias}`, body);
 
+describe("tags", () => {
+  const setTags = (model, body) => server.put(`/v1/models/${model}/tags`, body);
+  const tagsOf = async (name) => (await server.get(`/v1/models/${name}/versions`)).body.items.map(({ tags }) => tags);
+
+  test("belong to one version, and each request replaces them all", async () => {
+    await importCoins("tagged", 0.1, 0.2);
+    const first = { owner: "Zoë\u0000", constructor: "" };
+    expect((await setTags("tagged@1", first)).body).toMatchObject({ model: "tagged@1", tags: first });
+    await setTags("tagged", { stage: "new", owner: "ana" });
+    await setTags("tagged@2", { stage: "checked" });
+    await importCoins("tagged", 0.3);
+    expect(await tagsOf("tagged")).toEqual([first, { stage: "checked" }, {}]);
+    await setTags("tagged@1", {});
+    expect(await tagsOf("tagged")).toEqual([{}, { stage: "checked" }, {}]);
+  });
+
+  test("a refused request leaves them as they were", async () => {
+    await importCoins("kept", 0.1);
+    await setTags("kept", { a: "b" });
+    expect(await setTags("kept@2", {})).toMatchObject(problem(404, "not-found", /kept/));
+    expect(await setTags("kept", { a: 1 })).toMatchObject(problem(422, "invalid-request", /`a` must be string/));
+    expect(await setTags("kept", { "a b": "" })).toMatchObject(
+      problem(422, "invalid-request", /`a b` cannot be a name/),
+    );
+    expect(await setTags("kept", ["a"])).toMatchObject(problem(422, "invalid-request", /must be object/));
+    expect(await setTags("kept", { a: "x".repeat(5000) })).toMatchObject(problem(413, "limit-exceeded", /4096/));
+    expect(await tagsOf("kept")).toEqual([{ a: "b" }]);
+  });
+});
+
 describe("import and export", () => {
   test("an import is a version that says what it is and where it came from", async () => {
     const { status, headers, body } = await server.importModel("mix", mix);
@@ -218,6 +248,11 @@ describe("training", () => {
     [{ validation: "nothing" }, problem(404, "not-found", /nothing/)],
     [{ target: "a" }, problem(422, "unknown-column", /"A"/)],
     [{ learner: "magic" }, problem(422, "invalid-request", /`learner` must be one of .*auto/)],
+    [
+      { learner: "lern-spn" },
+      problem(422, "invalid-request", /^`learner` cannot be "lern-spn". Did you mean "learn-spn"\?$/),
+    ],
+    [{ options: { optimizer: "em" } }, problem(422, "invalid-request", /Did you mean `optimiser`\?$/)],
     [{ options: { nonsense: 1 } }, problem(422, "invalid-request", /options\.nonsense/)],
     [{ timeLimitSeconds: null }, problem(422, "invalid-request", /timeLimitSeconds/)],
   ])("%j is refused before it becomes a job", async (change, expected) => {

@@ -77,7 +77,8 @@ function Versions({ versions, shown }: { versions: readonly Model[]; shown: Mode
   );
 }
 
-function About({ model: { model, kind, columns, size, properties, metrics, privacy, operations } }: { model: Model }) {
+function About({ model: version }: { model: Model }) {
+  const { model, kind, columns, size, properties, metrics, privacy, operations, tags } = version;
   // A learned circuit's file holds some of its training rows, unless it is asked not to.
   const mayHoldRows = operations.includes("outlier-score") && !privacy;
   const input = { model, format: mayHoldRows ? ("native-without-rows" as const) : undefined };
@@ -92,6 +93,14 @@ function About({ model: { model, kind, columns, size, properties, metrics, priva
         {privacy &&
           ` It protects each ${privacy.protectedUnit} with epsilon ${privacy.epsilon} and delta ${privacy.delta}.`}
       </p>
+      {Object.keys(tags).length > 0 && (
+        <p>
+          Tags:{" "}
+          {Object.entries(tags)
+            .map(([name, text]) => `${name}=${text}`)
+            .join(", ")}
+        </p>
+      )}
       <LearningCurve metrics={metrics} />
       <details>
         <summary>Size, properties and scores</summary>
