@@ -250,7 +250,7 @@ describe("training", () => {
     [{ learner: "magic" }, problem(422, "invalid-request", /`learner` must be one of .*auto/)],
     [
       { learner: "lern-spn" },
-      problem(422, "invalid-request", /^`learner` cannot be "lern-spn". Did you mean "learn-spn"\?$/),
+      problem(422, "invalid-request", /^`learner` is not one of its choices. Did you mean "learn-spn"\?$/),
     ],
     [{ options: { optimizer: "em" } }, problem(422, "invalid-request", /Did you mean `optimiser`\?$/)],
     [{ options: { nonsense: 1 } }, problem(422, "invalid-request", /options\.nonsense/)],

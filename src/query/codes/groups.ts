@@ -15,7 +15,7 @@ const GROUP_CELLS = 32;
 
 export interface Group {
   code: number[];
-  count: number;
+  rows: number;
   indices: number[];
   pattern: Record<string, unknown>;
 }
@@ -48,7 +48,7 @@ export function codeGroups(model: Model, coder: Coder, options: ReadingOptions, 
       for (const { member, count, indices } of sorted.slice(0, limit)) {
         const [{ code }] = coder.encode(stackRows(columns, [member]), 0) as Encoded[];
         const [{ values }] = coder.decode([code]) as Decoded[];
-        yield [{ code: Array.from(code), count, indices, pattern: spellRow({ columns, rows: 1, values }, 0) }];
+        yield [{ code: Array.from(code), rows: count, indices, pattern: spellRow({ columns, rows: 1, values }, 0) }];
       }
     },
   };

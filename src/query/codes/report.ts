@@ -13,7 +13,7 @@ interface Report extends SetScores {
   rows: number;
   failedRows: number;
   embeddingDim: number;
-  rmse?: Record<string, number>;
+  columnRmse?: Record<string, number>;
 }
 
 /** How much of each row's observed cells comes back from its code alone. */
@@ -58,7 +58,7 @@ export function reconstructionReport(
         ...counts,
         embeddingDim: coder.length,
         ...sets.summary(),
-        ...(errors.length > 0 && { rmse: record(errors) }),
+        ...(errors.length > 0 && { columnRmse: record(errors) }),
       };
     },
   };

@@ -194,7 +194,7 @@ test("scores match a worked example", () => {
   );
   const rows = [{ C: "b", F: "yes", X: 4 }, { C: "a", F: "no" }, { C: "d" }];
   expect(ask(reconstructionReport, model, { rows })).toEqual({
-    ...{ rows: 2, failedRows: 1, embeddingDim: 0, rmse: { X: 3 } },
+    ...{ rows: 2, failedRows: 1, embeddingDim: 0, columnRmse: { X: 3 } },
     ...{ jaccard: expect.closeTo((1 / 3 + 1 / 2) / 2), hamming: 0.5, exactMatch: 0 },
   });
 });

@@ -78,8 +78,8 @@ test("a layout survives an export", async () => {
 test("a dataset's rows are grouped by code, and their reconstruction is scored", async () => {
   const { id } = (await server.runJob("/v1/models/mix/inspect", { dataset: "pairs" })).body;
   expect((await server.get(`/v1/jobs/${id}/result`)).body.results).toMatchObject([
-    { code: [0], count: 6, indices: [0, 1, 3, 4, 5, 7], pattern: { A: "x", B: "u" } },
-    { code: [1], count: 2, indices: [2, 6], pattern: { A: "y", B: "u" } },
+    { code: [0], rows: 6, indices: [0, 1, 3, 4, 5, 7], pattern: { A: "x", B: "u" } },
+    { code: [1], rows: 2, indices: [2, 6], pattern: { A: "y", B: "u" } },
   ]);
   const { result } = (await server.runJob("/v1/models/mix/reconstruction-report", { dataset: "pairs" })).body;
   expect(result.summary).toMatchObject({ rows: 8, jaccard: 0.5, hamming: 0.625, exactMatch: 0.5 });
