@@ -11,6 +11,7 @@ export const routes = {
   getModel: { method: "GET", path: "/v1/models/{model}", kind: "plain" },
   deleteModel: { method: "DELETE", path: "/v1/models/{model}", kind: "plain" },
   listVersions: { method: "GET", path: "/v1/models/{name}/versions", kind: "plain" },
+  setTags: { method: "PUT", path: "/v1/models/{model}/tags", kind: "plain" },
   setAlias: { method: "PUT", path: "/v1/models/{name}/aliases/{alias}", kind: "plain" },
   deleteAlias: { method: "DELETE", path: "/v1/models/{name}/aliases/{alias}", kind: "plain" },
   exportModel: { method: "GET", path: "/v1/models/{model}/export", kind: "plain" },

@@ -135,6 +135,26 @@ export interface paths {
     patch?: never;
     trace?: never;
   };
+  "/v1/models/{model}/tags": {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    /**
+     * Replace a version's tags
+     * @description `{}` clears them. They stay with this version: neither its export nor a later version has them.
+     */
+    put: operations["setTags"];
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
   "/v1/models/{name}/aliases/{alias}": {
     parameters: {
       query?: never;
@@ -241,7 +261,7 @@ export interface paths {
     put?: never;
     /**
      * Probability of each row
-     * @description Exact. Gaps are summed out, and sets and ranges are summed over. A network that is too wide to compile approximates, and says so with `exact: false`. A structured network answers by a sparse jointree if it is not compiled, or if `inference` says so. On a model of routes, a row can hold `trip`, `batch`, `from`, `to`, `via` and `closed`. A `structured-output` model gives the density of its outputs given its inputs. A flow takes complete rows only, and is not exact if it has whole numbers, which it jitters. For a model of linear constraints, a row may also hold a `formula`, such as `x + 2y <= 3 or b`. On a model of graphs, labels that are null are summed out.
+     * @description Exact. Gaps are summed out, and sets and ranges are summed over. A network that is too wide to compile approximates, and says so with `exact: false`. A structured network answers by a sparse jointree if it is not compiled, or if `engine` says so. On a model of routes, a row can hold `trip`, `batch`, `from`, `to`, `via` and `closed`. A `structured-output` model gives the density of its outputs given its inputs. A flow takes complete rows only, and is not exact if it has whole numbers, which it jitters. For a model of linear constraints, a row may also hold a `formula`, such as `x + 2y <= 3 or b`. On a model of graphs, labels that are null are summed out.
      */
     post: operations["marginal"];
     delete?: never;
@@ -261,7 +281,7 @@ export interface paths {
     put?: never;
     /**
      * Distribution of columns, or probability of an event, given each row
-     * @description Exact. The targets' own values in the row are ignored: all together, or with `leaveOneOut` each on its own. A network that is too wide to compile approximates, and says so with `exact: false`. A structured network answers by a sparse jointree if it is not compiled, or if `inference` says so. On a model of routes, a row can hold `trip`, `batch`, `from`, `to`, `via` and `closed`. With no `targets` and no `event`, it gives the use of each road. A `focs` model answers for its own target, and not exactly where a parent is missing. A `structured-output` model answers approximately, by an `engine`, and by default for all its outputs. For a model of linear constraints, a row may also hold a `formula`, such as `x + 2y <= 3 or b`. On a model of graphs, it describes each label that is null, or gives the chance of an `event` or the expectation of `factors`.
+     * @description Exact. The targets' own values in the row are ignored: all together, or with `leaveOneOut` each on its own. A network that is too wide to compile approximates, and says so with `exact: false`. A structured network answers by a sparse jointree if it is not compiled, or if `engine` says so. On a model of routes, a row can hold `trip`, `batch`, `from`, `to`, `via` and `closed`. With no `targets` and no `event`, it gives the use of each road. A `focs` model answers for its own target, and not exactly where a parent is missing. A `structured-output` model answers approximately, by an `engine`, and by default for all its outputs. For a model of linear constraints, a row may also hold a `formula`, such as `x + 2y <= 3 or b`. On a model of graphs, it describes each label that is null, or gives the chance of an `event` or the expectation of `factors`.
      */
     post: operations["conditional"];
     delete?: never;
@@ -281,7 +301,7 @@ export interface paths {
     put?: never;
     /**
      * Most probable completion of each row
-     * @description Exact on deterministic circuits, and where the completions are few enough to search. Elsewhere it is the best that local search finds. With `targets`, the other gaps are summed out. A network that is too wide to compile approximates, and says so with `exact: false`. A structured network answers by a sparse jointree if it is not compiled, or if `inference` says so. On a model of routes, a row can hold `trip`, `batch`, `from`, `to`, `via` and `closed`. It gives the most likely route. A `focs` model with step units answers by integer programming. A `structured-output` model completes its outputs, by an `engine`. On a model of graphs, it fills in the labels that are null.
+     * @description Exact on deterministic circuits, and where the completions are few enough to search. Elsewhere it is the best that local search finds. With `targets`, the other gaps are summed out. A network that is too wide to compile approximates, and says so with `exact: false`. A structured network answers by a sparse jointree if it is not compiled, or if `engine` says so. On a model of routes, a row can hold `trip`, `batch`, `from`, `to`, `via` and `closed`. It gives the most likely route. A `focs` model with step units answers by integer programming. A `structured-output` model completes its outputs, by an `engine`. On a model of graphs, it fills in the labels that are null.
      */
     post: operations["mpe"];
     delete?: never;
@@ -301,7 +321,7 @@ export interface paths {
     put?: never;
     /**
      * Fill each row's gaps
-     * @description Each gap gets the mean, median or mode of its own conditional distribution; a category always gets its mode. The median stands in for a mean that does not exist. `sample` draws all the gaps of a row together. A network that is too wide to compile approximates, and says so with `exact: false`. A structured network answers by a sparse jointree if it is not compiled, or if `inference` says so. On a model of routes, it gives the most likely route, or draws one. A `structured-output` model fills its outputs alone, by an `engine`. For a model of linear constraints, a row may also hold a `formula`, such as `x + 2y <= 3 or b`. On a model of graphs, it fills in the labels that are null.
+     * @description Each gap gets the mean, median or mode of its own conditional distribution; a category always gets its mode. The median stands in for a mean that does not exist. `sample` draws all the gaps of a row together. A network that is too wide to compile approximates, and says so with `exact: false`. A structured network answers by a sparse jointree if it is not compiled, or if `engine` says so. On a model of routes, it gives the most likely route, or draws one. A `structured-output` model fills its outputs alone, by an `engine`. For a model of linear constraints, a row may also hold a `formula`, such as `x + 2y <= 3 or b`. On a model of graphs, it fills in the labels that are null.
      */
     post: operations["impute"];
     delete?: never;
@@ -321,7 +341,7 @@ export interface paths {
     put?: never;
     /**
      * Draw new rows
-     * @description Exact draws from the model, or from its conditional distribution under `given`. A network that is too wide to compile approximates, and says so with `exact: false`. A structured network answers by a sparse jointree if it is not compiled, or if `inference` says so. On a model of routes, it draws routes, and `given` can hold `trip`, `from`, `to`, `via` and `closed`. A `structured-output` model draws its outputs for the inputs in `given`: exactly, unless `given` has an output without its parents, or a range. An `engine` then draws them. A VAE decodes draws from its prior, and takes no `given`. A flow takes no `given`, and can draw images on a `canvas` of another size. For a model of linear constraints, a row may also hold a `formula`, such as `x + 2y <= 3 or b`. A model of molecules gives SMILES, each checked for valency and repaired if need be. On a model of graphs, `given` holds a fragment, whose nodes come first in every graph that is drawn.
+     * @description Exact draws from the model, or from its conditional distribution under `given`. A network that is too wide to compile approximates, and says so with `exact: false`. A structured network answers by a sparse jointree if it is not compiled, or if `engine` says so. On a model of routes, it draws routes, and `given` can hold `trip`, `from`, `to`, `via` and `closed`. A `structured-output` model draws its outputs for the inputs in `given`: exactly, unless `given` has an output without its parents, or a range. An `engine` then draws them. A VAE decodes draws from its prior, and takes no `given`. A flow takes no `given`, and can draw images on a `canvas` of another size. For a model of linear constraints, a row may also hold a `formula`, such as `x + 2y <= 3 or b`. A model of molecules gives SMILES, each checked for valency and repaired if need be. On a model of graphs, `given` holds a fragment, whose nodes come first in every graph that is drawn.
      */
     post: operations["sample"];
     delete?: never;
@@ -361,7 +381,7 @@ export interface paths {
     put?: never;
     /**
      * How well the model fits these rows
-     * @description With a `target`, also how well it predicts that column from the rest of each row. A network that is too wide to compile approximates, and says so with `exact: false`. A structured network answers by a sparse jointree if it is not compiled, or if `inference` says so. On a model of routes, a row can hold `trip`, `batch`, `from`, `to`, `via` and `closed`. A `focs` model is scored on its own target alone. A `structured-output` model is scored on its outputs given its inputs. A flow takes complete rows only, and no `target`. A `multi-label` model is scored on its label sets. A model of linear constraints scores a row by its density. On a model of graphs, it scores the graphs.
+     * @description With a `target`, also how well it predicts that column from the rest of each row. A network that is too wide to compile approximates, and says so with `exact: false`. A structured network answers by a sparse jointree if it is not compiled, or if `engine` says so. On a model of routes, a row can hold `trip`, `batch`, `from`, `to`, `via` and `closed`. A `focs` model is scored on its own target alone. A `structured-output` model is scored on its outputs given its inputs. A flow takes complete rows only, and no `target`. A `multi-label` model is scored on its label sets. A model of linear constraints scores a row by its density. On a model of graphs, it scores the graphs.
      */
     post: operations["evaluate"];
     delete?: never;
@@ -821,7 +841,7 @@ export interface paths {
     put?: never;
     /**
      * Prune a circuit to a size or to a loss of likelihood
-     * @description A job that adds to `saveAs` the circuit without the edges that fewest rows take. Without `rows` or `dataset`, it goes by the rows that the circuit itself expects. Send one of `fraction`, `edges` and `maxLoss`. A model of routes cannot be pruned.
+     * @description A job that adds to `saveAs` the circuit without the edges that fewest rows take. Without `rows` or `dataset`, it goes by the rows that the circuit itself expects. Send one of `share`, `maxEdges` and `maxLoss`. A model of routes cannot be pruned.
      */
     post: operations["compress"];
     delete?: never;
@@ -1121,7 +1141,7 @@ export interface paths {
     put?: never;
     /**
      * The labels of each row
-     * @description From the row's features, which may have gaps. Its own labels are ignored. The example needs a model `example` trained with `{"dataset":"penguins","learner":"multi-label","options":{"labels":["sex"],"pipeline":"baseline"}}`.
+     * @description From the row's features, which may have gaps. Its own labels are ignored. The example needs a model `example` trained with `{"dataset":"penguins","learner":"multi-label","options":{"targets":["sex"],"pipeline":"baseline"}}`.
      */
     post: operations["predict"];
     delete?: never;
@@ -1622,6 +1642,7 @@ export interface components {
       pinnedPredictors?: {
         [key: string]: string;
       };
+      /** @description Its users' own notes */
       tags: {
         [key: string]: string;
       };
@@ -2264,6 +2285,62 @@ export interface operations {
       };
     };
   };
+  setTags: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        /**
+         * @description `name@3`, `name@alias`, or a bare name: its alias `default` if it has one, else its newest version
+         * @example penguins
+         */
+        model: string;
+      };
+      cookie?: never;
+    };
+    /** @description Text by name */
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "owner": "risk-team"
+         *     }
+         */
+        "application/json": {
+          [key: string]: string;
+        };
+      };
+    };
+    responses: {
+      /** @description The version */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          "application/json": components["schemas"]["Model"];
+        };
+      };
+      /** @description A mistake in the request */
+      "4XX": {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+      /** @description The server cannot answer now */
+      "5XX": {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
   setAlias: {
     parameters: {
       query?: never;
@@ -2558,7 +2635,10 @@ export interface operations {
           exclude?: string[];
           /** @description The same request with the same seed gives the same answer. */
           seed?: number;
-          /** @default 60 */
+          /**
+           * @description How long the work may take.
+           * @default 60
+           */
           timeLimitSeconds?: number;
         };
       };
@@ -2893,10 +2973,10 @@ export interface operations {
             };
           };
           /**
-           * @description For a structured network.
+           * @description `jointree` is for a structured network.
            * @enum {unknown}
            */
-          inference?: "jointree";
+          engine?: "jointree";
           /**
            * @description For a model of routes: what trips list, if not what they did in training.
            * @enum {unknown}
@@ -2936,7 +3016,7 @@ export interface operations {
                 high: number;
               };
               /** @description Set when trips were scored as so many valid pieces, each independent given the class. */
-              pieces?: number;
+              tripPieces?: number;
               /** @description Each output's log-density given its parents. They add up to `logProbability`. Absent if an engine answers. */
               byTarget?: {
                 [key: string]: unknown;
@@ -3061,10 +3141,10 @@ export interface operations {
             };
           };
           /**
-           * @description For a structured network.
+           * @description `jointree` is for a structured network. A `structured-output` model has `grid` by default, unless an output has two parents. `rin` is one pass of the inference network, and takes no values of outputs.
            * @enum {unknown}
            */
-          inference?: "jointree";
+          engine?: "jointree" | "rin" | "particles" | "variational" | "grid";
           /**
            * @description For a model of routes: what trips list, if not what they did in training.
            * @enum {unknown}
@@ -3075,19 +3155,14 @@ export interface operations {
            * @enum {unknown}
            */
           baseline?: "naive-bayes" | "logistic";
-          /**
-           * @description For a `structured-output` model. By default `grid`, unless an output has two parents. `rin` is one pass of the inference network, and takes no values of outputs.
-           * @enum {unknown}
-           */
-          engine?: "rin" | "particles" | "variational" | "grid";
           /** @description For each output, with the engine `grid`. By default 256. */
           gridPoints?: number;
           /** @description For each output, with the engine `particles`. By default 400. */
           particles?: number;
-          /** @description How many times particles are refreshed. By default 2, or 0 where the first are exact draws. */
-          rounds?: number;
+          /** @description The most times that an estimate is refined. Each refreshes the particles. By default 2, or 0 where the first are exact draws. */
+          iterations?: number;
           /** @description In each step of the engine `variational`. By default 64. */
-          draws?: number;
+          samples?: number;
           /** @description Of the engine `variational`. By default 300. */
           steps?: number;
           /** @description 0 by default, so that a row always gets the same answer. */
@@ -3208,7 +3283,7 @@ export interface operations {
                 probability: number;
               }[];
               /** @description Set when trips were scored as so many valid pieces, each independent given the class. */
-              pieces?: number;
+              tripPieces?: number;
               /** @description Which of a `focs` model's contexts the row is in, from 0. */
               context?: number;
               /**
@@ -3343,10 +3418,10 @@ export interface operations {
             };
           };
           /**
-           * @description For a structured network.
+           * @description `jointree` is for a structured network. A `structured-output` model has `grid` by default, unless an output has two parents. `rin` is one pass of the inference network, and takes no values of outputs.
            * @enum {unknown}
            */
-          inference?: "jointree";
+          engine?: "jointree" | "rin" | "particles" | "variational" | "grid";
           /**
            * @description For a model of routes: what trips list, if not what they did in training.
            * @enum {unknown}
@@ -3354,21 +3429,16 @@ export interface operations {
           layout?: "edges" | "nodes";
           /** @description For a model of routes: adds a cell for each edge to `row`. */
           edgeColumns?: boolean;
-          /** @description For each row, by default 10. The best completion found by then has `exact: false`. */
+          /** @description How long the work may take. For each row, by default 10. The best completion found by then has `exact: false`. */
           timeLimitSeconds?: number;
-          /**
-           * @description For a `structured-output` model. By default `grid`, unless an output has two parents. `rin` is one pass of the inference network, and takes no values of outputs.
-           * @enum {unknown}
-           */
-          engine?: "rin" | "particles" | "variational" | "grid";
           /** @description For each output, with the engine `grid`. By default 256. */
           gridPoints?: number;
           /** @description For each output, with the engine `particles`. By default 400. */
           particles?: number;
-          /** @description How many times particles are refreshed. By default 2, or 0 where the first are exact draws. */
-          rounds?: number;
+          /** @description The most times that an estimate is refined. Each refreshes the particles. By default 2, or 0 where the first are exact draws. */
+          iterations?: number;
           /** @description In each step of the engine `variational`. By default 64. */
-          draws?: number;
+          samples?: number;
           /** @description Of the engine `variational`. By default 300. */
           steps?: number;
           /** @description Asks a `structured-output` model for each output's profile. */
@@ -3405,7 +3475,7 @@ export interface operations {
                 nodes: string[];
               };
               /** @description Set when trips were scored as so many valid pieces, each independent given the class. */
-              pieces?: number;
+              tripPieces?: number;
               /**
                * @description Which engine answered for a `structured-output` model.
                * @enum {unknown}
@@ -3521,10 +3591,10 @@ export interface operations {
             };
           };
           /**
-           * @description For a structured network.
+           * @description `jointree` is for a structured network. A `structured-output` model has `grid` by default, unless an output has two parents. `rin` is one pass of the inference network, and takes no values of outputs.
            * @enum {unknown}
            */
-          inference?: "jointree";
+          engine?: "jointree" | "rin" | "particles" | "variational" | "grid";
           /**
            * @description For a model of routes: what trips list, if not what they did in training.
            * @enum {unknown}
@@ -3532,19 +3602,14 @@ export interface operations {
           layout?: "edges" | "nodes";
           /** @description For a model of routes: adds a cell for each edge to `row`. */
           edgeColumns?: boolean;
-          /**
-           * @description For a `structured-output` model. By default `grid`, unless an output has two parents. `rin` is one pass of the inference network, and takes no values of outputs.
-           * @enum {unknown}
-           */
-          engine?: "rin" | "particles" | "variational" | "grid";
           /** @description For each output, with the engine `grid`. By default 256. */
           gridPoints?: number;
           /** @description For each output, with the engine `particles`. By default 400. */
           particles?: number;
-          /** @description How many times particles are refreshed. By default 2, or 0 where the first are exact draws. */
-          rounds?: number;
+          /** @description The most times that an estimate is refined. Each refreshes the particles. By default 2, or 0 where the first are exact draws. */
+          iterations?: number;
           /** @description In each step of the engine `variational`. By default 64. */
-          draws?: number;
+          samples?: number;
           /** @description Of the engine `variational`. By default 300. */
           steps?: number;
           /** @description For a model of graphs in the mode `rand`: picks the orders. By default 0. */
@@ -3586,7 +3651,7 @@ export interface operations {
                 nodes: string[];
               };
               /** @description Set when trips were scored as so many valid pieces, each independent given the class. */
-              pieces?: number;
+              tripPieces?: number;
               /**
                * @description Which engine answered for a `structured-output` model.
                * @enum {unknown}
@@ -3716,10 +3781,10 @@ export interface operations {
             };
           };
           /**
-           * @description For a structured network.
+           * @description `jointree` is for a structured network. A `structured-output` model has `grid` by default, unless an output has two parents. `rin` is one pass of the inference network, and takes no values of outputs.
            * @enum {unknown}
            */
-          inference?: "jointree";
+          engine?: "jointree" | "rin" | "particles" | "variational" | "grid";
           /**
            * @description For a model of routes: what trips list, if not what they did in training.
            * @enum {unknown}
@@ -3727,19 +3792,14 @@ export interface operations {
           layout?: "edges" | "nodes";
           /** @description For a model of routes: adds a cell for each edge to `row`. */
           edgeColumns?: boolean;
-          /**
-           * @description For a `structured-output` model. By default `grid`, unless an output has two parents. `rin` is one pass of the inference network, and takes no values of outputs.
-           * @enum {unknown}
-           */
-          engine?: "rin" | "particles" | "variational" | "grid";
           /** @description For each output, with the engine `grid`. By default 256. */
           gridPoints?: number;
           /** @description For each output, with the engine `particles`. By default 400. */
           particles?: number;
-          /** @description How many times particles are refreshed. By default 2, or 0 where the first are exact draws. */
-          rounds?: number;
+          /** @description The most times that an estimate is refined. Each refreshes the particles. By default 2, or 0 where the first are exact draws. */
+          iterations?: number;
           /** @description In each step of the engine `variational`. By default 64. */
-          draws?: number;
+          samples?: number;
           /** @description Of the engine `variational`. By default 300. */
           steps?: number;
           canvas?: {
@@ -3796,7 +3856,7 @@ export interface operations {
                 nodes: string[];
               };
               /** @description Set when trips were scored as so many valid pieces, each independent given the class. */
-              pieces?: number;
+              tripPieces?: number;
               /**
                * @description Which engine answered for a `structured-output` model.
                * @enum {unknown}
@@ -4030,10 +4090,10 @@ export interface operations {
             };
           };
           /**
-           * @description For a structured network.
+           * @description `jointree` is for a structured network.
            * @enum {unknown}
            */
-          inference?: "jointree";
+          engine?: "jointree";
           /**
            * @description For a model of routes: what trips list, if not what they did in training.
            * @enum {unknown}
@@ -4605,7 +4665,9 @@ export interface operations {
            * @enum {unknown}
            */
           method?: "bagging" | "boosting" | "forest";
+          /** @description The penalty on squared parameters. These are the leaf values. */
           l2?: number;
+          /** @description The size of a step. It shrinks each tree. */
           learningRate?: number;
           /** @description The same request with the same seed gives the same answer. */
           seed?: number;
@@ -4826,7 +4888,7 @@ export interface operations {
           /** @description Input columns to copy to each result's `keep` */
           keep?: string[];
           /**
-           * @description The share of ordinary rows to flag.
+           * @description The share of ordinary cases to flag. A case is a row.
            * @default 0.01
            */
           falseAlarmRate?: number;
@@ -4950,7 +5012,7 @@ export interface operations {
            */
           method?: "greedy" | "submodular" | "relaxed" | "exhaustive";
           /**
-           * @description The share of ordinary rows to flag.
+           * @description The share of ordinary cases to flag. A case is a row.
            * @default 0.01
            */
           falseAlarmRate?: number;
@@ -5086,7 +5148,7 @@ export interface operations {
           /** @description Input columns to copy to each result's `keep` */
           keep?: string[];
           /**
-           * @description The share of ordinary cells to flag.
+           * @description The share of ordinary cases to flag. A case is a cell.
            * @default 0.01
            */
           falseAlarmRate?: number;
@@ -5387,7 +5449,7 @@ export interface operations {
               rows: number;
               failedRows: number;
               /** @description All the rows, or a random sample of very many. */
-              comparedRows: number;
+              sampledRows: number;
               syntheticRows: number;
               oneWay: {
                 /** @description The mean error. */
@@ -5554,7 +5616,7 @@ export interface operations {
           /** @description The columns to compare. By default, all that are shared. */
           columns?: string[];
           /** @description For number columns, the difference that counts as 1. By default, the column's spread in the models. */
-          units?: {
+          columnUnits?: {
             [key: string]: number;
           };
           /** @description The frequencies' deviation: the higher, the finer the detail. By default 1 / √columns. */
@@ -5605,11 +5667,11 @@ export interface operations {
               /** @description Of an estimate, from its random draws. */
               standardError?: number;
               /** @description The distance to expect of as many rows from the model itself. */
-              noise?: number;
+              samplingError?: number;
               /** @description Rows that were compared. */
               rows?: number;
               columns: string[];
-              units?: {
+              columnUnits?: {
                 [key: string]: number;
               };
               sweep?: {
@@ -5620,7 +5682,7 @@ export interface operations {
                 /** @description Of an estimate, from its random draws. */
                 standardError?: number;
                 /** @description The distance to expect of as many rows from the model itself. */
-                noise?: number;
+                samplingError?: number;
               }[];
               /** @description The point of the sweep with the largest distance. */
               maximum?: {
@@ -5631,7 +5693,7 @@ export interface operations {
                 /** @description Of an estimate, from its random draws. */
                 standardError?: number;
                 /** @description The distance to expect of as many rows from the model itself. */
-                noise?: number;
+                samplingError?: number;
               };
               /**
                * @description Set when `other` rules out a possible row.
@@ -5747,7 +5809,7 @@ export interface operations {
             points?: number;
           };
           /** @description The most rows for `hessian`, `eigenvalues`, `logitPenalty` and `landscape`. By default 1,000. */
-          sampleRows?: number;
+          sampledRows?: number;
           /** @description The same request with the same seed gives the same answer. */
           seed?: number;
           /**
@@ -6074,7 +6136,7 @@ export interface operations {
                 [key: string]: unknown;
               };
               /** @description The positions that had to be filled in. */
-              imputed?: number[];
+              filledPositions?: number[];
             } | components["schemas"]["RowFailure"]) & {
               keep?: {
                 [key: string]: unknown;
@@ -6321,7 +6383,7 @@ export interface operations {
               /** @description Rows that could not be read, or are impossible. */
               failedRows: number;
               /** @description The length of a code. */
-              entries: number;
+              embeddingDim: number;
               /** @description The mean over rows of what two sets share, over what either holds. */
               jaccard?: number;
               /** @description The mean share of a row's cells that are right. */
@@ -6329,7 +6391,7 @@ export interface operations {
               /** @description The share of rows with every cell right. */
               exactMatch?: number;
               /** @description For numbers and dates, which the other scores omit. */
-              rmse?: {
+              columnRmse?: {
                 [key: string]: number;
               };
             };
@@ -6460,7 +6522,7 @@ export interface operations {
               exact?: boolean;
               code?: number[];
               /** @description Rows in the group. */
-              count?: number;
+              rows?: number;
               /** @description The first 100 of them. */
               indices?: number[];
             } & {
@@ -6626,7 +6688,7 @@ export interface operations {
            * @description By default `random` cells. The others hide an image's pixels.
            * @enum {unknown}
            */
-          mask?: "random" | "left-to-right" | "right-to-left" | "top-to-bottom" | "bottom-to-top" | "border-to-center" | "center-to-border" | "horizontal-band" | "vertical-band" | "salt-and-pepper";
+          mask?: "random" | "left-to-right" | "right-to-left" | "top-to-bottom" | "bottom-to-top" | "border-to-centre" | "centre-to-border" | "horizontal-band" | "vertical-band" | "salt-and-pepper";
           /** @description The shares to hide. By default 0, 0.05, ... 0.95. */
           rates?: number[];
           /**
@@ -7062,9 +7124,9 @@ export interface operations {
           /** @description Letters, digits, `.`, `_` and `-` */
           saveAs: string;
           /** @description Keep at most this share of the edges. */
-          fraction?: number;
+          share?: number;
           /** @description Keep at most this many edges. */
-          edges?: number;
+          maxEdges?: number;
           /** @description Lose at most this much mean log-likelihood, in nats a row. */
           maxLoss?: number;
           /**
@@ -7162,17 +7224,17 @@ export interface operations {
           dataset?: string;
           /** @description Letters, digits, `.`, `_` and `-` */
           saveAs: string;
-          /** @description The most nodes and edges to hold. By default, and at most, the limit compileNodes. */
+          /** @description The most nodes and edges that compiling may hold. By default, and at most, the limit compileNodes. */
           maxNodes?: number;
-          /** @description By default, and at most, the limit compileSeconds. */
+          /** @description How long the work may take. By default, and at most, the limit compileSeconds. */
           timeLimitSeconds?: number;
           /** @description Components of the new circuit. By default, as many as it has. */
           points?: number;
-          /** @description At most this many passes over the rows. By default, as time allows. */
+          /** @description The most passes over the rows. By default, as time allows. */
           epochs?: number;
           /** @description The most rows in one step. By default 128 to 512. */
           batchSize?: number;
-          /** @description Adam's highest rate. By default 0.01 for a decoder, and 0.03 for points. */
+          /** @description The size of a step. Adam's highest. By default 0.01 for a decoder, and 0.03 for points. */
           learningRate?: number;
           /** @description The same request with the same seed gives the same answer. */
           seed?: number;
@@ -7202,12 +7264,12 @@ export interface operations {
            * @description By default `cells`. `literals` is the paper's, and less steady.
            * @enum {unknown}
            */
-          update?: "cells" | "literals";
+          method?: "cells" | "literals";
           /** @description The share of the old log weights that an iteration keeps. By default 0.5. */
           damping?: number;
-          /** @description The most to run. By default 30. */
+          /** @description The most times that an estimate is refined. By default 30. */
           iterations?: number;
-          /** @description The residual that counts as converged. By default 0.001. */
+          /** @description Iterations end below this. It bounds the residual. By default 0.001. */
           tolerance?: number;
         };
       };
@@ -7295,20 +7357,20 @@ export interface operations {
            * @default 0
            */
           forget?: number;
-          /** @description How many rows the model is worth. By default those that it learned from, or 100 if it does not say. */
+          /** @description Rows' worth of belief in an earlier or simpler model. This is what the model is worth: by default the rows that it learned from, or 100 if it does not say. */
           priorRows?: number;
           /**
            * @description By default `em`.
            * @enum {unknown}
            */
           optimiser?: "em" | "adam";
-          /** @description At most this many passes. */
+          /** @description The most passes over the rows. */
           epochs?: number;
           /** @description The most rows in one step. */
           batchSize?: number;
-          /** @description Adam's first rate. For EM, the share of the way that the parameters move to each batch's fit. */
+          /** @description The size of a step. Adam's first rate. For EM, the share of the way that the parameters move to each batch's fit. */
           learningRate?: number;
-          /** @description Rows' worth of smoothing for each unit. */
+          /** @description Rows' worth of smoothing. For each unit. */
           pseudocount?: number;
           /** @description `false` makes every pass, keeps the last state, and holds a stated rate steady. */
           earlyStopping?: boolean;
@@ -7333,7 +7395,10 @@ export interface operations {
           };
           /** @description The same request with the same seed gives the same answer. */
           seed?: number;
-          /** @default 60 */
+          /**
+           * @description How long the work may take.
+           * @default 60
+           */
           timeLimitSeconds?: number;
           /**
            * @description By default a column gains the categories that it lacks.
@@ -7517,7 +7582,7 @@ export interface operations {
       content: {
         /**
          * @example {
-         *       "orders": [
+         *       "powers": [
          *         {
          *           "body_mass_g": 2
          *         },
@@ -7531,7 +7596,7 @@ export interface operations {
          */
         "application/json": {
           /** @description For each moment, the power of each column, by name. They add up to at most 12. */
-          orders: {
+          powers: {
             [key: string]: number;
           }[];
           /** @description Measures each column from its mean, and not from 0. */
@@ -7766,9 +7831,9 @@ export interface operations {
             /** @description Columns that never repeat a value, or a square of yes-and-no columns with one yes in each row and column. */
             ranking?: string[] | string[][];
           })[];
-          /** @description The most nodes and elements to hold. At most the limit compileNodes. */
+          /** @description The most nodes and edges that compiling may hold. At most the limit compileNodes. */
           maxNodes?: number;
-          /** @description At most the limit compileSeconds. */
+          /** @description How long the work may take. At most the limit compileSeconds. */
           timeLimitSeconds?: number;
         };
       };
@@ -7851,9 +7916,9 @@ export interface operations {
            * @default true
            */
           rebuild?: boolean;
-          /** @description The most nodes and elements to hold. At most the limit compileNodes. */
+          /** @description The most nodes and edges that compiling may hold. At most the limit compileNodes. */
           maxNodes?: number;
-          /** @description At most the limit compileSeconds. */
+          /** @description How long the work may take. At most the limit compileSeconds. */
           timeLimitSeconds?: number;
         };
       };
@@ -8235,7 +8300,10 @@ export interface operations {
           dataset?: string;
           /** @description Input columns to copy to each result's `keep` */
           keep?: string[];
-          /** @description The most that may be flagged of the validation rows, as a share. By default 0.05. */
+          /**
+           * @description The share of ordinary cases to flag. It is measured on the validation rows.
+           * @default 0.01
+           */
           falseAlarmRate?: number;
           /** @description In place of that: the log density below which a row is flagged. */
           threshold?: number;
@@ -8269,7 +8337,7 @@ export interface operations {
               logDensity: number;
               /** @description The share of validation rows, and this one, whose codes are no likelier. */
               pValue?: number;
-              isNovel: boolean;
+              outlier: boolean;
             } | components["schemas"]["RowFailure"]) & {
               keep?: {
                 [key: string]: unknown;
@@ -8350,7 +8418,7 @@ export interface operations {
           units?: number;
           /** @description Random trees under the root. By default 1. */
           repetitions?: number;
-          /** @description A perceptron's widths, from the code outwards. By default 64 and 128, but an image gets convolutions. */
+          /** @description The widths of a perceptron's hidden layers. From the code outwards. By default 64 and 128, but an image gets convolutions. */
           hiddenLayers?: number[];
           /** @description Of those convolutions, at the image's own size. By default 8, or fewer on a large image. */
           channels?: number;
@@ -8358,7 +8426,7 @@ export interface operations {
            * @description How gradients pass through the drawing of a code. By default `simple`.
            * @enum {unknown}
            */
-          estimator?: "simple" | "gumbel-softmax" | "none";
+          gradientEstimator?: "simple" | "gumbel-softmax" | "none";
           /** @description By default 1 each, or 4, 1.3 and 1 with a convolutional encoder. 0 switches a term off. */
           lossWeights?: {
             reconstruction?: number;
@@ -8372,15 +8440,18 @@ export interface operations {
           reconstructionLoss?: "cross-entropy" | "squared-error";
           /** @description Each training row hides a share of its cells from the encoder, from 0 up to this. By default 0, or 0.6 with a convolutional encoder. */
           hideRate?: number;
-          /** @description Each is 10,000 made-up rows. By default what the time limit allows. */
+          /** @description The most passes over the rows. Each is 10,000 made-up rows. By default what the time limit allows. */
           epochs?: number;
-          /** @description By default 128, or 32 with a convolutional encoder. */
+          /** @description The most rows in one step. By default 128, or 32 with a convolutional encoder. */
           batchSize?: number;
-          /** @description The circuit's. By default 0.1. */
+          /** @description The size of a step. This is the circuit's. By default 0.1. */
           learningRate?: number;
           /** @description By default 0.003. */
           decoderLearningRate?: number;
-          /** @default 60 */
+          /**
+           * @description How long the work may take.
+           * @default 60
+           */
           timeLimitSeconds?: number;
           /** @description The same request with the same seed gives the same answer. */
           seed?: number;
@@ -8474,7 +8545,7 @@ export interface operations {
          *           "body_mass_g": 6300
          *         }
          *       ],
-         *       "steps": 4
+         *       "points": 4
          *     }
          */
         "application/json": {
@@ -8488,7 +8559,7 @@ export interface operations {
           /** @description Input columns to copy to each result's `keep` */
           keep?: string[];
           /** @description In each angle's full turn. By default 8. */
-          steps?: number;
+          points?: number;
           /**
            * @description Whether a category that the model lacks fails its row (the default) or counts as a gap.
            * @enum {unknown}
@@ -8588,7 +8659,7 @@ export interface operations {
          *           "body_mass_g": 3750
          *         }
          *       ],
-         *       "variations": 2,
+         *       "count": 2,
          *       "seed": 1
          *     }
          */
@@ -8605,7 +8676,7 @@ export interface operations {
           /** @description Of the code, to keep. An image keeps whole scales, by default the coarsest. A vector keeps half. */
           share?: number;
           /** @description For each row. By default 1. */
-          variations?: number;
+          count?: number;
           /** @description The same request with the same seed gives the same answer. */
           seed?: number;
           /**
@@ -10261,6 +10332,7 @@ export interface operations {
             pinnedPredictors?: {
               [key: string]: string;
             };
+            /** @description Its users' own notes */
             tags: {
               [key: string]: string;
             };

@@ -1,6 +1,7 @@
 import { Type } from "typebox";
 import { defineOperation } from "../define.js";
 import { exampleNetwork } from "./graph.js";
+import { shared } from "./shared-options.js";
 
 export const compile = defineOperation({
   name: "compile",
@@ -9,15 +10,8 @@ export const compile = defineOperation({
   needs: "compile",
   input: "optional-rows",
   options: Type.Object({
-    maxNodes: Type.Optional(
-      Type.Integer({
-        minimum: 1,
-        description: "The most nodes and edges to hold. By default, and at most, the limit compileNodes.",
-      }),
-    ),
-    timeLimitSeconds: Type.Optional(
-      Type.Number({ exclusiveMinimum: 0, description: "By default, and at most, the limit compileSeconds." }),
-    ),
+    maxNodes: shared.maxNodes("By default, and at most, the limit compileNodes."),
+    timeLimitSeconds: shared.timeLimitSeconds("By default, and at most, the limit compileSeconds."),
   }),
   output: "model",
   result: Type.Object({

@@ -1,5 +1,6 @@
 import { Type } from "typebox";
 import type { FitOptions } from "../../src/model/fit-options.js";
+import { shared } from "./shared-options.js";
 
 const Mu = Type.Number({ minimum: 0, maximum: 1e6 });
 
@@ -28,20 +29,13 @@ const Sharpness = Type.Object(
 /** The options that every learner of one circuit shares with `update`. */
 export const fitOptions = {
   optimiser: Type.Optional(Type.Enum(["em", "adam"], { description: "By default `em`." })),
-  epochs: Type.Optional(
-    Type.Integer({ minimum: 0, maximum: 100_000, description: "At most this many passes over the rows." }),
+  epochs: shared.epochs("", { minimum: 0 }),
+  batchSize: shared.batchSize(),
+  learningRate: shared.learningRate(
+    "Adam's first rate. For EM, the share of the way that the parameters move to each batch's fit.",
+    { maximum: 1 },
   ),
-  batchSize: Type.Optional(Type.Integer({ minimum: 1, maximum: 1e9, description: "The most rows in one step." })),
-  learningRate: Type.Optional(
-    Type.Number({
-      exclusiveMinimum: 0,
-      maximum: 1,
-      description: "Adam's first rate. For EM, the share of the way that the parameters move to each batch's fit.",
-    }),
-  ),
-  pseudocount: Type.Optional(
-    Type.Number({ minimum: 0, maximum: 1e6, description: "Rows' worth of smoothing for each unit." }),
-  ),
+  pseudocount: shared.pseudocount("For each unit."),
   earlyStopping: Type.Optional(
     Type.Boolean({ description: "`false` makes every pass, keeps the last state, and holds a stated rate steady." }),
   ),

@@ -1,5 +1,6 @@
 import { Type } from "typebox";
 import { defineLearner, type FormatDefinition, type KindDefinition } from "../define.js";
+import { shared } from "./shared-options.js";
 import { count } from "./values.js";
 
 export const forest: KindDefinition = {
@@ -31,16 +32,10 @@ export const boostedTrees = defineLearner({
     trees: count(1, 10_000, "At most this many trees for each output. By default, up to about 2,000 leaves in all."),
     depth: count(1, 32, "The most splits on the way to a leaf. By default 6."),
     leaves: count(2, 65_536, "The most leaves in a tree. By default 8, or all that a stated `depth` allows."),
-    learningRate: Type.Optional(
-      Type.Number({
-        exclusiveMinimum: 0,
-        maximum: 1,
-        description: "Shrinks each tree. By default 0.2, or 0.25 for more than two classes.",
-      }),
-    ),
-    l2: Type.Optional(
-      Type.Number({ minimum: 0, maximum: 1e9, description: "The penalty on leaf values. By default 1." }),
-    ),
+    learningRate: shared.learningRate("It shrinks each tree. By default 0.2, or 0.25 for more than two classes.", {
+      maximum: 1,
+    }),
+    l2: shared.l2("These are the leaf values. By default 1."),
     minLeafRows: count(1, 1e9, "The fewest rows in a leaf. By default 20, or fewer for a small table."),
     earlyStopping: Type.Optional(
       Type.Boolean({

@@ -1,5 +1,6 @@
 import { Type } from "typebox";
 import { defineLearner, defineOperation, type FormatDefinition, type KindDefinition } from "../define.js";
+import { shared } from "./shared-options.js";
 import { FeatureBindings, PredictorOption, ReadingOptions, Value } from "./values.js";
 
 export const linear: KindDefinition = {
@@ -20,14 +21,8 @@ export const linearLearner = defineLearner({
   summary: "A predictor of `target`: linear, logistic or multinomial regression, by the target's type.",
   needsTarget: true,
   options: Type.Object({
-    l2: Type.Optional(
-      Type.Number({
-        minimum: 0,
-        maximum: 1e12,
-        description:
-          "The penalty on half the squares of the standardised coefficients, beside the total loss. " +
-          "By default, chosen on validation rows.",
-      }),
+    l2: shared.l2(
+      "It is on half the squares of the standardised coefficients, beside the total loss. By default, chosen on validation rows.",
     ),
   }),
   load: async () => (await import("../../src/predict/linear/learn.js")).learnLinear,

@@ -1,18 +1,9 @@
 import { Type } from "typebox";
 import { defineOperation, type FormatDefinition } from "../define.js";
+import { shared } from "./shared-options.js";
 import { Exact, ReadingOptions, Row, Seed, StableSeed, Value } from "./values.js";
 
 const PValue = (description: string) => Type.Number({ minimum: 0, maximum: 1, description });
-
-const FalseAlarmRate = (of: string) =>
-  Type.Optional(
-    Type.Number({
-      exclusiveMinimum: 0,
-      exclusiveMaximum: 1,
-      default: 0.01,
-      description: `The share of ordinary ${of} to flag.`,
-    }),
-  );
 
 const OutlierReading = {
   ...ReadingOptions,
@@ -35,7 +26,7 @@ export const outlierScore = defineOperation({
   description: "The p-value is calibrated on ordinary rows with the same gaps. No row's answer depends on another's.",
   needs: "circuit",
   input: "rows",
-  options: Type.Object({ falseAlarmRate: FalseAlarmRate("rows"), ...OutlierReading }),
+  options: Type.Object({ falseAlarmRate: shared.falseAlarmRate("A case is a row."), ...OutlierReading }),
   output: "per-row",
   isQuick: true,
   result: Type.Object({
@@ -60,7 +51,7 @@ export const outlierExplanation = defineOperation({
         description: "By default `relaxed`, or an exact search where that is as quick.",
       }),
     ),
-    falseAlarmRate: FalseAlarmRate("rows"),
+    falseAlarmRate: shared.falseAlarmRate("A case is a row."),
     repair: Type.Optional(Type.Enum(["expected", "sample"], { default: "expected" })),
     seed: Type.Optional(Seed),
     ...OutlierReading,
@@ -87,7 +78,7 @@ export const suspiciousCells = defineOperation({
   needs: "circuit",
   input: "rows",
   options: Type.Object({
-    falseAlarmRate: FalseAlarmRate("cells"),
+    falseAlarmRate: shared.falseAlarmRate("A case is a cell."),
     limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1_000_000, default: 1000 })),
     ...OutlierReading,
   }),

@@ -1,5 +1,6 @@
 import { Type } from "typebox";
 import { defineOperation } from "../define.js";
+import { shared } from "./shared-options.js";
 import {
   Approximation,
   ColumnNames,
@@ -139,8 +140,8 @@ export const refit = defineOperation({
           "By default, as the trees were grown.",
       }),
     ),
-    l2: Type.Optional(Type.Number({ minimum: 0, maximum: 1e12 })),
-    learningRate: Type.Optional(Type.Number({ exclusiveMinimum: 0, maximum: 1 })),
+    l2: shared.l2("These are the leaf values."),
+    learningRate: shared.learningRate("It shrinks each tree.", { maximum: 1 }),
     seed: Type.Optional(Seed),
     ...PairingOptions,
   }),

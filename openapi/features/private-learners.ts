@@ -1,5 +1,6 @@
 import { type Static, type TObject, Type } from "typebox";
 import type { PrivateLearner } from "../../src/privacy/learner.js";
+import { shared } from "./shared-options.js";
 
 /** A learner for `dp-train`. It reaches the rows through noisy answers alone. */
 export interface PrivateLearnerDefinition<Options extends TObject = TObject> {
@@ -46,13 +47,11 @@ const dpSpn = define({
         description: "The most private steps on a path, the leaf included. By default, by the budget.",
       }),
     ),
-    minRows: Type.Optional(
-      Type.Number({ minimum: 0, description: "Fewer rows than this, by a noisy count, are not split again." }),
-    ),
+    minRows: shared.minRows("They are counted with noise.", { minimum: 0 }),
     splitFailure: Type.Optional(
       Type.Number({ minimum: 0, maximum: 1, description: "The chance that a random split of the columns is skipped." }),
     ),
-    iterations: Type.Optional(Type.Integer({ minimum: 1, maximum: 20, description: "Of each 2-means." })),
+    iterations: shared.iterations("For each 2-means.", { maximum: 20 }),
   }),
   load: async () => (await import("../../src/privacy/learn/dp-spn.js")).dpSpn,
 });

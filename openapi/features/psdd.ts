@@ -1,6 +1,8 @@
 // Circuits that follow a vtree: PSDDs, and the regression and logistic circuits that pair with them.
+
 import { Type } from "typebox";
 import { defineLearner, type FormatDefinition, type KindDefinition } from "../define.js";
+import { shared } from "./shared-options.js";
 
 export const psdd: FormatDefinition = {
   name: "psdd",
@@ -54,13 +56,7 @@ const GrowthOptions = Type.Object({
       description: "At most this many tests on each number column; 32 by default.",
     }),
   ),
-  l2: Type.Optional(
-    Type.Number({
-      minimum: 1e-6,
-      maximum: 1e9,
-      description: "The penalty on squared weights. By default, chosen on the validation rows.",
-    }),
-  ),
+  l2: shared.l2("By default, chosen on validation rows.", { minimum: 1e-6 }),
 });
 
 export const regressionCircuit = defineLearner({

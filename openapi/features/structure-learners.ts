@@ -1,6 +1,7 @@
 import { Type } from "typebox";
 import { defineLearner } from "../define.js";
 import { checkFit, fitOptions } from "./fitting.js";
+import { shared } from "./shared-options.js";
 import { count } from "./values.js";
 
 export const independent = defineLearner({
@@ -52,10 +53,10 @@ export const slicingOptions = {
     }),
   ),
   significance: share("For the G-test: two columns are dependent below this p-value."),
-  correlationThreshold: share("For RDC: two columns are dependent above this coefficient."),
+  correlationThreshold: shared.correlationThreshold("For RDC.", { exclusiveMinimum: 0 }),
   clustering: Type.Optional(Type.Enum(["em", "k-means"], { description: "How rows are divided." })),
   clusters: count(2, 32, "Clusters in each division of the rows. By default 2."),
-  minRows: count(2, 1e9, "Fewer rows than this are not divided."),
+  minRows: shared.minRows("Fewer are not divided."),
 };
 
 export const learnSpn = defineLearner({

@@ -1,6 +1,7 @@
 import { Type } from "typebox";
 import { defineOperation } from "../define.js";
 import { fitOptions } from "./fitting.js";
+import { shared } from "./shared-options.js";
 import { LogValue, ReadingOptions, Seed } from "./values.js";
 
 const Count = (description: string) => Type.Integer({ minimum: 0, description });
@@ -23,18 +24,14 @@ export const update = defineOperation({
         description: "The share of the earlier rows' weight to drop.",
       }),
     ),
-    priorRows: Type.Optional(
-      Type.Number({
-        minimum: 0,
-        maximum: 1e15,
-        description:
-          "How many rows the model is worth. By default those that it learned from, or 100 if it does not say.",
-      }),
+    priorRows: shared.priorRows(
+      "This is what the model is worth: by default the rows that it learned from, or 100 if it does not say.",
+      { maximum: 1e15 },
     ),
     ...fitOptions,
-    epochs: Type.Optional(Type.Integer({ minimum: 1, maximum: 100_000, description: "At most this many passes." })),
+    epochs: shared.epochs(),
     seed: Type.Optional(Seed),
-    timeLimitSeconds: Type.Optional(Type.Number({ exclusiveMinimum: 0, default: 60 })),
+    timeLimitSeconds: shared.timeLimitSeconds("", { default: 60 }),
     ...ReadingOptions,
     unknownCategories: Type.Optional(
       Type.Enum(["error", "missing"], { description: "By default a column gains the categories that it lacks." }),

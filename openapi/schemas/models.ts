@@ -1,5 +1,6 @@
 import Type from "typebox";
 import { formats, learners } from "../features/index.js";
+import { shared } from "../features/shared-options.js";
 import { ByName, ColumnOrTensorOverride, ColumnSchema, ModelColumn, Seed } from "../features/values.js";
 import {
   AliasName,
@@ -51,7 +52,7 @@ export const TrainRequest = closed({
   ),
   exclude: Type.Optional(Type.Array(Type.String(), { description: "Columns to leave out" })),
   seed: Type.Optional(Seed),
-  timeLimitSeconds: Type.Optional(Type.Number({ exclusiveMinimum: 0, default: trainDefaults.timeLimitSeconds })),
+  timeLimitSeconds: shared.timeLimitSeconds("", { default: trainDefaults.timeLimitSeconds }),
 });
 
 export const FormatName = Type.Enum(namesOf(formats), {

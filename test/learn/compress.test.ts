@@ -73,7 +73,7 @@ describe("pruning", () => {
   it("keeps about the share that was asked of a mixture whose flows are all equal", () => {
     const leaves = Array.from({ length: 200 }, (_, i) => table("A", (i + 0.5) / 200, 1 - (i + 0.5) / 200));
     const even = openCircuit(circuit([columns[0]], [...leaves, sum([...leaves.keys()], new Array(200).fill(0.005))]));
-    const { small, metrics } = compressed(even, { fraction: 0.5 });
+    const { small, metrics } = compressed(even, { share: 0.5 });
     expect(metrics.edges / metrics.edgesBefore).toBeGreaterThan(0.45);
     expect(metrics.edges / metrics.edgesBefore).toBeLessThanOrEqual(0.5);
     expect(probabilities(small, [{ A: "x" }])[0]).toBeCloseTo(0.5, 1);

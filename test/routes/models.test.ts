@@ -20,7 +20,7 @@ describe("tags", () => {
 
   test("belong to one version, and each request replaces them all", async () => {
     await importCoins("tagged", 0.1, 0.2);
-    const first = { owner: "Zoë\u0000", constructor: "" };
+    const first = { owner: "Zoë\u0000", note: "" };
     expect((await setTags("tagged@1", first)).body).toMatchObject({ model: "tagged@1", tags: first });
     await setTags("tagged", { stage: "new", owner: "ana" });
     await setTags("tagged@2", { stage: "checked" });

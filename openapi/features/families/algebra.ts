@@ -2,14 +2,11 @@ import { Type } from "typebox";
 import { defineOperation, type Family } from "../../define.js";
 import { ModelOption } from "../../model-options.js";
 import { Rules } from "../rules-schema.js";
+import { shared } from "../shared-options.js";
 
 const budget = {
-  maxNodes: Type.Optional(
-    Type.Integer({ minimum: 1, description: "The most nodes and elements to hold. At most the limit compileNodes." }),
-  ),
-  timeLimitSeconds: Type.Optional(
-    Type.Number({ exclusiveMinimum: 0, description: "At most the limit compileSeconds." }),
-  ),
+  maxNodes: shared.maxNodes("At most the limit compileNodes."),
+  timeLimitSeconds: shared.timeLimitSeconds("At most the limit compileSeconds."),
 };
 
 const size = {

@@ -1,6 +1,7 @@
 import { Type } from "typebox";
 import type { AutoencoderModel } from "../../../src/families/autoencoder/kind.js";
 import { defineLearner, defineOperation, type Family, type Variant } from "../../define.js";
+import { shared } from "../shared-options.js";
 import { count, ReadingOptions, Row, Seed } from "../values.js";
 
 declare module "../../define.js" {
@@ -23,7 +24,7 @@ export const learnerOptions = {
         "`spae` its own activations. `act` and `cat` give a network its activations, or its sums' choices.",
     }),
   ),
-  embeddingDim: count(1, 1024, "The code's length. By default 4, 16, 32 or 64, rising with the number of columns."),
+  embeddingDim: shared.embeddingDim("By default 4, 16, 32 or 64, rising with the number of columns."),
   encoder: Type.Optional(
     Type.Enum(["random-trees", "convolutional"], {
       description: "By default `convolutional` if there is an image column.",
@@ -32,13 +33,7 @@ export const learnerOptions = {
   depth: count(1, 12, "How often the columns are halved. By default at most 4."),
   units: count(1, 512, "Leaves or sums in each region. By default 32, or 16 in a convolutional encoder."),
   repetitions: count(1, 64, "Random trees under the root. By default 1."),
-  hiddenLayers: Type.Optional(
-    Type.Array(Type.Integer({ minimum: 1, maximum: 4096 }), {
-      maxItems: 8,
-      description:
-        "A perceptron's widths, from the code outwards. By default 64 and 128, but an image gets convolutions.",
-    }),
-  ),
+  hiddenLayers: shared.hiddenLayers("From the code outwards. By default 64 and 128, but an image gets convolutions."),
   channels: count(1, 256, "Of those convolutions, at the image's own size. By default 8, or fewer on a large image."),
   gradientEstimator: Type.Optional(
     Type.Enum(["simple", "gumbel-softmax", "none"], {
@@ -68,9 +63,9 @@ export const learnerOptions = {
         "By default 0, or 0.6 with a convolutional encoder.",
     }),
   ),
-  epochs: count(1, 100_000, "Passes over the rows. By default what the time limit allows, up to 5,000 batches."),
-  batchSize: count(1, 4096, "By default 128, or 32 with a convolutional encoder."),
-  learningRate: rate("The circuit's. By default 0.1."),
+  epochs: shared.epochs("By default what the time limit allows, up to 5,000 batches."),
+  batchSize: shared.batchSize("By default 128, or 32 with a convolutional encoder.", { maximum: 4096 }),
+  learningRate: shared.learningRate("This is the circuit's. By default 0.1."),
   decoderLearningRate: rate("By default 0.003."),
 };
 
@@ -113,13 +108,7 @@ const novelty = defineOperation({
   needs: "code-density",
   input: "rows",
   options: Type.Object({
-    falseAlarmRate: Type.Optional(
-      Type.Number({
-        minimum: 0,
-        exclusiveMaximum: 1,
-        description: "The most that may be flagged of the validation rows, as a share. By default 0.05.",
-      }),
-    ),
+    falseAlarmRate: shared.falseAlarmRate("It is measured on the validation rows."),
     threshold: Type.Optional(
       Type.Number({ description: "In place of that: the log density below which a row is flagged." }),
     ),

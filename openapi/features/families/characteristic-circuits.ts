@@ -1,5 +1,6 @@
 import { Type } from "typebox";
 import { defineLearner, defineOperation, type Family } from "../../define.js";
+import { shared } from "../shared-options.js";
 import { slicingOptions } from "../structure-learners.js";
 import { ByName, count, ReadingOptions, Row } from "../values.js";
 
@@ -75,7 +76,7 @@ const characteristicCircuit = defineLearner({
       }),
     ),
     ...slicingOptions,
-    epochs: count(0, 100_000, "For `structure`: at most this many passes of EM, to refine it."),
+    epochs: shared.epochs("For `structure`, which EM then refines.", { minimum: 0 }),
     steps: count(0, 100_000, "Steps of descent. By default 400, or as many as the time limit pays for."),
     samples: count(1, 100_000, "Fresh frequencies in each step. By default 100."),
     scale: Type.Optional(
@@ -86,15 +87,11 @@ const characteristicCircuit = defineLearner({
           "The frequencies' deviation, with each column in units of its spread. By default, a range of scales.",
       }),
     ),
-    batchSize: count(1, 1e9, "The most rows in one step. By default 2,000."),
+    batchSize: shared.batchSize("By default 2,000."),
     optimiser: Type.Optional(Type.Enum(["adam", "plain"], { description: "How descent steps. By default `adam`." })),
-    learningRate: Type.Optional(
-      Type.Number({
-        exclusiveMinimum: 0,
-        maximum: 100,
-        description: "The first rate, which falls to a fiftieth. By default 0.1 for `adam`, and 5 for `plain`.",
-      }),
-    ),
+    learningRate: shared.learningRate("It falls to a fiftieth. By default 0.1 for `adam`, and 5 for `plain`.", {
+      maximum: 100,
+    }),
   }),
   async check(options, plan) {
     const columns = plan.columns.map(({ column }) => column);

@@ -1,6 +1,7 @@
 import { Type } from "typebox";
 import type { MixtureModel } from "../../../src/families/continuous-mixture/kind.js";
 import { defineLearner, type Family } from "../../define.js";
+import { shared } from "../shared-options.js";
 import { count, ReadingOptions, Seed } from "../values.js";
 
 declare module "../../define.js" {
@@ -13,15 +14,11 @@ declare module "../../define.js" {
 const MOST_POINTS = 65_536;
 
 const steps = {
-  epochs: count(1, 100_000, "At most this many passes over the rows. By default, as time allows."),
-  batchSize: count(1, 8192, "The most rows in one step. By default 128 to 512."),
-  learningRate: Type.Optional(
-    Type.Number({
-      exclusiveMinimum: 0,
-      maximum: 10,
-      description: "Adam's highest rate. By default 0.01 for a decoder, and 0.03 for points.",
-    }),
-  ),
+  epochs: shared.epochs("By default, as time allows."),
+  batchSize: shared.batchSize("By default 128 to 512.", { maximum: 8192 }),
+  learningRate: shared.learningRate("Adam's highest. By default 0.01 for a decoder, and 0.03 for points.", {
+    maximum: 10,
+  }),
 };
 
 const learner = defineLearner({
@@ -35,11 +32,9 @@ const learner = defineLearner({
         description: "Independent columns, or a tree that all components share.",
       }),
     ),
-    embeddingDim: count(
-      1,
-      64,
-      "The length of a latent point, which is a row's code. By default 4, or 16 with a `target`.",
-    ),
+    embeddingDim: shared.embeddingDim("A code is a latent point. By default 4, or 16 with a `target`.", {
+      maximum: 64,
+    }),
     points: count(1, MOST_POINTS, "Components of the circuit. By default up to 2,048. `compile` changes it later."),
     trainingPoints: count(8, 16_384, "Points drawn afresh for each step. By default 16 to 1,024, as time allows."),
     optimisePoints: Type.Optional(
@@ -51,12 +46,7 @@ const learner = defineLearner({
         description: "The second serves the largest image column.",
       }),
     ),
-    hiddenLayers: Type.Optional(
-      Type.Array(Type.Integer({ minimum: 1, maximum: 4096 }), {
-        maxItems: 8,
-        description: "Widths of the perceptron's hidden layers. By default three of 32 to 128.",
-      }),
-    ),
+    hiddenLayers: shared.hiddenLayers("By default three of 32 to 128."),
     lambda: Type.Optional(
       Type.Number({
         minimum: 0,

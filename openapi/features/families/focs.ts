@@ -2,6 +2,7 @@ import { Type } from "typebox";
 import type { ChildModel } from "../../../src/families/focs/kind.js";
 import type { StepModel } from "../../../src/families/focs/reason/kind.js";
 import { defineLearner, type Family, type Variant } from "../../define.js";
+import { shared } from "../shared-options.js";
 import { count, Exact } from "../values.js";
 
 declare module "../../define.js" {
@@ -34,18 +35,12 @@ const learner = defineLearner({
       }),
     ),
     maxContexts: count(1, 1024, "The most contexts, or leaves. Validation rows may settle on fewer. By default 16."),
-    hiddenLayers: Type.Optional(
-      Type.Array(Type.Integer({ minimum: 1, maximum: 1024 }), {
-        minItems: 1,
-        maxItems: 1,
-        description: "The width of the one hidden layer. By default [16].",
-      }),
-    ),
+    hiddenLayers: shared.hiddenLayers("There is one, by default of 16.", { minItems: 1, maxItems: 1 }),
     activation: Type.Optional(
       Type.Enum(["relu", "step"], { description: "By default `relu`. Only steps can be compiled." }),
     ),
-    restarts: count(1, 100, "How many networks to train, of which the best is kept. By default 3."),
-    epochs: count(1, 100_000, "The most passes over the rows in one fit. By default 200."),
+    restarts: shared.restarts("By default 3.", { maximum: 100 }),
+    epochs: shared.epochs("In each fit, by default 200."),
   }),
   check: async (options, plan) => (await loadLearner()).checkTargets(options, plan),
   load: async () => (await loadLearner()).learnTargets,
@@ -78,11 +73,8 @@ const variants: Variant[] = [
     needs: "steps",
     description: "A `focs` model with step units answers by integer programming.",
     options: {
-      timeLimitSeconds: Type.Optional(
-        Type.Number({
-          exclusiveMinimum: 0,
-          description: "For each row, by default 10. The best completion found by then has `exact: false`.",
-        }),
+      timeLimitSeconds: shared.timeLimitSeconds(
+        "For each row, by default 10. The best completion found by then has `exact: false`.",
       ),
     },
     load: async () => (await import("../../../src/families/focs/reason/mpe.js")).loadMpe(),

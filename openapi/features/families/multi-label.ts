@@ -2,6 +2,7 @@ import { Type } from "typebox";
 import type { MultiLabelModel } from "../../../src/families/multi-label/kind.js";
 import { defineLearner, defineOperation, type Family } from "../../define.js";
 import { circuitCode, setScores } from "../codes.js";
+import { shared } from "../shared-options.js";
 import { slicingOptions } from "../structure-learners.js";
 import { ByName, ReadingOptions } from "../values.js";
 
@@ -39,12 +40,10 @@ const learner = defineLearner({
       Type.Integer({ minimum: 1, maximum: 1000, description: "Rows that vote. By default 5." }),
     ),
     balanced: Type.Optional(Type.Boolean({ description: "Gives both classes of each logistic model equal weight." })),
-    l2: Type.Optional(
-      Type.Number({ minimum: 1e-6, maximum: 1e12, description: "The penalty. By default, chosen on validation rows." }),
-    ),
+    l2: shared.l2("By default, chosen on validation rows.", { minimum: 1e-6 }),
     minRows: slicingOptions.minRows,
     significance: slicingOptions.significance,
-    pseudocount: Type.Optional(Type.Number({ minimum: 0.001, maximum: 1000, description: "Smooths the leaves." })),
+    pseudocount: shared.pseudocount("For the leaves.", { minimum: 0.001 }),
   }),
   check: async (options, plan) =>
     (await import("../../../src/families/multi-label/options.js")).checkOptions(options, plan),

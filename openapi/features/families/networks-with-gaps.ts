@@ -1,7 +1,8 @@
 import { Type } from "typebox";
 import { defineLearner, type Family } from "../../define.js";
 import { ModelOption } from "../../model-options.js";
-import { ByName, count } from "../values.js";
+import { shared } from "../shared-options.js";
+import { ByName } from "../values.js";
 
 const Names = Type.Array(Type.String(), { uniqueItems: true });
 
@@ -44,35 +45,20 @@ const learner = defineLearner({
         description: "How factored deletion combines its estimates. By default inverse-variance.",
       }),
     ),
-    pseudocount: Type.Optional(
-      Type.Number({
-        minimum: 0,
-        maximum: 1e15,
-        default: 1,
-        description: "Added to every count: a Dirichlet prior's concentration, less 1.",
-      }),
-    ),
+    pseudocount: shared.pseudocount("Added to every count: a Dirichlet prior's concentration, less 1.", { default: 1 }),
     start: Type.Optional(
       Type.Enum(["factored", "random"], { description: "Where EM first starts. By default factored." }),
     ),
-    restarts: count(
-      1,
-      1000,
-      "EM's runs, of which all but the first start at random. By default 1, or 5 with a variable that is never observed.",
+    restarts: shared.restarts(
+      "All of EM's but the first start at random. By default 1, or 5 with a variable that is never observed.",
     ),
     engine: Type.Optional(
       Type.Enum(["jointree", "belief-propagation"], {
         description: "EM's inference. By default a jointree, if that fits in the time.",
       }),
     ),
-    iterations: count(1, 100_000, "The most in one run of EM. By default 80."),
-    tolerance: Type.Optional(
-      Type.Number({
-        minimum: 0,
-        maximum: 1,
-        description: "A run of EM ends once no probability moves by this. By default 0.0001.",
-      }),
-    ),
+    iterations: shared.iterations("In one run of EM, by default 80."),
+    tolerance: shared.tolerance("It bounds how far EM moves any probability. By default 0.0001."),
     emSeconds: Type.Optional(
       Type.Number({
         exclusiveMinimum: 0,

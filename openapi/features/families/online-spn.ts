@@ -1,5 +1,6 @@
 import { Type } from "typebox";
 import { defineLearner, type Family } from "../../define.js";
+import { shared } from "../shared-options.js";
 import { count } from "../values.js";
 
 const share = (minimum: number, usual: number, description: string) =>
@@ -9,7 +10,7 @@ const learner = defineLearner({
   name: "online-spn",
   summary: "One pass over numbers and dates, in fixed memory. Its `update` goes on learning the structure too.",
   options: Type.Object({
-    correlationThreshold: share(0, 0.1, "Columns are tied once their correlation is above this."),
+    correlationThreshold: shared.correlationThreshold("They are then tied.", { default: 0.1 }),
     maxLeafColumns: count(1, 8, "The most columns in one Gaussian leaf. Wider ties become mixtures.", 3),
     maxComponents: count(0, 10_000, "The most components in all the mixtures, which bounds time and memory.", 512),
     wideComponents: count(
@@ -26,10 +27,14 @@ const learner = defineLearner({
         description: "The standard score that a correlation needs inside a mixture.",
       }),
     ),
-    minRows: count(2, 1e9, "The fewest rows that a node waits for between changes to its structure.", 4),
+    minRows: shared.minRows("A node waits for so many between changes.", { default: 4 }),
     varianceFloor: share(1e-12, 1e-8, "Added to each variance of a real column, as a share of the column's own."),
     structureRows: count(0, 1e15, "After this many rows, updates included, only parameters change.", 1e15),
-    batchSize: count(0, 1e6, "Rows between changes to the model. With 0 it grows from 1 to 4,096 as rows go by.", 0),
+    batchSize: shared.batchSize("With 0 it grows from 1 to 4,096 as rows go by.", {
+      minimum: 0,
+      maximum: 1e6,
+      default: 0,
+    }),
   }),
   check: async (_options, plan) => (await import("../../../src/families/online-spn/settings.js")).checkPlan(plan),
   load: async () => (await import("../../../src/families/online-spn/learner.js")).onlineSpn,

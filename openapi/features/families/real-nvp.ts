@@ -1,6 +1,7 @@
 import { Type } from "typebox";
 import type { FlowModel } from "../../../src/families/real-nvp/kind.js";
 import { defineLearner, defineOperation, type Family, type Variant } from "../../define.js";
+import { shared } from "../shared-options.js";
 import { count, Exact, ReadingOptions, Row, Seed } from "../values.js";
 
 declare module "../../define.js" {
@@ -18,12 +19,7 @@ const learner = defineLearner({
   summary: "A normalising flow for complete rows of numbers, or for images, with exact densities and invertible codes",
   options: Type.Object({
     couplings: count(2, 64, "For vectors. By default 6."),
-    hiddenLayers: Type.Optional(
-      Type.Array(Type.Integer({ minimum: 1, maximum: 4096 }), {
-        maxItems: 8,
-        description: "For vectors: the widths of each coupling's perceptron. By default 64 and 64.",
-      }),
-    ),
+    hiddenLayers: shared.hiddenLayers("For vectors, in each coupling. By default 64 and 64."),
     scales: count(1, 6, "For images. By default the sides are halved while they are even, down to 4."),
     blocks: count(1, 8, "For images: the residual blocks of each coupling. By default 1."),
     channels: count(1, 256, "For images: those blocks' width, which doubles at each squeeze. By default 8."),
@@ -40,9 +36,9 @@ const learner = defineLearner({
         description: "The past's share in that average. By default 0.9.",
       }),
     ),
-    epochs: count(1, 100_000, "Passes over the rows. By default what the time limit allows, up to 100."),
-    batchSize: count(2, 4096, "By default 128, or 32 on images, or as many as fit."),
-    learningRate: Type.Optional(Type.Number({ exclusiveMinimum: 0, description: "By default 0.005." })),
+    epochs: shared.epochs("By default what the time limit allows, up to 100."),
+    batchSize: shared.batchSize("By default 128, or 32 on images, or as many as fit.", { minimum: 2, maximum: 4096 }),
+    learningRate: shared.learningRate("By default 0.005."),
   }),
   async check(options, plan) {
     const columns = plan.columns.map(({ column }) => column);

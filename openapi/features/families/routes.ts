@@ -3,6 +3,7 @@ import { ROUTE_KEYS } from "../../../src/families/routes/fields.js";
 import type { RoutesModel } from "../../../src/families/routes/model.js";
 import { defineLearner, type Family, type Variant } from "../../define.js";
 import { ModelOption } from "../../model-options.js";
+import { shared } from "../shared-options.js";
 import { count } from "../values.js";
 
 declare module "../../define.js" {
@@ -56,18 +57,11 @@ const learner = defineLearner({
     ),
     leafEdges: count(1, 10_000, "The most edges inside a smallest region that is learned or random. By default 32."),
     boundaryEdges: count(2, 10_000, "The most edges that should lead out of such a region. By default 48."),
-    pseudocount: Type.Optional(
-      Type.Number({ exclusiveMinimum: 0, maximum: 1e6, default: 0.25, description: "Added to each count." }),
-    ),
-    priorRows: Type.Optional(
-      Type.Number({
-        minimum: 0,
-        maximum: 1e9,
-        default: 80,
-        description: "Trips' worth of belief that a class chooses as all the trips do, tilted by its logistic weights.",
-      }),
-    ),
-    maxNodes: count(1, 1e9, "The most nodes and edges that the compiler may hold."),
+    pseudocount: shared.pseudocount("Added to every count.", { exclusiveMinimum: 0, default: 0.25 }),
+    priorRows: shared.priorRows("In that, a class chooses as all the trips do, tilted by its logistic weights.", {
+      default: 80,
+    }),
+    maxNodes: shared.maxNodes(),
   }),
   replan: async (...given) => (await import("../../../src/families/routes/learn/options.js")).planRoutes(...given),
   load: async () => (await import("../../../src/families/routes/learn/learner.js")).routes,

@@ -2,6 +2,7 @@ import { Type } from "typebox";
 import type { Model } from "../../../src/model/model.js";
 import { defineLearner, defineOperation, type Family, type FormatDefinition } from "../../define.js";
 import { BrokenRows, Rules } from "../rules-schema.js";
+import { shared } from "../shared-options.js";
 import { LogValue, ReadingOptions, Row } from "../values.js";
 
 declare module "../../define.js" {
@@ -26,12 +27,7 @@ const learner = defineLearner({
           'The tree of columns: by default chosen from the rules and the rows, or nested as [["a", "b"], "c"].',
       }),
     ),
-    minimise: Type.Optional(
-      Type.Boolean({
-        description:
-          "Rearranges the vtree to shrink the rules. By default, only a chosen one, and only if they are large.",
-      }),
-    ),
+    minimise: shared.minimise("By default, only a chosen one, and only if the rules are large."),
     capacity: Type.Optional(
       Type.Integer({
         minimum: 1,
@@ -40,16 +36,10 @@ const learner = defineLearner({
           "The most copies of a node, to tell apart what the rules do not. By default, held-out rows choose.",
       }),
     ),
-    pseudocount: Type.Optional(
-      Type.Number({
-        minimum: 0,
-        maximum: 1e9,
-        description: "Added to every count. Without it, counts are smoothed towards a simpler model of the rows.",
-      }),
+    pseudocount: shared.pseudocount(
+      "Added to every count. Without it, counts are smoothed towards a simpler model of the rows.",
     ),
-    maxNodes: Type.Optional(
-      Type.Integer({ minimum: 1, description: "The most nodes and elements to hold in memory." }),
-    ),
+    maxNodes: shared.maxNodes(),
   }),
   replan: async (options, plan, columns) => {
     const shared = await import("../../../src/logic/rules/columns.js");

@@ -4,6 +4,7 @@ import type { TrainingPlan } from "../../../src/data/training-plan.js";
 import type { ReasoningModel } from "../../../src/query/reasoner.js";
 import { defineLearner, type Family, type Variant } from "../../define.js";
 import { BrokenRows, Rules } from "../rules-schema.js";
+import { shared } from "../shared-options.js";
 import { count, Exact } from "../values.js";
 
 declare module "../../define.js" {
@@ -39,15 +40,11 @@ const contexts = (usual: string) =>
 const sharedOptions = {
   maxContexts: count(1, 4096, "The most distributions that a cluster is split into.", 256),
   tableStates: count(0, 4096, "With at most this many joint states, a cluster may get a parameter for each.", 64),
-  pseudocount: Type.Optional(
-    Type.Number({ minimum: 0, maximum: 1e6, default: 1, description: "Added to each count." }),
-  ),
-  minimise: Type.Optional(
-    Type.Boolean({ default: true, description: "Whether to rearrange each cluster's columns for a smaller diagram." }),
-  ),
+  pseudocount: shared.pseudocount("Added to every count.", { default: 1 }),
+  minimise: shared.minimise("Each cluster has its own.", { default: true }),
   brokenRows: BrokenRows,
   compile: Type.Optional(Type.Boolean({ default: true, description: "Whether to try for one joint circuit." })),
-  maxNodes: count(1, 1e9, "The most nodes and edges that this try may hold.", 1_000_000),
+  maxNodes: shared.maxNodes("For the joint circuit.", { default: 1_000_000 }),
 };
 
 const loadNetwork = () => import("../../../src/families/structured-networks/learner.js");

@@ -1,6 +1,7 @@
 import { Type } from "typebox";
 import type { Family, Variant } from "../../define.js";
 import { ColumnDescription } from "../queries.js";
+import { shared } from "../shared-options.js";
 import { ByName, count, Exact, StableSeed, Value } from "../values.js";
 
 const ENGINES = ["rin", "particles", "variational", "grid"] as const;
@@ -15,7 +16,10 @@ const EngineOptions = {
   ),
   gridPoints: count(16, 2048, "For each output, with the engine `grid`. By default 256."),
   particles: count(10, 10_000, "For each output, with the engine `particles`. By default 400."),
-  iterations: count(0, 100, "How many times particles are refreshed. By default 2, or 0 where the first are exact draws."),
+  iterations: shared.iterations("Each refreshes the particles. By default 2, or 0 where the first are exact draws.", {
+    minimum: 0,
+    maximum: 100,
+  }),
   samples: count(4, 4096, "In each step of the engine `variational`. By default 64."),
   steps: count(1, 10_000, "Of the engine `variational`. By default 300."),
 };

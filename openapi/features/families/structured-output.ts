@@ -1,6 +1,7 @@
 import { Type } from "typebox";
 import type { OutputModel } from "../../../src/families/structured-output/model.js";
 import { defineLearner, type Family, type Variant } from "../../define.js";
+import { shared } from "../shared-options.js";
 import { ByName, ColumnNames, count, Exact } from "../values.js";
 import { engine } from "./structured-output-engines.js";
 
@@ -53,9 +54,7 @@ const learner = defineLearner({
         description: "By default `diagonal`. `cholesky` lets kernels tilt. `plug-in` ones are not learned.",
       }),
     ),
-    hiddenLayers: Type.Optional(
-      Type.Array(Type.Integer({ minimum: 1, maximum: 4096 }), { maxItems: 8, description: "By default 64 and 64." }),
-    ),
+    hiddenLayers: shared.hiddenLayers("By default 64 and 64."),
     inference: Type.Optional(
       Type.Array(Type.Enum(["marginals", "max-marginals"]), {
         uniqueItems: true,
@@ -63,9 +62,9 @@ const learner = defineLearner({
       }),
     ),
     messageUnits: count(1, 512, "The width of its messages. By default 32."),
-    epochs: count(1, 100_000, "The most passes over the rows. By default what the time limit allows, up to 200."),
-    batchSize: count(1, 4096, "By default 128."),
-    learningRate: Type.Optional(Type.Number({ exclusiveMinimum: 0, description: "By default 0.003." })),
+    epochs: shared.epochs("By default what the time limit allows, up to 200."),
+    batchSize: shared.batchSize("By default 128.", { maximum: 4096 }),
+    learningRate: shared.learningRate("By default 0.003."),
   }),
   check: async (options, plan) =>
     (await import("../../../src/families/structured-output/learn/options.js")).checkOutputOptions(options, plan),

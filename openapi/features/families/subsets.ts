@@ -1,6 +1,7 @@
 import { Type } from "typebox";
 import { Fault } from "../../../src/errors.js";
 import { defineLearner, defineOperation, type Family } from "../../define.js";
+import { shared } from "../shared-options.js";
 import { ColumnNames, ReadingOptions, Row } from "../values.js";
 
 const loadItems = () => import("../../../src/families/subsets/items.js");
@@ -30,13 +31,8 @@ const nChooseK = defineLearner({
         description: "`recursive` learns which items go together. `logistic` only gives each item a weight.",
       }),
     ),
-    priorRows: Type.Optional(
-      Type.Number({
-        minimum: 0,
-        maximum: 1e9,
-        description:
-          "Rows' worth of belief that a group splits as the logistic model says. By default, held-out rows choose.",
-      }),
+    priorRows: shared.priorRows(
+      "In that, a group splits as the logistic model says. By default, held-out rows choose.",
     ),
     moves: Type.Optional(
       Type.Integer({

@@ -1,7 +1,8 @@
 import { Type } from "typebox";
 import type { VaeModel } from "../../../src/families/autoencoder/vae/kind.js";
 import { defineLearner, defineOperation, type Family, type Variant } from "../../define.js";
-import { count, Exact, Seed } from "../values.js";
+import { shared } from "../shared-options.js";
+import { Exact, Seed } from "../values.js";
 import { variants as codeVariants, learnerOptions } from "./autoencoder.js";
 
 declare module "../../define.js" {
@@ -26,15 +27,9 @@ const learner = defineLearner({
     lossWeights: Type.Optional(
       Type.Object({ reconstruction, kl }, { additionalProperties: false, description: "Each is 1 by default." }),
     ),
-    epochs: count(
-      1,
-      100_000,
-      "The most passes over the rows. By default what the time limit allows, up to 10,000 batches.",
-    ),
-    batchSize: Type.Optional(
-      Type.Integer({ minimum: 1, maximum: 4096, description: "By default 128, or 32 on images." }),
-    ),
-    learningRate: Type.Optional(Type.Number({ exclusiveMinimum: 0, description: "By default 0.003." })),
+    epochs: shared.epochs("By default what the time limit allows, up to 10,000 batches."),
+    batchSize: shared.batchSize("By default 128, or 32 on images.", { maximum: 4096 }),
+    learningRate: shared.learningRate("By default 0.003."),
   }),
   async check(options, plan) {
     const columns = plan.columns.map(({ column }) => column);
@@ -53,8 +48,8 @@ const distil = defineOperation({
   input: "none",
   options: Type.Object({
     ...studentOptions,
-    epochs: count(1, 100_000, "Each is 10,000 made-up rows. By default what the time limit allows."),
-    timeLimitSeconds: Type.Optional(Type.Number({ exclusiveMinimum: 0, default: 60 })),
+    epochs: shared.epochs("Each is 10,000 made-up rows. By default what the time limit allows."),
+    timeLimitSeconds: shared.timeLimitSeconds("", { default: 60 }),
     seed: Type.Optional(Seed),
   }),
   output: "model",

@@ -1,6 +1,7 @@
 import { Type } from "typebox";
 import { DELETIONS, MOST_ITERATIONS, MOST_THRESHOLDS, UPDATES } from "../../../src/families/wmi/recoin/settings.js";
 import type { Variant } from "../../define.js";
+import { shared } from "../shared-options.js";
 import { ByName, Row } from "../values.js";
 
 export const Approximation = Type.Object({
@@ -29,12 +30,8 @@ const options = Type.Partial(
       exclusiveMaximum: 1,
       description: "The share of the old log weights that an iteration keeps. By default 0.5.",
     }),
-    iterations: Type.Integer({ minimum: 0, maximum: MOST_ITERATIONS, description: "The most to run. By default 30." }),
-    tolerance: Type.Number({
-      minimum: 0,
-      exclusiveMaximum: 1,
-      description: "The residual that counts as converged. By default 0.001.",
-    }),
+    iterations: shared.iterations("By default 30.", { minimum: 0, maximum: MOST_ITERATIONS }),
+    tolerance: shared.tolerance("It bounds the residual. By default 0.001."),
   }),
 ).properties;
 

@@ -57,7 +57,7 @@ export function novelty(
   if (options.falseAlarmRate !== undefined && options.threshold !== undefined) {
     throw new Fault("invalid-request", "Give `falseAlarmRate` or `threshold`, not both.");
   }
-  const { falseAlarmRate = 0.05, threshold = references[Math.floor(falseAlarmRate * references.length)] } = options;
+  const { falseAlarmRate = 0.01, threshold = references[Math.floor(falseAlarmRate * references.length)] } = options;
   if (threshold === undefined) {
     throw new Fault("invalid-request", "This model saw no rows from which to set a threshold. Give `threshold`.");
   }
