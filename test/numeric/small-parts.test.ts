@@ -1,4 +1,6 @@
 import { expect, it } from "vitest";
+import { sortTopologically } from "../../src/numeric/graphs/directed.js";
+import { DisjointSets } from "../../src/numeric/graphs/disjoint-sets.js";
 import { maximumSpanningTree } from "../../src/numeric/graphs/spanning-tree.js";
 import { Random } from "../../src/numeric/random.js";
 import { auroc } from "../../src/numeric/scores.js";
@@ -37,4 +39,43 @@ it("finds the heaviest of all spanning trees, and lists children before parents"
   expect(weigh([...parents])).toBeCloseTo(heaviest, 12);
   expect(order.at(-1)).toBe(3);
   for (const node of order.subarray(0, -1)) expect(order.indexOf(node)).toBeLessThan(order.indexOf(parents[node]));
+});
+
+it.each([
+  [
+    "selection",
+    (random) =>
+      [0, 1, 2, 3, 4].reduce((kept, item) => (random.selects(2 - kept.length, 5 - item) ? kept.concat(item) : kept), []),
+  ],
+  [
+    "a reservoir",
+    (random) =>
+      [0, 1, 2, 3, 4].reduce((kept, item) => {
+        const place = random.reservoirPlace(item, 2);
+        return place < 0 ? kept : kept.toSpliced(place, 1, item);
+      }, []),
+  ],
+  ["a shuffle", (random) => random.shuffled([0, 1, 2, 3, 4]).slice(0, 2)],
+])("takes each of the ten pairs among five items equally often, by %s", (_, sample) => {
+  const counts = new Map();
+  for (let trial = 0; trial < 5000; trial++) {
+    const pair = sample(new Random(3, trial)).sort().join();
+    counts.set(pair, (counts.get(pair) ?? 0) + 1);
+  }
+  expect(counts.size).toBe(10);
+  // The 99.9% point for 9 degrees of freedom.
+  expect([...counts.values()].reduce((total, count) => total + (count - 500) ** 2 / 500, 0)).toBeLessThan(27.9);
+});
+
+it("orders a graph parents first, or gives just the nodes of a cycle", () => {
+  expect(sortTopologically([[2], [0, 2], []])).toEqual({ order: [2, 0, 1] });
+  expect(sortTopologically([[1], [2], [3, 4], [1], []])).toEqual({ cycle: [1, 2, 3] });
+});
+
+it("merges sets under the first one's leader", () => {
+  const sets = new DisjointSets(5);
+  sets.join(3, 0);
+  sets.join(1, 4);
+  sets.join(0, 4);
+  expect([0, 1, 2, 3, 4].map((member) => sets.leaderOf(member))).toEqual([3, 3, 2, 3, 3]);
 });
