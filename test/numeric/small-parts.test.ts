@@ -45,7 +45,10 @@ it.each([
   [
     "selection",
     (random) =>
-      [0, 1, 2, 3, 4].reduce((kept, item) => (random.selects(2 - kept.length, 5 - item) ? kept.concat(item) : kept), []),
+      [0, 1, 2, 3, 4].reduce(
+        (kept, item) => (random.selects(2 - kept.length, 5 - item) ? kept.concat(item) : kept),
+        [],
+      ),
   ],
   [
     "a reservoir",

@@ -5,7 +5,10 @@ import type { Region } from "./graph.js";
 import { type Layout, sideAt, traceScopes } from "./layout.js";
 import { drawShares } from "./likelihoods.js";
 
-/** One network's scopes and parameters, and the Gibbs steps that draw them given the routes of its rows. */
+/**
+ * One network's scopes and parameters, and the Gibbs steps that draw them given the routes of its rows.
+ * Scopes change with every sweep, which a `Circuit`'s cannot, so only the kept draws become one.
+ */
 export class Network {
   readonly state: Float64Array;
   /** The bottom regions of each column in turn. */

@@ -56,7 +56,10 @@ export function isJoinable(column: Column, low: number, high: number): boolean {
   return !isDiscrete(column) && low === -Infinity && high === Infinity;
 }
 
-/** A sum-product network that learns from one row at a time. Its parameters and structure change between batches. */
+/**
+ * A sum-product network that learns from one row at a time. Its parameters and structure change between batches.
+ * A `Circuit` cannot grow in place, so one is made only when this is stored.
+ */
 export class Network {
   private router: ProductRouter;
   private readonly row: Float64Array;

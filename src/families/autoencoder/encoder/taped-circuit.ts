@@ -36,7 +36,10 @@ interface Descent {
   readonly children: readonly (Tensor | undefined)[];
 }
 
-/** An encoder with its parameters on a tape. It lives until the tape is cleared. */
+/**
+ * An encoder with its parameters on a tape. It lives until the tape is cleared.
+ * The kernel cannot serve in training, since gradients must pass through its draws to and from the decoder.
+ */
 export class TapedCircuit {
   readonly tape: Tape;
   readonly tables: LeafTables;

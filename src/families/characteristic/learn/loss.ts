@@ -18,6 +18,7 @@ interface FreeLayer extends FormedLayer {
   readonly start: number;
 }
 
+/** It has passes of its own, since its values are complex and the kernel's are real. */
 export class CharacteristicLoss {
   /** The logits of the weights, then each formed leaf unit's free numbers. */
   readonly parameters: Float64Array;
