@@ -45,6 +45,8 @@ export interface OperationDefinition<
   readonly summary: string;
   readonly description: string;
   readonly needs: Need;
+  /** Advice for a model that lacks it, where its name tempts people who want another operation. */
+  readonly otherwise?: string;
   /** An action makes the next version of its own model. It takes no `saveAs`, and is not among a version's `operations`. */
   readonly isAction?: boolean;
   /** All but `none` add `rows`, `header` and `dataset` to the request, and `keep` when the output is per row. */

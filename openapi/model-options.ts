@@ -5,18 +5,20 @@ import type { JsonObject } from "../src/model/model.js";
 import type { Capabilities } from "./define.js";
 import { ModelReference, VersionId } from "./schemas/common.js";
 
+/** Whether the predictor that an alias pins stands in for an absent one: with `true`, only if there is no `target` either. */
+type FromAlias = boolean | "always";
+
 interface Marks {
   readonly "x-capability": keyof Capabilities;
   /** Another that will do, for a variant. The function must then check which it was given. */
   readonly "x-or-capability"?: keyof Capabilities;
-  /** Whether the predictor that an alias pins stands in, when the request names neither this nor a `target`. */
-  readonly "x-from-alias"?: boolean;
+  readonly "x-from-alias"?: FromAlias;
 }
 
 export function ModelOption<Need extends keyof Capabilities>(
   capability: Need,
   description: string,
-  { fromAlias = false, or }: { fromAlias?: boolean; or?: keyof Capabilities } = {},
+  { fromAlias = false, or }: { fromAlias?: FromAlias; or?: keyof Capabilities } = {},
 ): TUnsafe<Capabilities[Need]> {
   const marks: Marks = { "x-capability": capability, "x-from-alias": fromAlias, ...(or && { "x-or-capability": or }) };
   return Type.Unsafe({ type: "string", pattern: Reflect.get(ModelReference, "pattern"), description, ...marks });
@@ -27,7 +29,7 @@ export interface ModelOptionEntry {
   readonly capability: keyof Capabilities;
   readonly or?: keyof Capabilities;
   readonly isRequired: boolean;
-  readonly fromAlias: boolean;
+  readonly fromAlias: FromAlias;
 }
 
 export function modelOptionsOf({ properties, required }: TObject): ModelOptionEntry[] {

@@ -4,6 +4,7 @@ import { Fault } from "../src/errors.js";
 import { nestsDeeper } from "../src/json-depth.js";
 import type { Limits } from "../src/limits.js";
 import { nearestName } from "../src/nearest-name.js";
+import { PATTERN_RULES } from "./schemas/common.js";
 
 // Bodies are never coerced: `null` is not 0, and "007" is not 7. URLs hold only text, so their parts must be.
 const options = { strict: false, strictNumbers: true, validateSchema: false, verbose: true, logger: false } as const;
@@ -39,9 +40,17 @@ export function readBody<Schema extends TSchema>(schema: Schema, body: Uint8Arra
   try {
     value = JSON.parse(utf8.decode(body));
   } catch (error) {
-    throw new Fault("malformed-request", `The body is not JSON in UTF-8: ${(error as Error).message}`);
+    const { message } = error as Error;
+    throw new Fault("malformed-request", `The body is not JSON in UTF-8: ${message}.${adviceOnJson(body, message)}`);
   }
   return validate(schema, value);
+}
+
+function adviceOnJson(body: Uint8Array, message: string): string {
+  if (message.startsWith("Unexpected token 'N'") && message.includes("NaN")) return " Send a gap as null, not NaN.";
+  const start = new TextDecoder().decode(body.subarray(0, 64)).trimStart();
+  if (start.startsWith("'{")) return " Your shell kept the single quotes. Put the JSON in a file, and send -d @FILE.";
+  return /^[[{]/.test(start) ? "" : ' To use a file of rows, PUT it to /v1/datasets/NAME and send {"dataset": "NAME"}.';
 }
 
 function explain(errors: readonly ErrorObject[], noun: string, root: string): string {
@@ -61,6 +70,10 @@ function explain(errors: readonly ErrorObject[], noun: string, root: string): st
   }
   if (deepest.propertyName !== undefined) {
     return `${named(deepest.propertyName)} cannot be a name. It ${deepest.message}.`;
+  }
+  if (deepest.keyword === "pattern") {
+    const rule = PATTERN_RULES.get(deepest.params.pattern);
+    if (rule) return `${named()} is ${JSON.stringify(String(deepest.data).slice(0, 80))}, but must be ${rule}.`;
   }
   if (deepest.keyword === "required") return `The ${noun} ${named(deepest.params.missingProperty)} is required.`;
 

@@ -31,9 +31,7 @@ export async function buildApp(service: Service, access: Access, log: FastifyBas
     if (service.role === "worker") {
       throw new Fault("not-found", "This instance is only a worker. Send requests to one whose role is api or both.");
     }
-    const meant = method === "POST" ? nearestOperation(path) : undefined;
-    const hint = meant ? `Did you mean "${meant}"?` : "/docs lists them.";
-    throw new Fault("not-found", `There is no route ${method} ${path}. ${hint}`);
+    throw new Fault("not-found", `There is no route ${method} ${path}. ${routeHint(app, method, path)}`);
   });
 
   // Bodies stay bytes here, whatever type they claim: workers parse and validate them, and write the replies.
@@ -54,6 +52,15 @@ export async function buildApp(service: Service, access: Access, log: FastifyBas
   healthRoutes(app, requireReady);
   metricsRoute(app, service, requests.metrics);
   return app;
+}
+
+function routeHint(app: Api, method: string, url: string): string {
+  const methods = ["GET", "POST", "PUT", "DELETE"].filter((method) => app.findRoute({ method, url }));
+  if (methods.length > 0) return `That path takes ${methods.join(" or ")}.`;
+  const meant = method === "POST" ? nearestOperation(url) : undefined;
+  if (meant) return `Did you mean "${meant}"?`;
+  const model = /^\/v1\/models\/[^/]+(?=\/[^/]+$)/.exec(url)?.[0];
+  return model ? `GET ${model} lists its "operations".` : "/docs lists them.";
 }
 
 async function addApi(app: Api, service: Service, requireReady: RequireReady): Promise<void> {

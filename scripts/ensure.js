@@ -48,8 +48,10 @@ if (process.env.npm_lifecycle_event === "prepare") {
 }
 
 // npm writes this file last, so an installation that was interrupted lacks it.
-if (!existsSync("node_modules/.package-lock.json")) npm("ci --include=dev --no-audit --no-fund");
-else if (!isInstalled()) npm("install --include=dev --no-audit --no-fund");
+if (!existsSync("node_modules/.package-lock.json")) {
+  console.error("Installing, this once. It takes some silent minutes if SQLite has to be compiled.");
+  npm("ci --include=dev --no-audit --no-fund");
+} else if (!isInstalled()) npm("install --include=dev --no-audit --no-fund");
 
 const stamp = join("dist", `.${script.replace(":", "-")}`);
 const current = fingerprint([...inputs[script], "package.json", "package-lock.json"]);

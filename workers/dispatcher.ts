@@ -89,22 +89,27 @@ export function checkRowCount(rows: number, { bodyRows }: Limits): void {
   throw new Fault("limit-exceeded", message);
 }
 
+/** Opens a version, which must offer the operation. */
+export async function openFor(operation: string, id: string, models: TaskEnvironment["models"]) {
+  const { definition } = entryNamed(table, operation);
+  const opened = await models.open(id);
+  const { model, capabilities } = opened;
+  if (isOffered(definition, capabilities)) return opened;
+  const offered = operationsOffered(capabilities);
+  const usual =
+    offered.length > 0
+      ? `${definition.otherwise ?? ""} Its operations are: ${offered.join(", ")}.`.trim()
+      : `It has no operations of its own. Send the request to a circuit, and name this as its \`${capabilities[0]}\`.`;
+  const advice = model.whyNot?.(definition.needs) ?? usual;
+  throw new Fault("unsupported-operation", `${id} does not offer ${operation}. ${advice}`);
+}
+
 export async function prepareOperation(
   { definition, modelOptions, request }: ParsedOperation,
   pinned: Pinned,
   { store, models, checkCancelled, progress, crew }: TaskEnvironment,
 ): Promise<PreparedOperation> {
-  const { model, capabilities } = await models.open(pinned.models.model);
-  if (!isOffered(definition, capabilities)) {
-    const offered = operationsOffered(capabilities);
-    const usual =
-      offered.length > 0
-        ? `Its operations are: ${offered.join(", ")}.`
-        : `It has no operations of its own. Send the request to a circuit, and name this as its \`${capabilities[0]}\`.`;
-    const advice = model.whyNot?.(definition.needs) ?? usual;
-    throw new Fault("unsupported-operation", `${pinned.models.model} does not offer ${definition.name}. ${advice}`);
-  }
-
+  const { model, capabilities } = await openFor(definition.name, pinned.models.model, models);
   const { rows = [], header, dataset: reference, keep, ...options } = request;
   const warnings = new Warnings();
   const dataset = reference === undefined ? undefined : await store.datasets.get(pinned.datasets.dataset);
@@ -116,9 +121,7 @@ export async function prepareOperation(
     throw new Fault("invalid-dataset", `To ${definition.name} a dataset, it needs a column named "${rowKeys[0]}".`);
   }
   const others = [...leftOut, ...rowKeys, ...(definition.alsoReads?.({ ...options, ...opened }) ?? [])];
-  const needed = dataset?.columns.some(({ name }) => rowKeys.includes(name)) ? [] : columns;
-  if (dataset) checkDatasetColumns(dataset.columns, { columns: needed, leftOut: others }, keep ?? [], warnings.add);
-  else checkRowKeys(rows, header, { columns, leftOut: others }, keep, rowKeys);
+  if (!dataset) checkRowKeys(rows, header, { columns, leftOut: others }, keep, rowKeys);
 
   const operation = loaded.get(implementation) ?? (await implementation.load());
   loaded.set(implementation, operation);
@@ -126,6 +129,13 @@ export async function prepareOperation(
   const settings = { ...unfoldOptions(options, columns), ...opened };
   const bare = operation(model as never, settings as never, context);
   const run = definition.loadWrapper ? (await definition.loadWrapper())(bare as never, model, settings, context) : bare;
+  if (dataset) {
+    const needed = {
+      columns: dataset.columns.some(({ name }) => rowKeys.includes(name)) ? [] : columns,
+      leftOut: others,
+    };
+    checkDatasetColumns(dataset.columns, needed, keep ?? [], warnings.add, (bare as RowRun<object>).unread);
+  }
 
   if (definition.output === "model" && !(run as ModelRun).add && (dataset || rows.length > 0)) {
     throw new Fault(

@@ -4056,7 +4056,7 @@ export interface operations {
           header?: string[];
           /** @description `name@3`, or a bare name for its newest version */
           dataset?: string;
-          /** @description Scores this predictor's expected predictions of the target. */
+          /** @description Scores its expected predictions of the target. By default, the one that the alias pins. */
           predictor?: string;
           /** @description How to estimate a prediction behind a link; `sampling` by default. */
           approximation?: ("sampling" | "taylor") | {

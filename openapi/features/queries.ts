@@ -202,7 +202,15 @@ export const evaluate = defineOperation({
   needs: "circuit",
   input: "rows",
   options: Type.Object({
-    predictor: Type.Optional(ModelOption("predictor", "Scores this predictor's expected predictions of the target.")),
+    predictor: Type.Optional(
+      ModelOption(
+        "predictor",
+        "Scores its expected predictions of the target. By default, the one that the alias pins.",
+        {
+          fromAlias: "always",
+        },
+      ),
+    ),
     approximation: Type.Optional(Approximation),
     seed: Type.Optional(StableSeed),
     ...PairingOptions,

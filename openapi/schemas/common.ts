@@ -22,6 +22,15 @@ export const DatasetReference = Type.String({
   description: "`name@3`, or a bare name for its newest version",
 });
 
+const NAME_RULE = 'up to 64 letters, digits, ".", "_" and "-", starting with a letter or a digit';
+
+/** What an error says in place of the pattern. */
+export const PATTERN_RULES: ReadonlyMap<string, string> = new Map([
+  [Reflect.get(Name, "pattern"), `a name of ${NAME_RULE}`],
+  [Reflect.get(AliasName, "pattern"), `a name that is not a number, of ${NAME_RULE}`],
+  [Reflect.get(ModelReference, "pattern"), `a name or name@version, where a name is ${NAME_RULE}`],
+]);
+
 export const VersionId = Type.String({ description: "A name and a version number, such as `penguins@3`" });
 export const VersionNumber = Type.Integer({ minimum: 1 });
 export const Time = Type.String({ format: "date-time" });

@@ -71,12 +71,13 @@ function checkShape(
   throw new Fault("invalid-request", `Row ${index} ${complaint}.`);
 }
 
-/** Checks that a model can read a dataset. Columns that only the dataset has are ignored. */
+/** Checks that a model can read a dataset. Columns that only the dataset has are ignored, as are those `unread`. */
 export function checkDatasetColumns(
   datasetColumns: readonly Column[],
   model: ModelColumns,
   keep: readonly string[],
   warn: (message: string) => void,
+  unread: readonly number[] = [],
 ): void {
   checkShapes(datasetColumns, model.columns);
   const names = shownNames(datasetColumns);
@@ -87,7 +88,8 @@ export function checkDatasetColumns(
   const lacking = model.columns.filter(
     (column) => !present.has(column.name) && !present.has(placeOf(column)?.name ?? ""),
   );
-  const absent = shownNames(lacking);
+  const skipped = new Set(lacking.length < model.columns.length ? unread.map((at) => model.columns[at]) : []);
+  const absent = shownNames(lacking.filter((column) => !skipped.has(column)));
   if (absent.length === 0) return;
   const wanted = new Set(absent.map((name) => name.toLowerCase()));
   const recased = names.filter((name) => wanted.has(name.toLowerCase()));

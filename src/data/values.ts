@@ -7,7 +7,7 @@ import type { Table } from "./table.js";
 import { Misshapen } from "./tensors/tensor-cells.js";
 
 /** Turns one value of a cell into the number that a table holds for it, or NaN if the column cannot hold it. */
-type ValueReader = (value: unknown) => number;
+export type ValueReader = (value: unknown) => number;
 
 const readers = new WeakMap<Column, ValueReader>();
 

@@ -12,6 +12,8 @@ export interface RowRun<Result> {
   readonly width?: number;
   /** Fields for the reply or the job's outcome, beside the results. */
   readonly remarks?: JsonObject;
+  /** Positions of the columns that it never reads, such as those that it predicts. A dataset need not have them. */
+  readonly unread?: readonly number[];
   answer(frame: Frame): RowResult<Result>[];
 }
 

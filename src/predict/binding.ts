@@ -1,6 +1,6 @@
 import { type CategoricalColumn, type Column, isDiscrete } from "../data/column.js";
 import type { Region } from "../data/evidence/region.js";
-import { columnIndex, quote, quoteAll, unknownColumn } from "../data/names.js";
+import { columnIndex, quote, quoteAll, record, unknownColumn } from "../data/names.js";
 import { nextUp } from "../data/numbers.js";
 import { meaningOf, valueReader } from "../data/values.js";
 import { Fault } from "../errors.js";
@@ -115,7 +115,10 @@ function asNumber(feature: Column, position: number, column: Column): Binding {
   if (column.type !== "categorical") return direct(position, isDiscrete(column));
   const numbers = column.categories.map((category) => Number(meaningOf(category)));
   if (numbers.some(Number.isNaN)) {
-    const advice = `For a one-hot feature, name its "category" in "features".`;
+    const ordinal = JSON.stringify([{ name: feature.name, type: "categorical", categories: ["..."] }]);
+    const advice =
+      `For a one-hot feature, name its "category" in "features". If the numbers are codes, import a forest with their ` +
+      `labels in order: "metadata": {"columns": ${ordinal}}.`;
     throw unbindable(
       feature,
       `is a number, but column ${quote(column.name)} holds ${quoteAll(column.categories, 4)}. ${advice}`,
@@ -157,28 +160,40 @@ function guessIndicator(name: string, columns: readonly Column[]): FeatureBindin
   return undefined;
 }
 
-function bindFeature(
-  feature: Column,
-  stated: FeatureBindings[string] | undefined,
-  columns: readonly Column[],
-): Binding {
-  const names = columns.map(({ name }) => name);
+type Source = FeatureBindings[string];
+
+function sourceByName(feature: string, names: readonly string[]): Source | undefined {
+  if (names.includes(feature)) return { column: feature };
   // LightGBM writes each space in a name as an underscore.
-  const respelled = names.includes(feature.name)
-    ? []
-    : names.filter((name) => name.replaceAll(" ", "_") === feature.name);
-  const source = stated ?? (respelled.length === 1 ? { column: respelled[0] } : undefined);
-  if (!source && !names.includes(feature.name)) {
-    const guess = guessIndicator(feature.name, columns) ?? { column: nearestName(feature.name, names) ?? "..." };
-    const example = JSON.stringify({ [feature.name]: guess });
-    throw unbindable(feature, `is no column of the model. Bind it with "features": ${example}.`);
-  }
-  if (source && !names.includes(source.column)) {
+  const respelled = names.filter((name) => name.replaceAll(" ", "_") === feature);
+  return respelled.length === 1 ? { column: respelled[0] } : undefined;
+}
+
+/** An error lists guesses for this many, to be pasted into the request. */
+const MOST_GUESSES = 200;
+
+function unboundFeatures(unbound: readonly Column[], columns: readonly Column[]): Fault {
+  const names = columns.map(({ name }) => name);
+  const others = unbound.length > 1 ? `, nor are ${unbound.length - 1} more` : "";
+  const guesses = unbound
+    .slice(0, MOST_GUESSES)
+    .map(({ name }) => [name, guessIndicator(name, columns) ?? { column: nearestName(name, names) ?? "..." }] as const);
+  const areUnnamed = unbound.every(({ name }) => /^x\d+$/.test(name));
+  const example = JSON.stringify(record(areUnnamed ? guesses.slice(0, 1) : guesses));
+  const naming = areUnnamed
+    ? ' Its file names no features: train it on a data frame, or list them in the import\'s "metadata.columns".'
+    : "";
+  return unbindable(unbound[0], `is no column of the model${others}.${naming} Bind it with "features": ${example}.`);
+}
+
+function bindFeature(feature: Column, source: Source, columns: readonly Column[]): Binding {
+  const names = columns.map(({ name }) => name);
+  if (!names.includes(source.column)) {
     throw unbindable(feature, `cannot be bound. ${unknownColumn(source.column, names).message}`);
   }
-  const position = columnIndex(columns, source?.column ?? feature.name);
+  const position = columnIndex(columns, source.column);
   const column = columns[position];
-  if (source?.category !== undefined) return asIndicator(feature, position, column, source.category);
+  if (source.category !== undefined) return asIndicator(feature, position, column, source.category);
   return feature.type === "categorical" ? asCategory(feature, position, column) : asNumber(feature, position, column);
 }
 
@@ -194,10 +209,12 @@ export function bindFeatures(
   if (stray !== undefined) {
     throw new Fault("invalid-request", `"features" names ${quote(stray)}, but the predictor's are ${quoteAll(names)}.`);
   }
-  const sources = new Map([...Object.entries(bindings ?? {}), ...Object.entries(requested)]);
-  return features.map((feature, i) =>
-    reads(i) ? bindFeature(feature, sources.get(feature.name), columns) : undefined,
-  );
+  const stated = new Map([...Object.entries(bindings ?? {}), ...Object.entries(requested)]);
+  const known = columns.map(({ name }) => name);
+  const sources = names.map((name, i) => (reads(i) ? (stated.get(name) ?? sourceByName(name, known)) : undefined));
+  const unbound = features.filter((_, i) => reads(i) && !sources[i]);
+  if (unbound.length > 0) throw unboundFeatures(unbound, columns);
+  return sources.map((source, i) => source && bindFeature(features[i], source, columns));
 }
 
 /** The columns that some feature reads, in rising order. */

@@ -53,6 +53,7 @@ function eachRow(
   answer: (row: EvidenceRow, index: number, frame: Frame) => RowResult<object>,
 ): RowRun<object> {
   return {
+    unread: read.unread,
     answer(frame) {
       const { evidence, failures } = read(frame);
       return failures.map((failure, index) => {

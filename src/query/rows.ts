@@ -29,12 +29,15 @@ export function columnsNamed({ stored }: Model, names: readonly string[]): numbe
   return [...new Set(names)].map((name) => columnIndex(stored.columns, name, stored.leftOut));
 }
 
+type FrameReader = ((frame: Frame) => FrameReading) & Pick<RowRun<never>, "unread">;
+
 export function readerFor(
   { stored }: Model,
   { unknownCategories, recode }: ReadingOptions,
   ignore?: readonly number[],
-): (frame: Frame) => FrameReading {
-  return evidenceReader(stored.columns, { unknownCategories, recode, ignore, leftOut: stored.leftOut });
+): FrameReader {
+  const read = evidenceReader(stored.columns, { unknownCategories, recode, ignore, leftOut: stored.leftOut });
+  return Object.assign(read, { unread: ignore });
 }
 
 /** A row that is an option of the request, such as `given`. */
@@ -49,10 +52,11 @@ export function optionRow(
 
 /** A run in which a row that could not be read keeps its failure, whatever `answer` makes of the blank left there. */
 export function perRow<Result>(
-  read: (frame: Frame) => FrameReading,
+  read: FrameReader,
   answer: (evidence: Evidence, frame: Frame) => RowResult<Result>[],
 ): RowRun<Result> {
   return {
+    unread: read.unread,
     answer(frame) {
       const { evidence, failures } = read(frame);
       return answer(evidence, frame).map((result, row) => failures[row] ?? result);

@@ -109,7 +109,7 @@ test.each([
   ["marginall", 'Did you mean "marginal"'],
   ["expectedPrediction?x=1", 'Did you mean "expected-prediction"'],
   ["trian", 'Did you mean "train"'],
-  ["divine", "/docs lists them"],
+  ["divine", "GET /v1/models/mix lists its"],
 ])("the unknown operation %s is answered with: %s", async (word, hint) => {
   expect(await server.post(`/v1/models/mix/${word}`, {})).toMatchObject(problem(404, "not-found", new RegExp(hint)));
 });

@@ -11,7 +11,7 @@ export function referencesIn(
   aliasPredictor?: string,
 ): Record<string, string | undefined> {
   const reference = ({ field, isRequired, fromAlias }: ModelOptionEntry) => {
-    const standsIn = fromAlias && (isRequired || !("target" in options));
+    const standsIn = fromAlias && (isRequired || fromAlias === "always" || !("target" in options));
     const named: string | undefined = Reflect.get(options, field) ?? (standsIn ? aliasPredictor : undefined);
     if (named !== undefined || !isRequired) return named;
     throw new Fault("invalid-request", `The field \`${field}\` is required, unless the model's alias pins one.`);

@@ -2,7 +2,13 @@ import { Fault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
 import type { JobDraft } from "../../store/jobs/job.js";
 import type { ResolvedModel } from "../../store/models/references.js";
-import { type ParsedOperation, type PreparedOperation, parseOperation, prepareOperation } from "../dispatcher.js";
+import {
+  openFor,
+  type ParsedOperation,
+  type PreparedOperation,
+  parseOperation,
+  prepareOperation,
+} from "../dispatcher.js";
 import { draftJob, pin } from "../jobs/pinning.js";
 import { referencesIn } from "../models/named-models.js";
 import type { TaskEnvironment } from "../task.js";
@@ -28,7 +34,15 @@ export async function answerOrDraft(
   environment: TaskEnvironment,
 ): Promise<Reply | { draft: JobDraft }> {
   const { store, limits } = environment;
-  const parsed = parseOperation(operation, body, limits);
+  let parsed: ParsedOperation;
+  try {
+    parsed = parseOperation(operation, body, limits);
+  } catch (error) {
+    // There is no point in mending the fields of a request that this model cannot answer.
+    if (error instanceof Fault && error.code === "invalid-request")
+      await openFor(operation, model.id, environment.models);
+    throw error;
+  }
   const { pinned, prepared } = await prepareQuery(parsed, model, environment);
 
   const isJob = preferJob || parsed.request.dataset !== undefined || parsed.definition.output === "model";

@@ -6,6 +6,8 @@ import { TrainRequest, trainDefaults } from "../../openapi/schemas/models.js";
 import { validate } from "../../openapi/validate.js";
 import type { Context } from "../../src/context.js";
 import type { FrameSource } from "../../src/data/frame.js";
+import { columnsOfGraphs } from "../../src/data/graph-cells.js";
+import { quoteAll } from "../../src/data/names.js";
 import { checkDatasetColumns } from "../../src/data/request-rows.js";
 import { tensorsOf } from "../../src/data/tensors/tensor.js";
 import {
@@ -14,7 +16,7 @@ import {
   unfoldSource,
   unfoldTraining,
 } from "../../src/data/tensors/tensor-requests.js";
-import { checkNotEmpty, draftPlan } from "../../src/data/training-plan.js";
+import { checkNotEmpty, draftPlan, type TrainingPlan } from "../../src/data/training-plan.js";
 import { Fault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
 import type { JsonObject } from "../../src/model/model.js";
@@ -46,6 +48,18 @@ async function openSources(store: Store, { datasets }: Pinned, shown: ShownReque
   return { source, choices, validation: validation && unfoldSource(validation, tensorsOf(source.columns)) };
 }
 
+function noGraphs({ name }: LearnerDefinition): string {
+  const able = learners.filter(({ takesGraphs }) => takesGraphs).map(({ name }) => name);
+  return `The learner ${name} cannot model graphs. Choose ${able.join(" or ")}.`;
+}
+
+async function warnOfGraphs(learner: LearnerDefinition, source: FrameSource, plan: TrainingPlan, { warn }: Context) {
+  if (learner.takesGraphs) return;
+  const undeclared = plan.columns.filter(({ declared }) => !declared).map(({ column }) => column.name);
+  const graphs = await columnsOfGraphs(source, [...undeclared, ...plan.textColumns]);
+  if (graphs.length > 0) warn(`The graphs in ${quoteAll(graphs)} were taken as mere text. ${noGraphs(learner)}`);
+}
+
 async function planFor(
   learner: LearnerDefinition,
   settings: Record<string, unknown>,
@@ -54,8 +68,7 @@ async function planFor(
 ) {
   const plan = draftPlan(columns, request);
   if (!learner.takesGraphs && plan.columns.some(({ column }) => column.type === "graph")) {
-    const able = learners.filter(({ takesGraphs }) => takesGraphs).map(({ name }) => name);
-    throw new Fault("invalid-request", `The learner ${learner.name} cannot model graphs. Choose ${able.join(" or ")}.`);
+    throw new Fault("invalid-request", noGraphs(learner));
   }
   return checkNotEmpty((await learner.replan?.(settings, plan, columns)) ?? plan);
 }
@@ -101,6 +114,7 @@ export async function runTraining(
   const { opened } = await openNamedModels(modelOptions, job.pinned, models);
   const settings = { ...unfoldOptions(request.options, source.columns), ...opened };
   const plan = await planFor(learner, settings, source, choices);
+  await warnOfGraphs(learner, source, plan, context);
   const [learn, checkpoints] = [await learner.load(), await checkpointsOf(store, attempt)];
   const input = [source, validation, plan, context, limits] as const;
   const run = async () => {

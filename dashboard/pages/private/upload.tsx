@@ -30,6 +30,9 @@ function Terms({ file, onDone }: { file: File; onDone(dataset: Dataset): void })
   const [decimal, setDecimal] = useState("");
   const [dateFormat, setDateFormat] = useState("");
   const [encoding, setEncoding] = useState("");
+  const [skipRows, setSkipRows] = useState("");
+  const [skipFooter, setSkipFooter] = useState("");
+  const [sheet, setSheet] = useState("");
   const input = {
     dataset: name,
     epsilon: Number(epsilon),
@@ -39,6 +42,9 @@ function Terms({ file, onDone }: { file: File; onDone(dataset: Dataset): void })
     decimal: (decimal || undefined) as "." | "," | undefined,
     dateFormat: dateFormat ? [dateFormat] : undefined,
     encoding: encoding || undefined,
+    skipRows: skipRows ? Number(skipRows) : undefined,
+    skipFooter: skipFooter ? Number(skipFooter) : undefined,
+    sheet: sheet || undefined,
     body: file,
   };
   const upload = useAction(async () => onDone(await api().call("uploadDataset", input)));
@@ -68,6 +74,8 @@ function Terms({ file, onDone }: { file: File; onDone(dataset: Dataset): void })
             <option value="false">Is data</option>
           </select>
         </label>
+        <Field label="Lines above it (skipRows)" pattern="[0-9]+" value={skipRows} onChange={setSkipRows} />
+        <Field label="Rows of totals (skipFooter)" pattern="[0-9]+" value={skipFooter} onChange={setSkipFooter} />
       </div>
       <details>
         <summary>How the file is written. For a private table, none of this is guessed from the rows.</summary>
@@ -76,6 +84,7 @@ function Terms({ file, onDone }: { file: File; onDone(dataset: Dataset): void })
           <Field label="Decimal mark, . or ," pattern="[.,]" value={decimal} onChange={setDecimal} />
           <Field label="Dates, such as dd/MM/yyyy" value={dateFormat} onChange={setDateFormat} />
           <Field label="Encoding, such as windows-1252" value={encoding} onChange={setEncoding} />
+          <Field label="Sheet, if not the first" value={sheet} onChange={setSheet} />
         </div>
       </details>
       <div class="row">

@@ -55,6 +55,7 @@ const predict = defineOperation({
   summary: "The labels of each row",
   description: "From the row's features, which may have gaps. Its own labels are ignored.",
   needs: "labels",
+  otherwise: 'To predict a column, use conditional with "targets"; with your own model, expected-prediction.',
   input: "rows",
   options: Type.Object({ ...ReadingOptions }),
   output: "per-row",

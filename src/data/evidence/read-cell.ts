@@ -34,7 +34,10 @@ export function cellReader(column: Column, { unknownAs, recode }: CellRules): (c
     if (value === null || value === undefined) return NaN;
     const x = readValue(value);
     if (!Number.isNaN(x)) return x;
-    return forgiving && textOf(value) !== undefined ? unknownAs : unreadable(column, value);
+    // An empty string is a gap that was sent wrongly, and no stranger.
+    return forgiving && (textOf(value) || (textOf(value) === "" && unknownAs !== UNSEEN))
+      ? unknownAs
+      : unreadable(column, value);
   }
 
   function readSet(members: unknown): Region | RowFailure {

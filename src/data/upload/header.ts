@@ -1,3 +1,4 @@
+import { Fault } from "../../errors.js";
 import { parseDate } from "../dates.js";
 import { counted, quoteAll } from "../names.js";
 import { parseNumber } from "../numbers.js";
@@ -60,6 +61,7 @@ class NamedColumns {
     const { header } = upload.options;
     const [first, ...body] = sample.slice(0, SAMPLE_ROWS + 1).map((record) => record.map((cell) => cell.trim()));
     this.headerRows = Number(header ?? detectHeader(first, body, upload));
+    if (header && upload.options.isPrivate) refuseTitle(first, upload);
     if (this.headerRows > 0 && header === undefined) {
       for (const [position, name] of first.entries()) {
         if (name === "" && sample.every((record) => record[position].trim() === "")) this.margins.add(position);
@@ -82,6 +84,19 @@ class NamedColumns {
     const cells = counted(this.lostCells, "cell");
     this.upload.warn(`Ignored ${cells} far down in columns without a name. To keep those columns, pass header=true.`);
   }
+}
+
+/** A private name is written once, so a title must not become its columns. This looks only at the row that is shown. */
+function refuseTitle(header: readonly string[], { options, hasTypedNumbers }: Upload): void {
+  const named = header.filter((name) => name !== "").length;
+  // A private sheet is only as wide as its first row.
+  const isTitle = named < header.length / 2 || (header.length === 1 && hasTypedNumbers);
+  if (!isTitle || options.skipRows !== undefined) return;
+  throw new Fault(
+    "invalid-request",
+    `The first row has only ${counted(named, "name")}, as a title would. In a private file nothing is guessed, so ` +
+      'count the rows above the header in "skipRows" (0 if there are none), and any totals below in "skipFooter".',
+  );
 }
 
 function detectHeader(first: readonly string[], body: Records, { options, warn }: Upload): boolean {

@@ -142,6 +142,7 @@ export function sufficientExplanation(
   }
 
   return {
+    unread: subject.hidden,
     answer(frame) {
       const { evidence, failures } = subject.read(frame);
       return failures.map((failure, row) => failure ?? explain(rowOf(evidence, row)));

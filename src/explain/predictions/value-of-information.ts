@@ -105,6 +105,7 @@ export function valueOfInformation(model: CircuitModel, options: ValueOptions, c
   }
 
   return {
+    unread: subject.hidden,
     answer(frame) {
       const { evidence, failures } = subject.read(frame);
       return failures.map((failure, row) => failure ?? assess(rowOf(evidence, row)));

@@ -171,6 +171,7 @@ export function expectedPrediction(
   const pairing = pair(model, options, context);
   const predict = predictor(pairing, options, context);
   return {
+    unread: pairing.hidden,
     answer(frame) {
       const { evidence, failures } = pairing.read(frame);
       return predict(evidence, failures);

@@ -4,6 +4,7 @@
 // A `share` is a part of the whole budget, from 0 to 1: of epsilon, or with a delta of rho. Shares add up.
 import type { Column } from "../../data/column.js";
 import { cellAt, type FrameSource } from "../../data/frame.js";
+import { inAnySpelling } from "../../data/upload/spelling/lone-cell.js";
 import { scaleReader, sortCategories, statedRange, textOf, valueReader } from "../../data/values.js";
 import { clamp, countBelow, indices } from "../../numeric/arrays.js";
 import { rhoFor } from "../accounting.js";
@@ -121,7 +122,7 @@ export class Curator {
     const binOf = (cell: unknown) => {
       let first = 0;
       for (const { column, cuts } of readings) {
-        const value = valueReader(column)(cell);
+        const value = inAnySpelling(column, valueReader(column))(cell);
         if (!Number.isNaN(value)) return first + countBelow(cuts, value);
         first += cuts.length + 1;
       }
@@ -160,7 +161,8 @@ export class Curator {
     const readers = columns.map((column) => {
       const { low = -Infinity, high = Infinity } = statedRange(column);
       const isDay = column.type === "date" && !column.time;
-      const read = isDay ? (cell: unknown) => Math.floor(scaleReader(column)(cell)) : valueReader(column);
+      const readDay = (cell: unknown) => Math.floor(scaleReader(column)(cell));
+      const read = inAnySpelling(column, isDay ? readDay : valueReader(column));
       return (cell: unknown) => clamp(read(cell), low, high);
     });
     const names = columns.map(({ name }) => name);

@@ -1,7 +1,7 @@
 import { quote, quoteAll } from "../../names.js";
 import { type Change, type ChunkCells, NUMBER, WORD } from "../chunk-cells.js";
 import type { Upload } from "../upload.js";
-import { type Amount, amountText, splitAmount } from "./amount.js";
+import { type Amount, amountText, likelySize, splitAmount } from "./amount.js";
 
 type Amounts = ReadonlyMap<string, Amount>;
 
@@ -39,17 +39,13 @@ export class AmountSpelling {
     return cells.isMostly(NUMBER, amounts.size + others.length);
   }
 
-  /** If the file's decimal mark `isUnknown`, then money has no three decimals, and a percentage no thousands. */
+  /** `isUnknown` says that nothing in the file shows its decimal mark. */
   respell(cells: ChunkCells, amounts: Amounts, read: (digits: string) => string | undefined, isUnknown = false): void {
     if (amounts.size === 0) return;
-    const likely = ({ digits, unit }: Amount) =>
-      isUnknown && unit && /^\d{1,3}[.,]\d{3}$/.test(digits)
-        ? digits.replace(/[.,]/, unit === "%" ? "." : "")
-        : undefined;
     const guesses: Change[] = [];
     const change = cells.respell(WORD, (from) => {
       const amount = amounts.get(from);
-      const size = amount && (read(amount.digits) ?? likely(amount));
+      const size = amount && (read(amount.digits) ?? (isUnknown && likelySize(amount)));
       if (!amount || !size) return undefined;
       const to = amountText(amount, size);
       if (guesses.length === 0 && isUnknown && !read(amount.digits)) guesses.push({ from, to });

@@ -38,3 +38,8 @@ export function amountText({ unit, isNegative }: Amount, size: string): string {
   const text = unit === "%" ? String(parseNumber(`${size}e-2`)) : size;
   return isNegative && parseNumber(text) !== 0 ? `-${text}` : text;
 }
+
+/** For digits such as 1,234 that either decimal mark explains: money has no three decimals, and a percentage no thousands. */
+export function likelySize({ digits, unit }: Amount): string | undefined {
+  return unit && /^\d{1,3}[.,]\d{3}$/.test(digits) ? digits.replace(/[.,]/, unit === "%" ? "." : "") : undefined;
+}

@@ -17,7 +17,10 @@ const PLAIN_PATTERNS = [
 ];
 /** A column may mix formats, but has one order of day and month. */
 const plainDates = anyOf(PLAIN_PATTERNS);
-const orders = [anyOf(["d/M/yyyy", "d-M-yyyy", ...PLAIN_PATTERNS]), anyOf(["M/d/yyyy", "M-d-yyyy", ...PLAIN_PATTERNS])];
+export const dateReaders = [
+  anyOf(["d/M/yyyy", "d-M-yyyy", ...PLAIN_PATTERNS]),
+  anyOf(["M/d/yyyy", "M-d-yyyy", ...PLAIN_PATTERNS]),
+];
 
 /** Longer text is not tried as a date. */
 const LONGEST_DATE = 100;
@@ -108,9 +111,9 @@ export class DateSpelling {
 /** The readers of usual formats that read every cell which any of them reads, if that makes it a column of dates. */
 function fitting(cells: ChunkCells): DateReader[] {
   const first = cells.textsOf(WORD, 20).filter((word) => /\d{4}/.test(word));
-  const isDate = (word: string) => orders.some((read) => read(word));
+  const isDate = (word: string) => dateReaders.some((read) => read(word));
   if (!first.some(isDate)) return [];
   const dates = cells.textsOf(WORD).filter(isDate);
   if (!cells.isMostly(DATE, dates.length)) return [];
-  return dates.every(plainDates) ? [plainDates] : orders.filter((read) => dates.every(read));
+  return dates.every(plainDates) ? [plainDates] : dateReaders.filter((read) => dates.every(read));
 }

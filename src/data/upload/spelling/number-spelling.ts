@@ -5,7 +5,7 @@ import type { Upload, UploadOptions } from "../upload.js";
 import { AmountSpelling } from "./amount-spelling.js";
 
 /** Gives the number in digits and a decimal point, or nothing if the text is no number in the reader's style. */
-export type NumberReader = (text: string) => string | undefined;
+type NumberReader = (text: string) => string | undefined;
 
 const NUMBER_LIKE = /^[+−－-]?[\d０-９][\d０-９.,．，'’ \u00a0\u202f]*(?:[eE][+-]?\d+)?$/;
 /** A number to everyone, but a thousand times larger where the comma is the decimal mark. */
@@ -32,6 +32,8 @@ function numberReader(decimal: string, thousands?: string): NumberReader {
     return `${sign}${mark ? whole.replaceAll(mark, "") : whole}${fraction ? `.${fraction}` : ""}${exponent}`;
   };
 }
+
+export const numberReaders = [numberReader("."), numberReader(",")];
 
 /** Undoes typesetting: the true minus sign, the curly apostrophe, no-break spaces and full-width digits. */
 function inAscii(text: string): string {
