@@ -109,7 +109,3 @@ export function foldColumns(columns: readonly Column[]): readonly ShownColumn[] 
   }
   return shown.filter((column) => column !== undefined);
 }
-
-export function unfoldColumns(columns: readonly ShownColumn[]): Column[] {
-  return columns.flatMap((column): Column[] => (column.type === "tensor" ? elementColumns(column) : [column]));
-}

@@ -21,7 +21,7 @@ import {
   warnOfStrays,
 } from "./column-survey.js";
 
-export type { ColumnOverride, TrainingPlan, TrainingRequest } from "../../data/training-plan.js";
+export type { TrainingPlan, TrainingRequest } from "../../data/training-plan.js";
 
 /** Cells that can be read in a small part of a second, which is about as many as can be learned from in the rest. */
 const CELLS_A_SECOND = 600_000;

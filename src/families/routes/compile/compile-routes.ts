@@ -8,7 +8,7 @@ import { mapBudget } from "./region-budget.js";
 import { RouteCounts } from "./route-counts.js";
 import { fitted, type RouteSpace } from "./route-space.js";
 
-export type { LearnedRoutes, RouteLearning, RoutePsdd, RouteSpace } from "./route-space.js";
+export type { RoutePsdd, RouteSpace } from "./route-space.js";
 
 function binarySpace(map: RoadMap, hierarchy: Hierarchy, allowance: Allowance): RouteSpace {
   const budget = mapBudget(allowance);
