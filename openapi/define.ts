@@ -4,14 +4,14 @@ import type { Context } from "../src/context.js";
 import type { Column } from "../src/data/column.js";
 import type { TrainingPlan } from "../src/data/training-plan.js";
 import type { Invitation } from "../src/learn/ensemble/guests.js";
-import type { CodingModel } from "../src/model/coder.js";
-import type { CompilableModel } from "../src/model/compile.js";
+import type { CodingModel } from "../src/model/capabilities/coder.js";
+import type { CompilableModel } from "../src/model/capabilities/compile.js";
+import type { GraphModel } from "../src/model/capabilities/graph.js";
+import type { UpdatableModel } from "../src/model/capabilities/update.js";
 import type { ModelFormat } from "../src/model/format.js";
-import type { GraphModel } from "../src/model/graph.js";
 import type { CellLearner, Learner, ResumableLearner, StreamLearner } from "../src/model/learner.js";
 import type { JsonObject, Model, ModelKind } from "../src/model/model.js";
 import type { ListRun, ModelRun, RowRun, SummaryRun } from "../src/model/operation.js";
-import type { UpdatableModel } from "../src/model/update.js";
 import type { PredictorModel } from "../src/predict/score.js";
 
 /** What a model can offer, and the type that an operation receives when it asks for it. Families declare more. */

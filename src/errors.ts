@@ -84,6 +84,6 @@ export interface RowFailure {
 
 export type RowResult<Result> = Result | RowFailure;
 
-export function failure(message: string, code: FaultCode = "invalid-value"): RowFailure {
+export function rowFailure(message: string, code: FaultCode = "invalid-value"): RowFailure {
   return { error: { code, message } };
 }

@@ -17,7 +17,7 @@ import {
   refusePrivateContent,
 } from "./privacy/ledgers.js";
 import type { DatasetRow } from "./tables.js";
-import { deleteVersions, findVersion, missing, newVersion, type Version } from "./versions.js";
+import { deleteVersions, findVersion, newVersion, notFound, type Version } from "./versions.js";
 
 /** A parsed file whose chunks are written already. */
 export interface StagedDataset {
@@ -127,7 +127,7 @@ export class Datasets {
 
   private async getRow(reference: string): Promise<DatasetRow> {
     const row = await findDatasetRow(this.engine.db, reference);
-    if (!row) throw missing("datasets", reference);
+    if (!row) throw notFound("datasets", reference);
     return row;
   }
 }

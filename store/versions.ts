@@ -17,7 +17,7 @@ export function splitReference(reference: string): { name: string; pointer?: str
   return at < 0 ? { name: reference } : { name: reference.slice(0, at), pointer: reference.slice(at + 1) };
 }
 
-export function missing(shelf: Shelf, reference: string): Fault {
+export function notFound(shelf: Shelf, reference: string): Fault {
   const noun = shelf === "models" ? "model" : "dataset";
   return new Fault("not-found", `There is no ${noun} "${reference}". GET /v1/${shelf} lists them.`);
 }
@@ -50,6 +50,6 @@ export async function deleteVersions(tx: Transaction, shelf: Shelf, by: "id" | "
   if (hold) throw new Fault("in-use", `Job ${hold.job} still needs ${hold.held}. Wait for it, or cancel it.`);
 
   const deleted = await tx.deleteFrom(shelf).where(by, "=", key).returning("blob").execute();
-  if (deleted.length === 0) throw missing(shelf, key);
+  if (deleted.length === 0) throw notFound(shelf, key);
   return deleted.map(({ blob }) => blob);
 }

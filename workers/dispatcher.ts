@@ -6,7 +6,7 @@ import { readBody, validate } from "../openapi/validate.js";
 import { implementationFor, isOffered } from "../openapi/variants.js";
 import type { Context } from "../src/context.js";
 import type { Frame } from "../src/data/frame.js";
-import { keptCells } from "../src/data/present.js";
+import { keptCells } from "../src/data/present-rows.js";
 import { checkDatasetColumns, checkRowKeys, frameFromRows } from "../src/data/request-rows.js";
 import { tensorsOf } from "../src/data/tensors/tensor.js";
 import { resultFolder, unfoldFrame } from "../src/data/tensors/tensor-cells.js";

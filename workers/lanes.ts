@@ -8,7 +8,7 @@ import type { Store } from "../store/store.js";
 import { watchMemory } from "./pool/memory.js";
 import { Pool } from "./pool/pool.js";
 import { processes } from "./pool/spawn-process.js";
-import { threads } from "./pool/spawn-thread.js";
+import { threadSpawner } from "./pool/spawn-thread.js";
 
 export interface LaneSettings {
   readonly workers: number;
@@ -46,7 +46,7 @@ export class Lanes {
     const backlog = { tasks: limits.waitingQueries, bytes: limits.waitingQueryBytes };
     const cacheBytes = Math.min(limits.modelCacheBytes, limits.queryMemoryBytes / 2) / workers;
     this.queries = new Pool({
-      spawn: threads({ store: store.location, limits, cacheBytes }, limits.queryMemoryBytes),
+      spawn: threadSpawner({ store: store.location, limits, cacheBytes }, limits.queryMemoryBytes),
       size: workers,
       backlog,
       deadline: deadlineOf(limits, "querySeconds", USE_A_JOB),

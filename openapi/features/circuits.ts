@@ -7,7 +7,7 @@ import {
   type KindDefinition,
   type LearnerDefinition,
 } from "../define.js";
-import { checkFit, fitOptions } from "./fitting.js";
+import { checkFit, fitOptions } from "./options/fitting.js";
 
 export const circuit: KindDefinition = {
   name: "circuit",

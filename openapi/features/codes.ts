@@ -1,6 +1,6 @@
 import { Type } from "typebox";
 import { defineOperation, type Variant } from "../define.js";
-import { ByName, Exact, LogValue, ReadingOptions, Row, Seed } from "./values.js";
+import { ByName, Exact, LogValue, ReadingOptions, Row, Seed } from "./options/values.js";
 
 const coding = () => import("../../src/query/codes/coding.js");
 

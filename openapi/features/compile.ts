@@ -1,7 +1,7 @@
 import { Type } from "typebox";
 import { defineOperation } from "../define.js";
 import { exampleNetwork } from "./graph.js";
-import { shared } from "./shared-options.js";
+import { shared } from "./options/shared-options.js";
 
 export const compile = defineOperation({
   name: "compile",
@@ -21,5 +21,5 @@ export const compile = defineOperation({
   }),
   example: { saveAs: "penguins-compiled" },
   exampleTraining: exampleNetwork,
-  load: async () => (await import("../../src/model/compile.js")).compile,
+  load: async () => (await import("../../src/model/capabilities/compile.js")).compile,
 });

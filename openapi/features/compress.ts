@@ -1,6 +1,6 @@
 import { Type } from "typebox";
 import { defineOperation } from "../define.js";
-import { LogValue, ReadingOptions, Seed } from "./values.js";
+import { LogValue, ReadingOptions, Seed } from "./options/values.js";
 
 const Count = (description: string) => Type.Integer({ minimum: 0, description });
 

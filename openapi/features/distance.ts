@@ -1,7 +1,7 @@
 import { Type } from "typebox";
 import { defineOperation } from "../define.js";
 import { ModelOption } from "../model-options.js";
-import { ByName, ColumnNames, Exact, ReadingOptions, StableSeed } from "./values.js";
+import { ByName, ColumnNames, Exact, ReadingOptions, StableSeed } from "./options/values.js";
 
 const Measure = Type.Enum(["characteristic", "kl"], {
   description:

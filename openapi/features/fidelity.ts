@@ -1,6 +1,6 @@
 import { Type } from "typebox";
 import { defineOperation } from "../define.js";
-import { ReadingOptions, Seed } from "./values.js";
+import { ReadingOptions, Seed } from "./options/values.js";
 
 const Share = (description: string) => Type.Number({ minimum: 0, maximum: 1, description });
 

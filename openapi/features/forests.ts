@@ -1,7 +1,7 @@
 import { Type } from "typebox";
 import { defineLearner, type FormatDefinition, type KindDefinition } from "../define.js";
-import { shared } from "./shared-options.js";
-import { count } from "./values.js";
+import { shared } from "./options/shared-options.js";
+import { count } from "./options/values.js";
 
 export const forest: KindDefinition = {
   name: "forest",

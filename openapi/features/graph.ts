@@ -25,5 +25,5 @@ export const graph = defineOperation({
   }),
   example: {},
   exampleTraining: exampleNetwork,
-  load: async () => (await import("../../src/model/graph.js")).graph,
+  load: async () => (await import("../../src/model/capabilities/graph.js")).graph,
 });

@@ -1,7 +1,7 @@
 import { Type } from "typebox";
 import { defineLearner, defineOperation, type FormatDefinition, type KindDefinition } from "../define.js";
-import { shared } from "./shared-options.js";
-import { FeatureBindings, PredictorOption, ReadingOptions, Value } from "./values.js";
+import { shared } from "./options/shared-options.js";
+import { FeatureBindings, PredictorOption, ReadingOptions, Value } from "./options/values.js";
 
 export const linear: KindDefinition = {
   name: "linear",

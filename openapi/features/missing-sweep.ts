@@ -1,7 +1,7 @@
 import { Type } from "typebox";
 import { defineOperation, type Variant } from "../define.js";
 import { CodeOptions } from "./codes.js";
-import { ReadingOptions, StableSeed } from "./values.js";
+import { ReadingOptions, StableSeed } from "./options/values.js";
 
 const masks = [
   "random",

@@ -1,7 +1,7 @@
 import { Type } from "typebox";
 import { defineOperation, type FormatDefinition } from "../define.js";
-import { shared } from "./shared-options.js";
-import { Exact, ReadingOptions, Row, Seed, StableSeed, Value } from "./values.js";
+import { shared } from "./options/shared-options.js";
+import { Exact, ReadingOptions, Row, Seed, StableSeed, Value } from "./options/values.js";
 
 const PValue = (description: string) => Type.Number({ minimum: 0, maximum: 1, description });
 

@@ -1,6 +1,6 @@
 import { Type } from "typebox";
 import { defineOperation } from "../define.js";
-import { shared } from "./shared-options.js";
+import { shared } from "./options/shared-options.js";
 import {
   Approximation,
   ColumnNames,
@@ -11,7 +11,7 @@ import {
   PredictorOption,
   Seed,
   StableSeed,
-} from "./values.js";
+} from "./options/values.js";
 
 const ByOutput = (description: string) => Type.Array(Type.Number(), { description });
 

@@ -1,6 +1,6 @@
 import { type Static, type TObject, Type } from "typebox";
 import type { PrivateLearner } from "../../src/privacy/learner.js";
-import { shared } from "./shared-options.js";
+import { shared } from "./options/shared-options.js";
 
 /** A learner for `dp-train`. It reaches the rows through noisy answers alone. */
 export interface PrivateLearnerDefinition<Options extends TObject = TObject> {

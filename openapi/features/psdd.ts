@@ -2,7 +2,7 @@
 
 import { Type } from "typebox";
 import { defineLearner, type FormatDefinition, type KindDefinition } from "../define.js";
-import { shared } from "./shared-options.js";
+import { shared } from "./options/shared-options.js";
 
 export const psdd: FormatDefinition = {
   name: "psdd",

@@ -1,8 +1,8 @@
 import { Type } from "typebox";
 import { defineOperation } from "../define.js";
 import { ModelOption } from "../model-options.js";
-import { CredibleOption, loadCredible, MeanInterval, ProbabilityInterval } from "./credible.js";
-import { Hide, mechanismInReply } from "./hiding.js";
+import { CredibleOption, loadCredible, MeanInterval, ProbabilityInterval } from "./options/credible.js";
+import { Hide, mechanismInReply } from "./options/hiding.js";
 import {
   Approximation,
   ByName,
@@ -16,7 +16,7 @@ import {
   Seed,
   StableSeed,
   Value,
-} from "./values.js";
+} from "./options/values.js";
 
 const Integrated = Type.Optional(
   Type.Literal(false, { description: "Set when ranges made it integrate a joint Gaussian numerically." }),

@@ -1,6 +1,6 @@
 import { Type } from "typebox";
 import { defineOperation } from "../define.js";
-import { LogValue, ReadingOptions, Seed } from "./values.js";
+import { LogValue, ReadingOptions, Seed } from "./options/values.js";
 
 const Flag = (description: string) => Type.Optional(Type.Boolean({ description }));
 const Size = (description: string) =>

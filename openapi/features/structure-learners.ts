@@ -1,8 +1,8 @@
 import { Type } from "typebox";
 import { defineLearner } from "../define.js";
-import { checkFit, fitOptions } from "./fitting.js";
-import { shared } from "./shared-options.js";
-import { count } from "./values.js";
+import { checkFit, fitOptions } from "./options/fitting.js";
+import { shared } from "./options/shared-options.js";
+import { count } from "./options/values.js";
 
 export const independent = defineLearner({
   name: "independent",

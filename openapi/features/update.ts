@@ -1,8 +1,8 @@
 import { Type } from "typebox";
 import { defineOperation } from "../define.js";
-import { fitOptions } from "./fitting.js";
-import { shared } from "./shared-options.js";
-import { LogValue, ReadingOptions, Seed } from "./values.js";
+import { fitOptions } from "./options/fitting.js";
+import { shared } from "./options/shared-options.js";
+import { LogValue, ReadingOptions, Seed } from "./options/values.js";
 
 const Count = (description: string) => Type.Integer({ minimum: 0, description });
 const Mu = Type.Union([Type.Number(), Type.Literal("layerwise")]);

@@ -1,5 +1,5 @@
 import Type from "typebox";
-import { ColumnSchema } from "../features/values.js";
+import { ColumnSchema } from "../features/options/values.js";
 import { closed, Name, Next, openObject, Time, VersionId, VersionNumber, Warnings } from "./common.js";
 import { Delta, Epsilon } from "./privacy.js";
 

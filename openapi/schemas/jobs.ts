@@ -1,5 +1,5 @@
 import Type from "typebox";
-import { mechanismInReply } from "../features/hiding.js";
+import { mechanismInReply } from "../features/options/hiding.js";
 import { predictorInReply } from "../model-options.js";
 import { closed, ErrorCode, json, Next, nullable, openObject, Time, VersionId, Warnings } from "./common.js";
 import { PrivacySchema } from "./privacy.js";

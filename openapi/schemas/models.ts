@@ -1,7 +1,7 @@
 import Type from "typebox";
 import { formats, learners } from "../features/index.js";
-import { shared } from "../features/shared-options.js";
-import { ByName, ColumnOrTensorOverride, ColumnSchema, ModelColumn, Seed } from "../features/values.js";
+import { shared } from "../features/options/shared-options.js";
+import { ByName, ColumnOrTensorOverride, ColumnSchema, ModelColumn, Seed } from "../features/options/values.js";
 import {
   AliasName,
   closed,

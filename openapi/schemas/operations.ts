@@ -1,7 +1,7 @@
 import Type, { type TObject, type TProperties, type TSchema } from "typebox";
 import type { OperationDefinition } from "../define.js";
 import { operations } from "../features/index.js";
-import { ByName, Row } from "../features/values.js";
+import { ByName, Row } from "../features/options/values.js";
 import { modelOptionsOf, predictorInReply } from "../model-options.js";
 import { isOffered } from "../variants.js";
 import { closed, DatasetReference, ErrorCode, Name, VersionId, Warnings } from "./common.js";

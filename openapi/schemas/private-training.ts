@@ -1,6 +1,6 @@
 import Type from "typebox";
+import { ColumnOverride } from "../features/options/values.js";
 import { privateLearners } from "../features/private-learners.js";
-import { ColumnOverride } from "../features/values.js";
 import { closed, DatasetReference, openObject, VersionId } from "./common.js";
 import { namesOf } from "./models.js";
 import { Balances, cost, Delta, Epsilon } from "./privacy.js";

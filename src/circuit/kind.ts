@@ -1,6 +1,6 @@
-import { quote } from "../data/names.js";
 import type { Model, ModelKind } from "../model/model.js";
 import { storedBytes } from "../model/stored-arrays.js";
+import { quote } from "../wording.js";
 import { type Circuit, edgeCount, unitCount } from "./circuit.js";
 import { CompiledCircuit } from "./compiled/compiled-circuit.js";
 import { isDeterministic } from "./determinism.js";

@@ -1,7 +1,9 @@
 import { Fault, type FaultCode } from "../errors.js";
 import { limitsInForce } from "../limits.js";
+import { quote, quoteAll } from "../wording.js";
 import type { Column } from "./column.js";
-import { firstRepeat, isRecord, quote, quoteAll } from "./names.js";
+import { firstRepeat } from "./column-names.js";
+import { isRecord } from "./records.js";
 import { elementColumns, placeOf, sizeOf, type TensorColumn } from "./tensors/tensor.js";
 import { MOST_AXES, shapeText } from "./tensors/tensor-cells.js";
 import { valueReader } from "./values.js";

@@ -1,7 +1,9 @@
 import { Fault } from "../errors.js";
+import { quote, quoteAll } from "../wording.js";
 import type { Column } from "./column.js";
+import { firstRepeat, shownNames, unknownColumn } from "./column-names.js";
 import type { Frame } from "./frame.js";
-import { firstRepeat, isRecord, quote, quoteAll, shownNames, unknownColumn } from "./names.js";
+import { isRecord } from "./records.js";
 import { placeOf, tensorsOf, withoutIndex } from "./tensors/tensor.js";
 import { shapeText } from "./tensors/tensor-cells.js";
 

@@ -1,7 +1,8 @@
 import { Fault } from "../errors.js";
+import { quote, quoteAll } from "../wording.js";
 import { checkColumn } from "./check-columns.js";
 import type { Column } from "./column.js";
-import { columnIndex, firstRepeat, quote, quoteAll } from "./names.js";
+import { columnIndex, firstRepeat } from "./column-names.js";
 import { isElement } from "./tensors/tensor.js";
 
 /** What a request says of one column. It is merged over what was inferred. */

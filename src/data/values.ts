@@ -1,8 +1,9 @@
 import type { RowFailure } from "../errors.js";
+import { quote, quoteAll } from "../wording.js";
 import { type Column, isDiscrete, isOpaque } from "./column.js";
 import { formatDate, parseDate } from "./dates.js";
-import { quote, quoteAll, record } from "./names.js";
 import { parseNumber } from "./numbers.js";
+import { record } from "./records.js";
 import type { Table } from "./table.js";
 import { Misshapen } from "./tensors/tensor-cells.js";
 

@@ -10,7 +10,7 @@ import { normalise, sum } from "../numeric/arrays.js";
 import { Random } from "../numeric/random.js";
 import { logMarginalsOf } from "../train/circuit-optimiser.js";
 import { thinCurve } from "../train/training-loop.js";
-import { Archive } from "./ensemble/archive.js";
+import { Archive } from "./ensemble/checkpoint.js";
 import { type Groundwork, layGroundwork, splitAt } from "./ensemble/groundwork.js";
 import { type Guest, type Invitation, learnGuests } from "./ensemble/guests.js";
 import { planEnsemble } from "./ensemble/plan.js";

@@ -1,6 +1,6 @@
-import { quote, quoteAll } from "../data/names.js";
 import { Fault, type FaultCode } from "../errors.js";
 import { type Parents, sortTopologically } from "../numeric/graphs/directed.js";
+import { quote, quoteAll } from "../wording.js";
 
 /** Parents before their children, or a fault that names a cycle. */
 export function topologicalOrder(

@@ -1,10 +1,12 @@
 import { type CategoricalColumn, type Column, isDiscrete } from "../data/column.js";
+import { columnIndex, unknownColumn } from "../data/column-names.js";
 import type { Region } from "../data/evidence/region.js";
-import { columnIndex, quote, quoteAll, record, unknownColumn } from "../data/names.js";
 import { nextUp } from "../data/numbers.js";
+import { record } from "../data/records.js";
 import { meaningOf, valueReader } from "../data/values.js";
 import { Fault } from "../errors.js";
 import { nearestName } from "../nearest-name.js";
+import { quote, quoteAll } from "../wording.js";
 import type { FeatureBindings, PredictorHead } from "./head.js";
 
 /** The code of a value that is none of a categorical feature's categories. */

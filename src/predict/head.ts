@@ -1,5 +1,5 @@
 import type { Column } from "../data/column.js";
-import { isRecord } from "../data/names.js";
+import { isRecord } from "../data/records.js";
 import { Fault } from "../errors.js";
 import type { ImportMetadata } from "../model/format.js";
 import type { JsonObject, NumericArray, StoredModel } from "../model/model.js";

@@ -1,7 +1,8 @@
 import type { Column } from "../data/column.js";
-import { counted, firstRepeat, quote, quoteAll } from "../data/names.js";
+import { firstRepeat } from "../data/column-names.js";
 import { Fault } from "../errors.js";
 import type { ImportMetadata } from "../model/format.js";
+import { counted, quote, quoteAll } from "../wording.js";
 import type { PredictorHead } from "./head.js";
 
 /** The labels of categories or classes that a file only numbers. */

@@ -7,7 +7,14 @@ import { spell, statedRange } from "../data/values.js";
 import { type Limits, limitsInForce } from "../limits.js";
 import { clamp, sum } from "../numeric/arrays.js";
 import type { Curator } from "./curator/curator.js";
-import { faultInBounds, isWhole, LARGEST_INTEGER, LARGEST_REAL, mayHoldLabels, type PrivatePlan } from "./plan.js";
+import {
+  faultInBounds,
+  hasWholeDomain,
+  LARGEST_INTEGER,
+  LARGEST_REAL,
+  mayHoldLabels,
+  type PrivatePlan,
+} from "./plan.js";
 
 /** Of a column's share. */
 const TYPE_PART = 0.2;
@@ -51,7 +58,7 @@ export async function findDomains(
   limits: Pick<Limits, "modelledCategories"> = limitsInForce,
 ): Promise<Column[]> {
   let left = plan.domainShare;
-  let open = plan.columns.filter((column) => !isWhole(column)).length;
+  let open = plan.columns.filter((column) => !hasWholeDomain(column)).length;
   const lone = plan.person?.maxRows ?? 1;
 
   const askerFor = (name: string, share: number): Asker => {
@@ -72,11 +79,15 @@ export async function findDomains(
 
   const columns: Column[] = [];
   for (const declared of plan.columns) {
-    const column = isWhole(declared)
+    const column = hasWholeDomain(declared)
       ? (declared as Column)
       : await findDomain(declared, askerFor(declared.name, left / open--), plan.findsCategories);
     if (!column || faultInBounds(column)) continue;
-    if (column.type !== "categorical" || isWhole(declared) || column.categories.length <= limits.modelledCategories) {
+    if (
+      column.type !== "categorical" ||
+      hasWholeDomain(declared) ||
+      column.categories.length <= limits.modelledCategories
+    ) {
       columns.push(column);
     }
   }
@@ -91,7 +102,7 @@ async function findDomain(declared: ColumnOverride, ask: Asker, findsLabels: boo
     return categories.length > 0 ? { name: typed.name, type: "categorical", categories } : undefined;
   }
   const column = typed as Column;
-  if (isWhole(typed)) return column;
+  if (hasWholeDomain(typed)) return column;
   const range = await findRange(column, ask, part);
   if (!range) return undefined;
   return {

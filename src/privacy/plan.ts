@@ -1,10 +1,11 @@
 import { checkColumn } from "../data/check-columns.js";
 import type { Column } from "../data/column.js";
-import { columnIndex, firstRepeat, quote } from "../data/names.js";
+import { columnIndex, firstRepeat } from "../data/column-names.js";
 import type { ColumnOverride } from "../data/training-plan.js";
 import { statedRange } from "../data/values.js";
 import { Fault } from "../errors.js";
 import { type Limits, limitsInForce } from "../limits.js";
+import { quote } from "../wording.js";
 
 interface PrivateRequest {
   readonly epsilon: number;
@@ -71,7 +72,7 @@ export function planPrivateTraining(
   });
   checkSize(columns);
   for (const column of columns) checkDomain(column, limits.modelledCategories);
-  const open = columns.filter((column) => !isWhole(column));
+  const open = columns.filter((column) => !hasWholeDomain(column));
   for (const column of open) checkFindable(column, request);
   checkCoverage(columns, request);
 
@@ -88,7 +89,7 @@ export function planPrivateTraining(
 }
 
 /** Whether nothing of the column's domain is left to find. */
-export function isWhole({ type, categories, min, max }: ColumnOverride): boolean {
+export function hasWholeDomain({ type, categories, min, max }: ColumnOverride): boolean {
   return type === "categorical" ? categories !== undefined : ![type, min, max].includes(undefined);
 }
 

@@ -1,10 +1,10 @@
 import { storeCircuit } from "../circuit/stored-circuit.js";
 import type { FrameSource } from "../data/frame.js";
-import { quote } from "../data/names.js";
 import { Fault } from "../errors.js";
 import type { Limits } from "../limits.js";
 import type { StoredModel } from "../model/model.js";
 import { Random } from "../numeric/random.js";
+import { quote } from "../wording.js";
 import { Curator } from "./curator/curator.js";
 import { findDomains } from "./domains.js";
 import type { PrivateLearner } from "./learner.js";

@@ -1,11 +1,12 @@
 import { FEW_VALUES } from "../circuit/column-leaves.js";
 import type { CircuitModel } from "../circuit/kind.js";
 import type { Context } from "../context.js";
-import { quote, recordsOf } from "../data/names.js";
+import { recordsOf } from "../data/records.js";
 import { spell } from "../data/values.js";
 import { Fault, type RowResult } from "../errors.js";
 import type { Model } from "../model/model.js";
 import type { RowRun } from "../model/operation.js";
+import { quote } from "../wording.js";
 import {
   type Deviation,
   type Distribution,

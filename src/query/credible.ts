@@ -6,7 +6,7 @@ import { checkScopes } from "../circuit/scopes.js";
 import { restoreCircuit } from "../circuit/stored-circuit.js";
 import type { Context } from "../context.js";
 import type { Column } from "../data/column.js";
-import { record } from "../data/names.js";
+import { record } from "../data/records.js";
 import { spell, valueReader } from "../data/values.js";
 import { Fault, type RowResult } from "../errors.js";
 import type { StoredModel } from "../model/model.js";

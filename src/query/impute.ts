@@ -1,11 +1,12 @@
 import type { CircuitModel } from "../circuit/kind.js";
 import type { Context } from "../context.js";
 import { gapsOf, rowOf, withCells } from "../data/evidence/evidence-rows.js";
-import { quote, record } from "../data/names.js";
+import { record } from "../data/records.js";
 import { spellRow } from "../data/values.js";
 import type { RowRun } from "../model/operation.js";
 import { argMax } from "../numeric/arrays.js";
 import { Random } from "../numeric/random.js";
+import { quote } from "../wording.js";
 import { completeByDescent, withWholeTimes } from "./completion.js";
 import {
   type Deviation,

@@ -1,11 +1,11 @@
 // What the operations share in reading their rows.
 import type { Context } from "../context.js";
 import { isDiscrete } from "../data/column.js";
+import { columnIndex } from "../data/column-names.js";
 import type { Evidence } from "../data/evidence/evidence.js";
 import { type EvidenceRow, rowOf } from "../data/evidence/evidence-rows.js";
 import { type EvidenceOptions, evidenceReader, type FrameReading, readRow } from "../data/evidence/read-evidence.js";
 import type { Frame } from "../data/frame.js";
-import { columnIndex } from "../data/names.js";
 import { Fault, type RowFailure, type RowResult } from "../errors.js";
 import type { Model } from "../model/model.js";
 import type { RowRun } from "../model/operation.js";

@@ -6,7 +6,7 @@ import type { Engine } from "../engine.js";
 import { decodeCursor, type Page, type PageRequest, toPage } from "../paging.js";
 import { makeCharge, settleCharge } from "../privacy/charges.js";
 import type { JobRow, JobStatus } from "../tables.js";
-import { findVersion, missing, splitReference } from "../versions.js";
+import { findVersion, notFound, splitReference } from "../versions.js";
 import { endAttempt, finish } from "./endings.js";
 import { type Idempotency, type Job, type JobDraft, type ResultField, ticketOf, toJob } from "./job.js";
 
@@ -80,7 +80,7 @@ export class Jobs {
         .executeTakeFirstOrThrow();
       for (const shelf of ["models", "datasets"] as const) {
         for (const held of new Set(Object.values(draft.pinned[shelf]))) {
-          if (!(await findVersion(tx, shelf, held))) throw missing(shelf, held);
+          if (!(await findVersion(tx, shelf, held))) throw notFound(shelf, held);
           await tx.insertInto("holds").values({ job: row.id, shelf, held }).execute();
         }
       }

@@ -2,7 +2,7 @@ import { Fault } from "../../src/errors.js";
 import type { Transaction } from "../database.js";
 import type { Engine } from "../engine.js";
 import { decodeCursor, type Page, type PageRequest, toPage } from "../paging.js";
-import { deleteVersions, findVersion, missing, splitReference } from "../versions.js";
+import { deleteVersions, findVersion, notFound, splitReference } from "../versions.js";
 import { describe, describeOne, insertModel, type ModelVersion, type StagedModel, type Tags } from "./records.js";
 import { type ResolvedModel, resolveModel } from "./references.js";
 
@@ -56,7 +56,7 @@ export class Models {
 
   /** Oldest first. */
   async versions(name: string, { limit, cursor }: PageRequest): Promise<Page<ModelVersion>> {
-    if (!(await findVersion(this.engine.db, "models", name))) throw missing("models", name);
+    if (!(await findVersion(this.engine.db, "models", name))) throw notFound("models", name);
     const versions = await this.engine.db
       .selectFrom("models")
       .select(["id", "version"])

@@ -5,7 +5,7 @@ import type { JsonObject, ModelFacts } from "../../src/model/model.js";
 import { type Blob, requireWhole } from "../chunks.js";
 import type { Database, Transaction } from "../database.js";
 import type { ModelRow } from "../tables.js";
-import { findVersion, missing, newVersion, type Version } from "../versions.js";
+import { findVersion, newVersion, notFound, type Version } from "../versions.js";
 import { resolveModel } from "./references.js";
 
 /** An inspected model whose file is written already. */
@@ -58,7 +58,7 @@ export async function describeOne(db: Database, reference: string): Promise<Mode
   const { id } = await resolveModel(db, reference);
   const [model] = await describe(db, [id]);
   if (model) return model;
-  if (!(await findVersion(db, "models", id))) throw missing("models", reference);
+  if (!(await findVersion(db, "models", id))) throw notFound("models", reference);
   throw new Fault("corrupt-data", `The record of ${id} is damaged. Delete it, then train or import the model again.`);
 }
 

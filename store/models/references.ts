@@ -1,5 +1,5 @@
 import type { Database } from "../database.js";
-import { findVersion, missing, splitReference } from "../versions.js";
+import { findVersion, notFound, splitReference } from "../versions.js";
 
 export interface ResolvedModel {
   readonly id: string;
@@ -12,7 +12,7 @@ export async function resolveModel(db: Database, reference: string): Promise<Res
   const alias = /^\d+$/.test(pointer) ? undefined : await findAlias(db, name, pointer);
   if (alias) return { id: alias.model, predictor: alias.predictor ?? undefined };
   const version = await findVersion(db, "models", reference);
-  if (!version) throw missing("models", reference);
+  if (!version) throw notFound("models", reference);
   return { id: version.id };
 }
 

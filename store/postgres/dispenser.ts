@@ -8,7 +8,7 @@ import { briefly, clientSettings, poolOf } from "./connection.js";
 import { flags, JOB_TASK, QUEUE_SCHEMA, shareTask } from "./queue.js";
 
 /** The store reports an outage once, in its own words. */
-export const quiet = new Logger(() => () => {});
+export const silentLogger = new Logger(() => () => {});
 
 /**
  * A worker that is retired before its LISTEN fails gives that connection back twice, where nothing can catch the
@@ -93,7 +93,7 @@ export class QueueDispenser implements Dispenser {
     };
     // Only in batches does it catch and retry its own writes.
     const worker = { schema: QUEUE_SCHEMA, concurrentJobs: 1, completeJobBatchDelay: 0, failJobBatchDelay: 0 };
-    const options = { preset: { worker }, logger: quiet, events, forbiddenFlags, noHandleSignals: true };
+    const options = { preset: { worker }, logger: silentLogger, events, forbiddenFlags, noHandleSignals: true };
     return runTaskList(options, tasks, connections);
   }
 }

@@ -43,7 +43,10 @@ async function migrateOurs(url: string): Promise<void> {
 }
 
 async function migrateQueue(url: string): Promise<void> {
-  const [{ runMigrations }, { quiet }] = await Promise.all([import("graphile-worker"), import("./dispenser.js")]);
+  const [{ runMigrations }, { silentLogger }] = await Promise.all([
+    import("graphile-worker"),
+    import("./dispenser.js"),
+  ]);
   const pgPool = poolOf(clientSettings(url, "unhurried"), 1);
-  await runMigrations({ pgPool, schema: QUEUE_SCHEMA, logger: quiet }).finally(() => briefly(pgPool.end()));
+  await runMigrations({ pgPool, schema: QUEUE_SCHEMA, logger: silentLogger }).finally(() => briefly(pgPool.end()));
 }

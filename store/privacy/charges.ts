@@ -4,7 +4,7 @@ import { type Database, nextNumber, now, type Transaction } from "../database.js
 import { findDatasetRow } from "../datasets.js";
 import type { StagedModel } from "../models/records.js";
 import type { ChargeRow, JobRow } from "../tables.js";
-import { missing } from "../versions.js";
+import { notFound } from "../versions.js";
 import { type Amount, nearestNumber, numberWithin, toAmount } from "./amounts.js";
 import { type Ledger, ledgerOf, ledgerOfName, type PrivacyCost } from "./ledgers.js";
 
@@ -107,7 +107,7 @@ export async function recordRelease(tx: Transaction, job: string, model: string,
 
 async function findLedger(db: Database, reference: string): Promise<Ledger> {
   const dataset = await findDatasetRow(db, reference);
-  if (!dataset) throw missing("datasets", reference);
+  if (!dataset) throw notFound("datasets", reference);
   return ledgerOf(db, dataset);
 }
 

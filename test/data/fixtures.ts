@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect } from "vitest";
 import { decodeChunk } from "../../src/data/chunk.js";
 import { cellAt } from "../../src/data/frame.js";
-import { presentRows } from "../../src/data/present.js";
+import { presentRows } from "../../src/data/present-rows.js";
 import { ingest } from "../../src/data/upload/ingest.js";
 import { defaultLimits } from "../../src/limits.js";
 

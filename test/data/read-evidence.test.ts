@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { evidenceReader, readRow } from "../../src/data/evidence/read-evidence.js";
 import { contains } from "../../src/data/evidence/region.js";
-import { keptCells, presentRows } from "../../src/data/present.js";
+import { keptCells, presentRows } from "../../src/data/present-rows.js";
 import { checkDatasetColumns, checkRowKeys, frameFromRows } from "../../src/data/request-rows.js";
 import { spellRow } from "../../src/data/values.js";
 import { fault, thrownBy, times, upload } from "./fixtures.js";

@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { checkColumns } from "../../src/data/check-columns.js";
+import { columnIndex } from "../../src/data/column-names.js";
 import { formatDate, parseDate } from "../../src/data/dates.js";
-import { columnIndex, record } from "../../src/data/names.js";
 import { nextUp, parseNumber } from "../../src/data/numbers.js";
+import { record } from "../../src/data/records.js";
 import { spell, valueReader } from "../../src/data/values.js";
 import { nearestName } from "../../src/nearest-name.js";
 import { fault, thrownBy } from "./fixtures.js";

@@ -7,7 +7,7 @@ import { defaultLimits } from "../../src/limits.js";
 import { rhoFor } from "../../src/privacy/accounting.js";
 import { allRows } from "../../src/privacy/axis.js";
 import { Curator } from "../../src/privacy/curator/curator.js";
-import { isWhole, planPrivateTraining } from "../../src/privacy/plan.js";
+import { hasWholeDomain, planPrivateTraining } from "../../src/privacy/plan.js";
 import { trainPrivately } from "../../src/privacy/train.js";
 import { marginal } from "../../src/query/marginal.js";
 import { ask, category, openStored } from "../support/circuits.js";
@@ -79,7 +79,7 @@ describe.each(learners)("from the outputs of %s", (name, learner) => {
   function audit(plan, { replan, tamper = (same) => same } = {}) {
     const [tables, train] = [neighbours(tiny, plan), training(learner, plan, replan)];
     const corner = { ill: "yes", job: "king", age: { gte: 90 }, pay: { gte: 90 } };
-    const row = Object.fromEntries(plan.columns.filter(isWhole).map(({ name }) => [name, corner[name]]));
+    const row = Object.fromEntries(plan.columns.filter(hasWholeDomain).map(({ name }) => [name, corner[name]]));
     const observe = async (side, mechanisms) => {
       const { model } = await train(tables[side], tamper(mechanisms));
       // The chance of the added row, and whether a column's domain was found.

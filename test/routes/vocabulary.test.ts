@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { learners, operations } from "../../openapi/features/index.js";
+import { shared } from "../../openapi/features/options/shared-options.js";
 import { privateLearners } from "../../openapi/features/private-learners.js";
-import { shared } from "../../openapi/features/shared-options.js";
 
 const fieldsOf = (owner, properties = {}) =>
   Object.entries(properties).map(([name, schema]) => ({ owner, name, schema }));

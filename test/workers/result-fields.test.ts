@@ -1,6 +1,6 @@
 import Type from "typebox";
 import { expect, test } from "vitest";
-import { ByName, LogValue } from "../../openapi/features/values.js";
+import { ByName, LogValue } from "../../openapi/features/options/values.js";
 import { nullable } from "../../openapi/schemas/common.js";
 import { ResultFields } from "../../workers/results/result-fields.js";
 

@@ -1,6 +1,6 @@
 import type { Datatype } from "../../openapi/schemas/inference.js";
-import { quote } from "../../src/data/names.js";
 import { Fault } from "../../src/errors.js";
+import { quote } from "../../src/wording.js";
 
 // Triton's binary tensors: little-endian and unpadded, with each string behind its length in four bytes.
 

@@ -1,9 +1,10 @@
 import type { InputTensor } from "../../openapi/schemas/inference.js";
 import type { Column } from "../../src/data/column.js";
-import { counted, firstRepeat, quote, quoteAll } from "../../src/data/names.js";
+import { firstRepeat } from "../../src/data/column-names.js";
 import { sizeOf, tensorsOf } from "../../src/data/tensors/tensor.js";
 import { Fault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
+import { counted, quote, quoteAll } from "../../src/wording.js";
 import { checkRowCount } from "../dispatcher.js";
 import { decodeTensor } from "./binary.js";
 

@@ -1,5 +1,5 @@
 import type { OperationDefinition } from "../../openapi/define.js";
-import { isRecord } from "../../src/data/names.js";
+import { isRecord } from "../../src/data/records.js";
 import { Fault, type RowFailure } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
 import type { OutputType } from "./binary.js";

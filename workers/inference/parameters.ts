@@ -4,9 +4,10 @@ import { operations } from "../../openapi/features/index.js";
 import { DEFAULT_OPERATION } from "../../openapi/schemas/inference.js";
 import { requestSchema } from "../../openapi/schemas/operations.js";
 import { readBody } from "../../openapi/validate.js";
-import { quote, record } from "../../src/data/names.js";
+import { record } from "../../src/data/records.js";
 import { Fault } from "../../src/errors.js";
 import type { Limits } from "../../src/limits.js";
+import { quote } from "../../src/wording.js";
 
 /** What clients add by themselves, or say to a scheduler that we do not have. */
 const OF_CLIENTS = new Set(["binary_data_output", "content_type", "headers", "priority", "timeout"]);

@@ -23,7 +23,7 @@ function hire(limits: Limits): Hand {
   const { port1, port2 } = new MessageChannel();
   const bell = new Int32Array(new SharedArrayBuffer(4));
   const workerData: HandData = { limits, port: port2, bell };
-  const thread = new Worker(new URL("./hand-main.js", import.meta.url), { workerData, transferList: [port2] });
+  const thread = new Worker(new URL("./crew-main.js", import.meta.url), { workerData, transferList: [port2] });
   // The job has carried on without it, or has failed by itself. The process will be short of a hand until it retires.
   thread.on("error", () => {});
   return { port: port1, bell };

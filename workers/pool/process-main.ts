@@ -1,6 +1,6 @@
 import { watchMemory } from "./memory.js";
 import type { Report, WorkerSettings } from "./protocol.js";
-import { threads } from "./spawn-thread.js";
+import { threadSpawner } from "./spawn-thread.js";
 
 // The main thread of a worker's process. It does no work, so it is always free to raise the cancel flag,
 // to watch the memory, and to notice that the server has gone.
@@ -15,7 +15,7 @@ if (!process.connected) die();
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});
 
 const { jobMemoryBytes } = settings.limits;
-const spawn = threads(settings, jobMemoryBytes);
+const spawn = threadSpawner(settings, jobMemoryBytes);
 const worker = spawn({
   report: (report) => process.send?.(report),
   exit(reason) {

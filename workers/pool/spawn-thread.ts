@@ -12,7 +12,7 @@ export interface ThreadData {
 }
 
 /** Workers that are threads of this process, which is watched so that it stays within `memoryBytes`. */
-export function threads(settings: WorkerSettings, memoryBytes: number): Spawn {
+export function threadSpawner(settings: WorkerSettings, memoryBytes: number): Spawn {
   const resourceLimits = heapBeyond(memoryBytes);
   return ({ report, exit }) => {
     const [cancelled, lent] = [0, 1].map(() => new Int32Array(new SharedArrayBuffer(4)));

@@ -1,6 +1,6 @@
 import type { OperationDefinition } from "../../openapi/define.js";
 import { parseDate } from "../../src/data/dates.js";
-import { isRecord } from "../../src/data/names.js";
+import { isRecord } from "../../src/data/records.js";
 import type { ShownColumn } from "../../src/data/tensors/tensor.js";
 import type { OutputType } from "../../src/data/write/table-writer.js";
 import type { ResultField } from "../../store/jobs/job.js";

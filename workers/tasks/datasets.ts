@@ -1,5 +1,5 @@
 import { type FileHandle, open } from "node:fs/promises";
-import { presentRows } from "../../src/data/present.js";
+import { presentRows } from "../../src/data/present-rows.js";
 import { type Chunk, ingest, type UploadedFile, type UploadOptions } from "../../src/data/upload/ingest.js";
 import type { StagedDataset } from "../../store/datasets.js";
 import { encodeCursor } from "../../store/paging.js";

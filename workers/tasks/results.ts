@@ -1,4 +1,4 @@
-import { isRecord } from "../../src/data/names.js";
+import { isRecord } from "../../src/data/records.js";
 import { csvWriter } from "../../src/data/write/csv-writer.js";
 import type { TableWriter } from "../../src/data/write/table-writer.js";
 import type { Blob, Chunk } from "../../store/chunks.js";

@@ -7,7 +7,6 @@ import { validate } from "../../openapi/validate.js";
 import type { Context } from "../../src/context.js";
 import type { FrameSource } from "../../src/data/frame.js";
 import { columnsOfGraphs } from "../../src/data/graph-cells.js";
-import { quoteAll } from "../../src/data/names.js";
 import { checkDatasetColumns } from "../../src/data/request-rows.js";
 import { tensorsOf } from "../../src/data/tensors/tensor.js";
 import {
@@ -22,6 +21,7 @@ import type { Limits } from "../../src/limits.js";
 import type { JsonObject } from "../../src/model/model.js";
 import { loadTrainingData, type TrainingRequest } from "../../src/model/training/training-data.js";
 import { openTrainingStream } from "../../src/model/training/training-stream.js";
+import { quoteAll } from "../../src/wording.js";
 import type { Attempt, JobDraft, JobOutcome, Pinned } from "../../store/jobs/job.js";
 import type { Store } from "../../store/store.js";
 import { frameSource } from "../frames.js";

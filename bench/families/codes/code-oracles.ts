@@ -4,7 +4,7 @@ import { CompiledCircuit } from "../../../src/circuit/compiled/compiled-circuit.
 import { categoricalLeaf } from "../../../src/circuit/leaves/categorical.js";
 import { checkScopes } from "../../../src/circuit/scopes.js";
 import type { CategoricalColumn } from "../../../src/data/column.js";
-import type { Decoded, Encoded } from "../../../src/model/coder.js";
+import type { Decoded, Encoded } from "../../../src/model/capabilities/coder.js";
 import { argMax, normalise } from "../../../src/numeric/arrays.js";
 import type { Random } from "../../../src/numeric/random.js";
 import { augmented } from "../../../src/query/codes/augment.js";

@@ -17,8 +17,8 @@ export const realColumns = (shape: number[]): Column[] =>
 export function randomFlow(shape: number[], options: FlowOptions, random: Random): Flow {
   const columns = realColumns(shape);
   const { design, stack } = planFlow(options, columns);
-  const parameters = stack.stock.firstParameters(random).map((x) => 0.6 * x + 0.2 * random.normal());
-  const statistics = stack.stock.firstStatistics().map((x) => x + 0.6 * random.next() - 0.3);
+  const parameters = stack.layout.firstParameters(random).map((x) => 0.6 * x + 0.2 * random.normal());
+  const statistics = stack.layout.firstStatistics().map((x) => x + 0.6 * random.next() - 0.3);
   const axes = isImage(stack.grid)
     ? [{ low: -2, high: 2, step: 0, centre: 0, spread: 0 }]
     : columns.map(() => ({ low: -1, high: 1.5, step: 0, centre: random.next(), spread: 0.5 + random.next() }));

@@ -1,6 +1,6 @@
 // Damage that leaves the outer syntax whole, so that it reaches the checks behind the parser.
 
-import { isRecord } from "../../../src/data/names.js";
+import { isRecord } from "../../../src/data/records.js";
 import type { Random } from "../../../src/numeric/random.js";
 import { mutate } from "../../kit/mutate.js";
 

@@ -1,8 +1,8 @@
 import { Type } from "typebox";
 import { defineOperation, type Family } from "../../define.js";
 import { ModelOption } from "../../model-options.js";
-import { Rules } from "../rules-schema.js";
-import { shared } from "../shared-options.js";
+import { Rules } from "../options/rules-schema.js";
+import { shared } from "../options/shared-options.js";
 
 const budget = {
   maxNodes: shared.maxNodes("At most the limit compileNodes."),

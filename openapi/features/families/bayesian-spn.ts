@@ -1,6 +1,6 @@
 import { Type } from "typebox";
 import { defineLearner, type Family } from "../../define.js";
-import { count } from "../values.js";
+import { count } from "../options/values.js";
 
 const shape = {
   depth: count(1, 3, "Levels of partitions. By default 1."),

@@ -1,8 +1,8 @@
 import { Type } from "typebox";
 import { defineLearner, defineOperation, type Family } from "../../define.js";
-import { shared } from "../shared-options.js";
+import { shared } from "../options/shared-options.js";
+import { ByName, count, ReadingOptions, Row } from "../options/values.js";
 import { slicingOptions } from "../structure-learners.js";
-import { ByName, count, ReadingOptions, Row } from "../values.js";
 
 const given = Type.Optional({ ...Row, description: "A row about other columns, to condition on." });
 

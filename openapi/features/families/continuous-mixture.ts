@@ -1,8 +1,8 @@
 import { Type } from "typebox";
 import type { MixtureModel } from "../../../src/families/continuous-mixture/kind.js";
 import { defineLearner, type Family } from "../../define.js";
-import { shared } from "../shared-options.js";
-import { count, ReadingOptions, Seed } from "../values.js";
+import { shared } from "../options/shared-options.js";
+import { count, ReadingOptions, Seed } from "../options/values.js";
 
 declare module "../../define.js" {
   interface Capabilities {

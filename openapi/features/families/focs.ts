@@ -2,8 +2,8 @@ import { Type } from "typebox";
 import type { ChildModel } from "../../../src/families/focs/kind.js";
 import type { StepModel } from "../../../src/families/focs/reason/kind.js";
 import { defineLearner, type Family, type Variant } from "../../define.js";
-import { shared } from "../shared-options.js";
-import { count, Exact } from "../values.js";
+import { shared } from "../options/shared-options.js";
+import { count, Exact } from "../options/values.js";
 
 declare module "../../define.js" {
   interface Capabilities {

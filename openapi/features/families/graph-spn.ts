@@ -1,8 +1,8 @@
 import { type TProperties, Type } from "typebox";
 import type { GraphSpn } from "../../../src/families/graph-spn/model.js";
 import { defineLearner, type Family, type Variant } from "../../define.js";
-import { fitOptions } from "../fitting.js";
-import { ByName, count, Exact, Seed } from "../values.js";
+import { fitOptions } from "../options/fitting.js";
+import { ByName, count, Exact, Seed } from "../options/values.js";
 
 declare module "../../define.js" {
   interface Capabilities {

@@ -1,8 +1,8 @@
 import { Type } from "typebox";
 import type { MoleculeModel } from "../../../src/families/graph-spn/molecules/kind.js";
 import { defineOperation, type Family, type Variant } from "../../define.js";
+import { Exact, Seed } from "../options/values.js";
 import { Given } from "../queries.js";
-import { Exact, Seed } from "../values.js";
 import { orderSeed } from "./graph-spn.js";
 
 declare module "../../define.js" {

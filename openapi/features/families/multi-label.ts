@@ -2,9 +2,9 @@ import { Type } from "typebox";
 import type { MultiLabelModel } from "../../../src/families/multi-label/kind.js";
 import { defineLearner, defineOperation, type Family } from "../../define.js";
 import { circuitCode, setScores } from "../codes.js";
-import { shared } from "../shared-options.js";
+import { shared } from "../options/shared-options.js";
+import { ByName, ReadingOptions } from "../options/values.js";
 import { slicingOptions } from "../structure-learners.js";
-import { ByName, ReadingOptions } from "../values.js";
 
 declare module "../../define.js" {
   interface Capabilities {

@@ -1,8 +1,8 @@
 import { Type } from "typebox";
 import { defineLearner, type Family } from "../../define.js";
 import { ModelOption } from "../../model-options.js";
-import { shared } from "../shared-options.js";
-import { ByName } from "../values.js";
+import { shared } from "../options/shared-options.js";
+import { ByName } from "../options/values.js";
 
 const Names = Type.Array(Type.String(), { uniqueItems: true });
 

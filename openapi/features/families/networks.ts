@@ -2,7 +2,7 @@ import { Type } from "typebox";
 import type { NetworkModel } from "../../../src/families/networks/stored-network.js";
 import type { ReasoningModel } from "../../../src/query/reasoner.js";
 import type { Family, FormatDefinition, Variant } from "../../define.js";
-import { Exact } from "../values.js";
+import { Exact } from "../options/values.js";
 
 declare module "../../define.js" {
   interface Capabilities {
@@ -42,7 +42,7 @@ const approximations = (["marginal", "conditional", "mpe", "impute", "sample", "
     needs: "wide-network",
     description: "A network that is too wide to compile approximates, and says so with `exact: false`.",
     result: operation === "mpe" ? undefined : { exact: Type.Optional(Exact) },
-    load: async () => (await import("../../../src/query/reasoned.js"))[operation],
+    load: async () => (await import("../../../src/query/reasoner-queries.js"))[operation],
   }),
 );
 

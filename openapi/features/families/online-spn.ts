@@ -1,7 +1,7 @@
 import { Type } from "typebox";
 import { defineLearner, type Family } from "../../define.js";
-import { shared } from "../shared-options.js";
-import { count } from "../values.js";
+import { shared } from "../options/shared-options.js";
+import { count } from "../options/values.js";
 
 const share = (minimum: number, usual: number, description: string) =>
   Type.Optional(Type.Number({ minimum, maximum: 1, default: usual, description }));

@@ -1,8 +1,8 @@
 import { Type } from "typebox";
 import type { FlowModel } from "../../../src/families/real-nvp/kind.js";
 import { defineLearner, defineOperation, type Family, type Variant } from "../../define.js";
-import { shared } from "../shared-options.js";
-import { count, Exact, ReadingOptions, Row, Seed } from "../values.js";
+import { shared } from "../options/shared-options.js";
+import { count, Exact, ReadingOptions, Row, Seed } from "../options/values.js";
 
 declare module "../../define.js" {
   interface Capabilities {

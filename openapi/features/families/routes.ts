@@ -3,8 +3,8 @@ import { ROUTE_KEYS } from "../../../src/families/routes/fields.js";
 import type { RoutesModel } from "../../../src/families/routes/model.js";
 import { defineLearner, type Family, type Variant } from "../../define.js";
 import { ModelOption } from "../../model-options.js";
-import { shared } from "../shared-options.js";
-import { count } from "../values.js";
+import { shared } from "../options/shared-options.js";
+import { count } from "../options/values.js";
 
 declare module "../../define.js" {
   interface Capabilities {

@@ -1,9 +1,9 @@
 import { Type } from "typebox";
 import type { Model } from "../../../src/model/model.js";
 import { defineLearner, defineOperation, type Family, type FormatDefinition } from "../../define.js";
-import { BrokenRows, Rules } from "../rules-schema.js";
-import { shared } from "../shared-options.js";
-import { LogValue, ReadingOptions, Row } from "../values.js";
+import { BrokenRows, Rules } from "../options/rules-schema.js";
+import { shared } from "../options/shared-options.js";
+import { LogValue, ReadingOptions, Row } from "../options/values.js";
 
 declare module "../../define.js" {
   interface Capabilities {

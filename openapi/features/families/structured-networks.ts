@@ -3,9 +3,9 @@ import type { Column } from "../../../src/data/column.js";
 import type { TrainingPlan } from "../../../src/data/training-plan.js";
 import type { ReasoningModel } from "../../../src/query/reasoner.js";
 import { defineLearner, type Family, type Variant } from "../../define.js";
-import { BrokenRows, Rules } from "../rules-schema.js";
-import { shared } from "../shared-options.js";
-import { count, Exact } from "../values.js";
+import { BrokenRows, Rules } from "../options/rules-schema.js";
+import { shared } from "../options/shared-options.js";
+import { count, Exact } from "../options/values.js";
 
 declare module "../../define.js" {
   interface Capabilities {
@@ -108,7 +108,7 @@ const byJointree = (["marginal", "conditional", "mpe", "impute", "sample", "eval
     options: {
       engine: Type.Optional(Type.Enum(["jointree"], { description: "`jointree` is for a structured network." })),
     },
-    load: async () => (await import("../../../src/query/reasoned.js"))[operation],
+    load: async () => (await import("../../../src/query/reasoner-queries.js"))[operation],
   }),
 );
 

@@ -1,8 +1,8 @@
 import { Type } from "typebox";
 import type { Family, Variant } from "../../define.js";
+import { shared } from "../options/shared-options.js";
+import { ByName, count, Exact, StableSeed, Value } from "../options/values.js";
 import { ColumnDescription } from "../queries.js";
-import { shared } from "../shared-options.js";
-import { ByName, count, Exact, StableSeed, Value } from "../values.js";
 
 const ENGINES = ["rin", "particles", "variational", "grid"] as const;
 

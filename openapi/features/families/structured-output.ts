@@ -1,8 +1,8 @@
 import { Type } from "typebox";
 import type { OutputModel } from "../../../src/families/structured-output/model.js";
 import { defineLearner, type Family, type Variant } from "../../define.js";
-import { shared } from "../shared-options.js";
-import { ByName, ColumnNames, count, Exact } from "../values.js";
+import { shared } from "../options/shared-options.js";
+import { ByName, ColumnNames, count, Exact } from "../options/values.js";
 import { engine } from "./structured-output-engines.js";
 
 declare module "../../define.js" {

@@ -1,8 +1,8 @@
 import { Type } from "typebox";
 import { Fault } from "../../../src/errors.js";
 import { defineLearner, defineOperation, type Family } from "../../define.js";
-import { shared } from "../shared-options.js";
-import { ColumnNames, ReadingOptions, Row } from "../values.js";
+import { shared } from "../options/shared-options.js";
+import { ColumnNames, ReadingOptions, Row } from "../options/values.js";
 
 const loadItems = () => import("../../../src/families/subsets/items.js");
 

@@ -1,8 +1,8 @@
 import { Type } from "typebox";
 import type { VaeModel } from "../../../src/families/autoencoder/vae/kind.js";
 import { defineLearner, defineOperation, type Family, type Variant } from "../../define.js";
-import { shared } from "../shared-options.js";
-import { Exact, Seed } from "../values.js";
+import { shared } from "../options/shared-options.js";
+import { Exact, Seed } from "../options/values.js";
 import { variants as codeVariants, learnerOptions } from "./autoencoder.js";
 
 declare module "../../define.js" {

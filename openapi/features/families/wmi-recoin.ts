@@ -1,8 +1,8 @@
 import { Type } from "typebox";
 import { DELETIONS, MOST_ITERATIONS, MOST_THRESHOLDS, UPDATES } from "../../../src/families/wmi/recoin/settings.js";
 import type { Variant } from "../../define.js";
-import { shared } from "../shared-options.js";
-import { ByName, Row } from "../values.js";
+import { shared } from "../options/shared-options.js";
+import { ByName, Row } from "../options/values.js";
 
 export const Approximation = Type.Object({
   deletedEdges: Type.Array(Type.Array(Type.String()), { description: "The first variable of each pair is copied." }),

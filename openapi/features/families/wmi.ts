@@ -1,8 +1,8 @@
 import { type TProperties, Type } from "typebox";
 import type { ConstraintModel } from "../../../src/families/wmi/kind.js";
 import { defineOperation, type Family, type Variant } from "../../define.js";
+import { ByName, Exact, LogValue, Row } from "../options/values.js";
 import { ColumnDescription } from "../queries.js";
-import { ByName, Exact, LogValue, Row } from "../values.js";
 import { Approximation, recoinVariant } from "./wmi-recoin.js";
 
 declare module "../../define.js" {

@@ -1,17 +1,19 @@
 import { checkColumns } from "../../data/check-columns.js";
 import type { Column } from "../../data/column.js";
-import { columnIndex, isRecord, quote, quoteAll } from "../../data/names.js";
+import { columnIndex } from "../../data/column-names.js";
+import { isRecord } from "../../data/records.js";
 import { scaleReader, spell, valueReader } from "../../data/values.js";
 import { declaresFormat, readJsonFile } from "../../model/files/json-file.js";
 import type { ModelFormat } from "../../model/format.js";
 import { tallyOf } from "../../numeric/arrays.js";
+import { quote, quoteAll } from "../../wording.js";
 import { namedFamilies } from "../leaves/families.js";
 import type { NamedFamily } from "../leaves/fixed.js";
 import { flawInJoint } from "../leaves/joint-gaussian.js";
 import type { Joint } from "../leaves/leaf.js";
 import { isNormalised } from "../normalisation.js";
 import { allNodes, circuitIn, fileOf, jsonList, type PlainNode } from "./export-circuit.js";
-import { at, type FileNode, importCircuit } from "./import-circuit.js";
+import { type FileNode, importCircuit, readAt } from "./import-circuit.js";
 import { type Fields, numberIn, numbersIn } from "./json-fields.js";
 import {
   bellShape,
@@ -194,7 +196,7 @@ export const circuitJsonFormat: ModelFormat = {
     if (typeof gapsCountAsOne !== "boolean") throw flaw('"gapsCountAsOne" must be true or false');
     if (!Array.isArray(file.nodes) || file.nodes.length === 0) throw flaw('"nodes" must list at least one node');
     const nameOf = (id: number) => `Node ${id}`;
-    const nodes = file.nodes.map((fields, id) => at(nameOf, id, () => readNode(fields, columns, id)));
+    const nodes = file.nodes.map((fields, id) => readAt(nameOf, id, () => readNode(fields, columns, id)));
     const rounding = gapsCountAsOne ? undefined : ROUNDING;
     return importCircuit({ columns, leftOut, nodes, nameOf, rounding, gapsCountAsOne }, request);
   },

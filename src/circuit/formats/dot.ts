@@ -1,8 +1,8 @@
 import type { Column } from "../../data/column.js";
-import { counted } from "../../data/names.js";
 import { spell } from "../../data/values.js";
 import type { ModelFormat } from "../../model/format.js";
 import type { StoredModel } from "../../model/model.js";
+import { counted } from "../../wording.js";
 import { type Circuit, edgeCount, inputLayersOf, isSum, Layer, leafIndexOf } from "../circuit.js";
 import { allNodes, circuitIn, fileOf } from "./export-circuit.js";
 import { flaw, type Shape } from "./shapes.js";

@@ -1,9 +1,9 @@
 // What every writer of a circuit starts from, and ends with.
 import { type Column, isDiscrete } from "../../data/column.js";
-import { quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import { limitsInForce } from "../../limits.js";
 import type { StoredModel } from "../../model/model.js";
+import { quote } from "../../wording.js";
 import { type Circuit, isSum, Layer, leafIndexOf, unitCount } from "../circuit.js";
 import { isNormalised, logTotalOf } from "../normalisation.js";
 import { edgesOf } from "../pair-fold.js";

@@ -1,11 +1,11 @@
 // What every reader of a circuit does once it has the file's nodes.
 import type { Column } from "../../data/column.js";
-import { counted } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import type { ImportRequest } from "../../model/format.js";
 import type { StoredModel } from "../../model/model.js";
 import { sum } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";
+import { counted } from "../../wording.js";
 import { isOne, NOISE, withLogTotal } from "../normalisation.js";
 import { checkCircuitSize, storeCircuit } from "../stored-circuit.js";
 import {
@@ -40,7 +40,11 @@ export interface CircuitFile {
 }
 
 /** Runs `read`, and puts the place's name before any fault that it throws. */
-export function at<Place, Value>(nameOf: (place: Place) => string, place: Place, read: (place: Place) => Value): Value {
+export function readAt<Place, Value>(
+  nameOf: (place: Place) => string,
+  place: Place,
+  read: (place: Place) => Value,
+): Value {
   try {
     return read(place);
   } catch (error) {
@@ -122,7 +126,7 @@ export function importCircuit(file: CircuitFile, { normalize = false, warn }: Im
   }
 
   const scaling = new Scaling(file, normalize);
-  const scaled = nodes.map((node) => at(nameOf, node, () => scaling.next(node)));
+  const scaled = nodes.map((node) => readAt(nameOf, node, () => scaling.next(node)));
   const logTotal = scaling.logTotals[nodes.length - 1];
   if (!Number.isFinite(logTotal)) throw flaw(`${nameOf(nodes[nodes.length - 1])}: its weights leave no row possible`);
   const keptTotal = normalize || Math.abs(logTotal) <= NOISE ? 0 : logTotal;

@@ -1,7 +1,7 @@
-import { counted, quote } from "../../data/names.js";
 import { faultInFile, type Line, type TextFile, textFile } from "../../model/files/text-file.js";
 import type { ModelFormat } from "../../model/format.js";
 import type { StoredModel } from "../../model/model.js";
+import { counted, quote } from "../../wording.js";
 import { isOne } from "../normalisation.js";
 import { commonShape, fileOf, fromZero, oddLeaf, plainNodes } from "./export-circuit.js";
 import type { FileNode, ShapeNode } from "./import-circuit.js";

@@ -1,4 +1,4 @@
-import { isRecord } from "../../data/names.js";
+import { isRecord } from "../../data/records.js";
 import { flaw } from "./shapes.js";
 
 export type Fields = Record<string, unknown>;

@@ -1,9 +1,9 @@
 // Other libraries number their variables, and say nothing of them but through their leaves.
 import type { Column } from "../../data/column.js";
-import { counted, quoteAll } from "../../data/names.js";
 import { limitsInForce } from "../../limits.js";
 import type { ImportRequest } from "../../model/format.js";
 import type { StoredModel } from "../../model/model.js";
+import { counted, quoteAll } from "../../wording.js";
 import { type CircuitFile, importCircuit } from "./import-circuit.js";
 import { flaw, type Shape } from "./shapes.js";
 

@@ -1,7 +1,7 @@
 import { type Column, isDiscrete } from "../../data/column.js";
-import { quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import { concatenate, countBelow, tallyOf } from "../../numeric/arrays.js";
+import { quote } from "../../wording.js";
 import { CategoricalLeaf, categorical, categoricalLeaf } from "./categorical.js";
 import type { KernelForm, Leaf, LeafFamily } from "./leaf.js";
 

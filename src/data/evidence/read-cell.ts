@@ -1,7 +1,8 @@
 import type { RowFailure } from "../../errors.js";
+import { quote } from "../../wording.js";
 import { type Column, isDiscrete, isValueOf } from "../column.js";
-import { isRecord, quote } from "../names.js";
 import { nextUp } from "../numbers.js";
+import { isRecord } from "../records.js";
 import { Misshapen } from "../tensors/tensor-cells.js";
 import { invalidValue, scaleReader, textOf, unreadable, valueReader } from "../values.js";
 import { contains, type Interval, type Region } from "./region.js";

@@ -1,7 +1,9 @@
 import { Fault, type RowFailure } from "../../errors.js";
+import { quote } from "../../wording.js";
 import type { Column } from "../column.js";
+import { columnIndex } from "../column-names.js";
 import type { Frame } from "../frame.js";
-import { columnIndex, isRecord, quote } from "../names.js";
+import { isRecord } from "../records.js";
 import { checkRowKeys, frameFromRows } from "../request-rows.js";
 import { tensorsOf } from "../tensors/tensor.js";
 import { unfoldFrame } from "../tensors/tensor-cells.js";

@@ -1,8 +1,9 @@
 // Between a tensor's cell, which is nested lists, and the cells of its elements.
 
+import { quote } from "../../wording.js";
 import type { Column } from "../column.js";
 import { type Cells, cellAt, type Frame } from "../frame.js";
-import { isRecord, quote } from "../names.js";
+import { isRecord } from "../records.js";
 import { elementNames, sizeOf, type TensorColumn, tensorsOf } from "./tensor.js";
 
 type Shaped = Pick<TensorColumn, "name" | "shape">;

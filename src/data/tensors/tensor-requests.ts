@@ -1,10 +1,12 @@
 // Where a request names a tensor, it means all its elements.
 
 import { Fault } from "../../errors.js";
+import { quote } from "../../wording.js";
 import { checkTensor } from "../check-columns.js";
 import type { Column } from "../column.js";
+import { columnIndex } from "../column-names.js";
 import type { FrameSource } from "../frame.js";
-import { columnIndex, isRecord, quote, record } from "../names.js";
+import { isRecord, record } from "../records.js";
 import type { ColumnOverride, TrainingRequest } from "../training-plan.js";
 import { elementColumns, type TensorColumn, tensorsOf } from "./tensor.js";
 import { asList, shapeOf, shapeText, unfoldFrame } from "./tensor-cells.js";

@@ -1,9 +1,9 @@
 import { Fault } from "../../errors.js";
-import { quoteAll } from "../names.js";
+import { quoteAll } from "../../wording.js";
 import { isArff, readArff } from "./arff/read-arff.js";
 import { isIdx, readIdx } from "./arrays/read-idx.js";
 import { readCsv } from "./csv/read-csv.js";
-import { withTensors } from "./list-tensors.js";
+import { withTensors } from "./table/list-tensors.js";
 import { startOfText } from "./text.js";
 import type { Reader, Upload, UploadOptions } from "./upload.js";
 

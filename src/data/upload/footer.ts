@@ -1,5 +1,5 @@
 // The totals and notes that people put below a table.
-import { counted, quote } from "../names.js";
+import { counted, quote } from "../../wording.js";
 import { emptyBatches, isEmpty } from "./grid.js";
 import { Spans } from "./spans.js";
 import { splitAmount } from "./spelling/amount.js";

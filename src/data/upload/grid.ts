@@ -1,6 +1,6 @@
 // What files of bare rows and cells have in common, whether they are CSV, a sheet or lists in JSON.
 import { Fault } from "../../errors.js";
-import { counted } from "../names.js";
+import { counted } from "../../wording.js";
 import { Spans } from "./spans.js";
 import { overLimit, type RecordBatch, type Upload } from "./upload.js";
 

@@ -1,6 +1,6 @@
 import { Fault } from "../../errors.js";
+import { counted, quoteAll } from "../../wording.js";
 import { parseDate } from "../dates.js";
-import { counted, quoteAll } from "../names.js";
 import { parseNumber } from "../numbers.js";
 import { meaningOf } from "../values.js";
 import { withoutFooter } from "./footer.js";

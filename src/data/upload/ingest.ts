@@ -4,8 +4,8 @@ import { defaultLimits, type Limits } from "../../limits.js";
 import type { Column } from "../column.js";
 import { decompress, isGzip, startingWith } from "./bytes.js";
 import { chooseReader } from "./file-type.js";
-import { Labels } from "./labels.js";
-import { type Chunk, TableBuilder } from "./table-builder.js";
+import { Labels } from "./table/labels.js";
+import { type Chunk, TableBuilder } from "./table/table-builder.js";
 import type { UploadedFile, UploadOptions } from "./upload.js";
 
 export type { Chunk, UploadedFile, UploadOptions };

@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { Fault } from "../../errors.js";
-import { quote } from "../names.js";
+import { quote } from "../../wording.js";
 import type { Upload, UploadOptions } from "./upload.js";
 
 /** Encodings that show in a file's first bytes, read as Latin-1: by a byte order mark, or by the zeros of UTF-16. */

@@ -1,4 +1,4 @@
-import { counted, quote } from "../names.js";
+import { counted, quote } from "../../wording.js";
 import { isValue } from "./header.js";
 import type { Records, Upload } from "./upload.js";
 

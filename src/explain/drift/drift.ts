@@ -11,7 +11,7 @@ import { Random } from "../../numeric/random.js";
 import type { ReadingOptions } from "../../query/rows.js";
 import { isUnseen, pointReader } from "../outliers/read-points.js";
 import { Reference } from "../outliers/reference.js";
-import { ask, blamesFrom, suspectOf } from "../outliers/suspect.js";
+import { answerQuestions, blamesFrom, suspectOf } from "../outliers/suspect.js";
 import { Reservoir } from "../reservoir.js";
 import { binStatistic, meanStatistic, permutationTest, type Statistic } from "./two-sample.js";
 
@@ -90,7 +90,7 @@ function surprisesOf(
     suspect: suspectOf(circuit, noises, values),
     hidden: moved,
   }));
-  ask(questions, context, (pass, question) => {
+  answerQuestions(questions, context, (pass, question) => {
     const { row, suspect } = question;
     blamesFrom(pass, question).forEach((blame, column) => {
       const surprise = blame - suspect.logNoises[column] + Math.log(noises[column].usual(suspect.values[column]));

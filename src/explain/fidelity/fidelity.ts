@@ -1,13 +1,13 @@
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
 import { blankRow, rowOf, stackRows } from "../../data/evidence/evidence-rows.js";
-import { quoteAll } from "../../data/names.js";
 import { columnValues, selectColumns, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";
 import type { SummaryRun } from "../../model/operation.js";
 import { Random } from "../../numeric/random.js";
 import { columnsNamed, type ReadingOptions, readerFor } from "../../query/rows.js";
 import { confined, drawRows } from "../../query/sample.js";
+import { quoteAll } from "../../wording.js";
 import { isUnseen } from "../outliers/read-points.js";
 import { Reservoir } from "../reservoir.js";
 import { type Copies, copiesOf } from "./copies.js";

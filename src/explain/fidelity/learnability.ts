@@ -1,7 +1,6 @@
 // What predictors make of the two sides: whether they can tell them apart, and whether one serves in place of the other.
 import type { Context } from "../../context.js";
 import type { Column } from "../../data/column.js";
-import { quote } from "../../data/names.js";
 import { columnValues, firstRows, selectColumns, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";
 import { clamp, concatenate, sum } from "../../numeric/arrays.js";
@@ -12,8 +11,9 @@ import type { PredictorHead } from "../../predict/head.js";
 import { applyLink, isClassifier } from "../../predict/link.js";
 import { LARGEST_FITTED } from "../../predict/supervised/labelled-rows.js";
 import { type Examples, examplesOf, headFor, labelledRows } from "../../predict/supervised/supervised.js";
+import { quote } from "../../wording.js";
+import { crossFit, linear, trees, type Yardstick } from "./fixed-predictors.js";
 import type { Sides } from "./sides.js";
-import { crossFit, linear, trees, type Yardstick } from "./yardsticks.js";
 
 /** The most cells that a fit learns from. Many classes get fewer, and fewer features, as each has trees of its own. */
 const FIT_CELLS = 2 ** 18;

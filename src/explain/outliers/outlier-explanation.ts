@@ -1,6 +1,6 @@
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
-import { record } from "../../data/names.js";
+import { record } from "../../data/records.js";
 import { spell } from "../../data/values.js";
 import type { RowFailure, RowResult } from "../../errors.js";
 import type { RowRun } from "../../model/operation.js";
@@ -10,7 +10,7 @@ import { type Points, pointReader } from "./read-points.js";
 import { Reference } from "./reference.js";
 import { repairByDrawing, repairByExpectation } from "./repair.js";
 import { type Method, MOST_SUBSETS, methodFor, searches, subsetCount, type Task } from "./searches.js";
-import { ask, blamesFrom, blamesOfDoubted, type Suspect, suspectOf } from "./suspect.js";
+import { answerQuestions, blamesFrom, blamesOfDoubted, type Suspect, suspectOf } from "./suspect.js";
 
 interface ExplanationOptions extends OutlierOptions {
   k?: number;
@@ -58,7 +58,7 @@ class Inquiry {
     );
     const whole = suspects.map((suspect) => ({ suspect, hidden: [] }));
     const pValues = this.pValuesWithout(whole);
-    return ask(whole, context, blamesFrom).map((blames, i) => {
+    return answerQuestions(whole, context, blamesFrom).map((blames, i) => {
       return {
         place: places[i],
         suspect: suspects[i],
@@ -134,7 +134,7 @@ class Inquiry {
   /** Of two cells that clash, losing either is enough. If nothing says which is wrong, both are named. */
   private addEquals(cases: readonly Case[]): void {
     const questions = cases.map((of) => ({ of, suspect: of.suspect, hidden: of.causes }));
-    const grown = ask(questions, this.context, (pass, question) => {
+    const grown = answerQuestions(questions, this.context, (pass, question) => {
       const { of, suspect, hidden } = question;
       const after = blamesFrom(pass, question);
       const bar = EQUAL_BLAME * of.blames[hidden[0]];
@@ -150,7 +150,7 @@ class Inquiry {
   /** The mean of each cause's blame in the whole row and with the other causes gone. For two, these are Shapley values. */
   contributions(cases: readonly Case[]): Float64Array[] {
     const questions = cases.map(({ suspect, causes, blames }) => ({ suspect, hidden: causes, blames }));
-    return ask(questions, this.context, (pass, { suspect, hidden, blames }) =>
+    return answerQuestions(questions, this.context, (pass, { suspect, hidden, blames }) =>
       blamesOfDoubted(pass, suspect, hidden).map((alone, column) => (alone + blames[column]) / 2),
     );
   }

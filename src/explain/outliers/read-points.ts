@@ -4,7 +4,7 @@ import { blankRow, rowOf, stackRows } from "../../data/evidence/evidence-rows.js
 import { UNSEEN } from "../../data/evidence/read-cell.js";
 import { isEmpty, type Region } from "../../data/evidence/region.js";
 import { cellAt, type Frame } from "../../data/frame.js";
-import { isRecord } from "../../data/names.js";
+import { isRecord } from "../../data/records.js";
 import { spell } from "../../data/values.js";
 import type { RowFailure } from "../../errors.js";
 import { Mixture } from "../../query/distributions/mixture.js";

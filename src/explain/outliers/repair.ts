@@ -5,7 +5,7 @@ import { completeByDescent } from "../../query/completion.js";
 import { isOfNumbers } from "../../query/distributions/distribution.js";
 import { Mixture } from "../../query/distributions/mixture.js";
 import { makePossible } from "../../query/possible-completion.js";
-import { ask, type Suspect } from "./suspect.js";
+import { answerQuestions, type Suspect } from "./suspect.js";
 
 /** Many cells are filled in this many groups, each given the groups before it. */
 const MOST_STAGES = 6;
@@ -30,7 +30,7 @@ export function repairByExpectation(repairs: readonly Repair[], context: Context
   }));
   for (let open = states; open.length > 0; ) {
     open = open.filter(({ hidden }) => hidden.length > 0);
-    ask(open, context, (pass, { suspect, hidden, step }) => {
+    answerQuestions(open, context, (pass, { suspect, hidden, step }) => {
       for (const column of hidden.splice(-step)) {
         suspect.values[column] = expectedValue(Mixture.of(pass, column));
       }
@@ -58,7 +58,7 @@ export function repairByDrawing(
   repairs: readonly (Repair & { readonly random: Random })[],
   context: Context,
 ): Float64Array[] {
-  return ask(
+  return answerQuestions(
     repairs.map((repair) => ({ ...repair, hidden: repair.causes })),
     context,
     (pass, { suspect, causes, random }) => completeByDescent(suspect.circuit, pass, suspect, causes, random).values,

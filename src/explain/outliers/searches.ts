@@ -5,7 +5,7 @@ import { argMax, sum } from "../../numeric/arrays.js";
 import { bracketCrossing } from "../../numeric/optimise/search-line.js";
 import { sigmoid } from "../../numeric/special/logistic.js";
 import { MOST_BLAME } from "./noise.js";
-import { ask, blamesFrom, blamesOfDoubted, type Suspect } from "./suspect.js";
+import { answerQuestions, blamesFrom, blamesOfDoubted, type Suspect } from "./suspect.js";
 
 /**
  * Once one cell of a clashing pair is gone, the other looks as innocent as any bystander. So each cell keeps this
@@ -40,7 +40,7 @@ function grow(
 /** Greedy on the most likely remainder (Definition 17). */
 const greedy: Search = (tasks, context) =>
   grow(tasks, (open) =>
-    ask(
+    answerQuestions(
       open.map(({ task, chosen }) => ({ suspect: task.suspect, hidden: chosen })),
       context,
       blamesFrom,
@@ -54,7 +54,7 @@ const submodular: Search = (tasks, context) =>
       const revealed = new Set(chosen);
       return { suspect, hidden: suspect.observed.filter((column) => !revealed.has(column)) };
     });
-    return ask(questions, context, (pass, { suspect, hidden }) => blamesOfDoubted(pass, suspect, hidden));
+    return answerQuestions(questions, context, (pass, { suspect, hidden }) => blamesOfDoubted(pass, suspect, hidden));
   });
 
 const RELAXED_STEPS = 8;
@@ -90,7 +90,7 @@ const relaxed: Search = (tasks, context) => {
       );
       return { task, suspect, hidden: [], logOdds, floors };
     });
-    states = ask(questions, context, (pass, { task, suspect, logOdds }) => {
+    states = answerQuestions(questions, context, (pass, { task, suspect, logOdds }) => {
       const blames = blamesOfDoubted(pass, suspect, suspect.observed);
       return {
         task,
@@ -130,7 +130,7 @@ const exhaustive: Search = (tasks, context) =>
       const meritOf = (log: number, hidden: number[]) =>
         hidden.reduce((merit, column) => merit + suspect.logNoises[column] + LINGERING * blames[column], log);
       merits.set(
-        ask(questions, context, (pass, { hidden }) => meritOf(pass.logValue, hidden)),
+        answerQuestions(questions, context, (pass, { hidden }) => meritOf(pass.logValue, hidden)),
         first,
       );
     }

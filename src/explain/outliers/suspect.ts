@@ -55,7 +55,7 @@ function evidenceOf({ columns }: CompiledCircuit, questions: readonly Question[]
 }
 
 /** Answers each question from its pass. Those that share a circuit share the kernel's tiles. */
-export function ask<Asked extends Question, Answer>(
+export function answerQuestions<Asked extends Question, Answer>(
   questions: readonly Asked[],
   context: Context,
   answer: (pass: RowPass, question: Asked) => Answer,

@@ -10,7 +10,7 @@ import { FALSE_ALARM_RATE, type OutlierOptions } from "./outlier-score.js";
 import { pointReader } from "./read-points.js";
 import { Reference } from "./reference.js";
 import { repairByExpectation } from "./repair.js";
-import { ask, blamesFrom, type Suspect, suspectOf } from "./suspect.js";
+import { answerQuestions, blamesFrom, type Suspect, suspectOf } from "./suspect.js";
 
 interface AuditOptions extends OutlierOptions {
   limit?: number;
@@ -34,7 +34,7 @@ const MOST_NULL_CELLS = 100_000;
 function peel(suspects: readonly Suspect[], isSuspicious: (blame: number) => boolean, context: Context) {
   const states = suspects.map((suspect) => ({ suspect, hidden: [] as number[], blames: [] as number[] }));
   for (let open = states; open.length > 0; ) {
-    open = ask(open, context, (pass, state) => {
+    open = answerQuestions(open, context, (pass, state) => {
       const blames = blamesFrom(pass, state);
       const worst = argMax(blames);
       if (blames[worst] === -Infinity || !isSuspicious(blames[worst])) return [];
@@ -57,7 +57,7 @@ function nullOfCells(reference: Reference, context: Context): NullDistribution {
       ),
     );
     const peeled = peel(suspects, (blame) => blame > 1, context);
-    const rests = ask(peeled, context, (pass, state) => blamesFrom(pass, state).filter(Number.isFinite));
+    const rests = answerQuestions(peeled, context, (pass, state) => blamesFrom(pass, state).filter(Number.isFinite));
     return new NullDistribution(concatenate([...peeled.map(({ blames }) => blames), ...rests]));
   });
 }

@@ -4,7 +4,6 @@ import type { Context } from "../../context.js";
 import { blankRow, type EvidenceRow, stackRows, withCells } from "../../data/evidence/evidence-rows.js";
 import type { FrameReading } from "../../data/evidence/read-evidence.js";
 import type { Frame } from "../../data/frame.js";
-import { quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import { direct } from "../../predict/binding.js";
 import { boxScore } from "../../predict/boxes/box-score.js";
@@ -17,6 +16,7 @@ import { type PredictorOptions, pair } from "../../predict/pairing.js";
 import type { Probe, Score, ScoreMoments } from "../../predict/score.js";
 import { Mixture } from "../../query/distributions/mixture.js";
 import { columnsNamed, readerFor } from "../../query/rows.js";
+import { quote } from "../../wording.js";
 
 export type SubjectOptions = Partial<PredictorOptions>;
 

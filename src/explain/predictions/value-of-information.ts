@@ -1,7 +1,6 @@
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
 import { type EvidenceRow, gapsOf, rowOf, stackRows } from "../../data/evidence/evidence-rows.js";
-import { quote } from "../../data/names.js";
 import { Fault, type RowResult } from "../../errors.js";
 import type { RowRun } from "../../model/operation.js";
 import { sum } from "../../numeric/arrays.js";
@@ -12,6 +11,7 @@ import { type Partition, partitionOf, sharesOfParts } from "../../query/distribu
 import { priorsOf } from "../../query/distributions/priors.js";
 import { informationBetween } from "../../query/mutual-information.js";
 import { columnsNamed, impossibleEvidence } from "../../query/rows.js";
+import { quote } from "../../wording.js";
 import { meansAfter, type Subject, type SubjectOptions, subjectOf } from "./subject.js";
 
 export interface ValueOptions extends SubjectOptions {

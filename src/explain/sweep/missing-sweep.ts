@@ -1,7 +1,6 @@
 // How reconstructions and codes hold up as more of each row is hidden (Braun et al., 2025, section 5.1).
 import type { Context } from "../../context.js";
 import { cellAt } from "../../data/frame.js";
-import { quote } from "../../data/names.js";
 import { imageOf } from "../../data/tensors/image.js";
 import { textOf } from "../../data/values.js";
 import { Fault } from "../../errors.js";
@@ -12,6 +11,7 @@ import { concatenate, indices, sum } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 import { type CodeOptions, chooseCoder } from "../../query/codes/choose-coder.js";
 import { type ReadingOptions, readerFor, warnOfFailures } from "../../query/rows.js";
+import { quote } from "../../wording.js";
 import { rulerFor } from "./errors.js";
 import { cellMasker, type Mask, type Masker, pixelMasker } from "./masks.js";
 import { fitProbe } from "./probe.js";

@@ -4,7 +4,7 @@ import type { Column } from "../../data/column.js";
 import type { Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";
 import { argMax, concatenate } from "../../numeric/arrays.js";
-import { fitLinear } from "../fidelity/yardsticks.js";
+import { fitLinear } from "../fidelity/fixed-predictors.js";
 
 const MOST_CLASSES = 100;
 /** Keeps the probe from leaning on entries that hardly vary, which would swamp the others once cells go missing. */

@@ -3,7 +3,6 @@ import type { CircuitModel } from "../../circuit/kind.js";
 import { storeCircuit } from "../../circuit/stored-circuit.js";
 import type { Context } from "../../context.js";
 import type { Column } from "../../data/column.js";
-import { quote, quoteAll } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import { Budget, isOverrun } from "../../logic/budget.js";
 import { type Binding, bindingsOf, readCircuit, whyNotFinite } from "../../logic/psdd/from-circuit.js";
@@ -17,9 +16,10 @@ import { type Domain, domainOf } from "../../logic/rules/domain.js";
 import { type Rule, readRules } from "../../logic/rules/read-rules.js";
 import { Sdds } from "../../logic/sdd/sdds.js";
 import type { Vtree } from "../../logic/vtree.js";
-import type { CompileOptions } from "../../model/compile.js";
+import type { CompileOptions } from "../../model/capabilities/compile.js";
 import type { Learned } from "../../model/learner.js";
 import type { ModelRun } from "../../model/operation.js";
+import { quote, quoteAll } from "../../wording.js";
 import { allowanceOf, TO_REBUILD } from "./allowance.js";
 
 export interface MultiplyOptions extends CompileOptions {

@@ -1,7 +1,7 @@
 // The learned code of each variant, as `encode`, `decode` and `reconstruct` take it.
 import type { Context } from "../../context.js";
-import { Fault, failure, type RowResult } from "../../errors.js";
-import type { Coder, Decoded } from "../../model/coder.js";
+import { Fault, type RowResult, rowFailure } from "../../errors.js";
+import type { Coder, Decoded } from "../../model/capabilities/coder.js";
 import { concatenate, sum } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 import { maxNetworkOf } from "../../query/codes/choose-coder.js";
@@ -58,7 +58,7 @@ function oneHot(encoder: Encoder, code: Float64Array): RowResult<Float64Array> {
   for (const [region, arity] of arities.entries()) {
     for (const child of code.subarray(entry, entry + (arity && encoder.widths[region]))) {
       if (!Number.isInteger(child) || child < OFF_TREE || child >= arity) {
-        return failure(`Entry ${entry} of the code must be a whole number from -1 to ${arity - 1}, not ${child}.`);
+        return rowFailure(`Entry ${entry} of the code must be a whole number from -1 to ${arity - 1}, not ${child}.`);
       }
       if (child !== OFF_TREE) inputs[first + child] = 1;
       entry++;

@@ -1,8 +1,8 @@
 import type { Column } from "../../data/column.js";
-import { quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import { checkSize } from "../../learn/check-size.js";
 import { clamp, sum } from "../../numeric/arrays.js";
+import { quote } from "../../wording.js";
 import type { LikelihoodOptions } from "./choose-likelihoods.js";
 import { countsOf, type Shape } from "./graph.js";
 import type { Hyperparameters } from "./layout.js";

@@ -1,8 +1,8 @@
 import type { CircuitModel } from "../../circuit/kind.js";
 import { Fault } from "../../errors.js";
 import type { ListRun } from "../../model/operation.js";
-import { byColumn, conditioned, type GivenOptions } from "./asked.js";
 import { Expectation } from "./expectation.js";
+import { byColumn, conditioned, type GivenOptions } from "./read-request.js";
 import { characteristicAt, checkCharacteristic, flatWave } from "./wave.js";
 
 interface CharacteristicOptions extends GivenOptions {

@@ -2,12 +2,12 @@ import type { CircuitModel } from "../../circuit/kind.js";
 import type { Joint, Leaf } from "../../circuit/leaves/leaf.js";
 import { stable } from "../../circuit/leaves/stable.js";
 import { EVERYTHING } from "../../data/evidence/region.js";
-import { quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import type { ListRun } from "../../model/operation.js";
 import { sum } from "../../numeric/arrays.js";
-import { byColumn, conditioned, type GivenOptions } from "./asked.js";
+import { quote } from "../../wording.js";
 import { Expectation, ONE } from "./expectation.js";
+import { byColumn, conditioned, type GivenOptions } from "./read-request.js";
 
 /** A joint Gaussian's moment takes up to two to the power of this many terms. */
 const MOST_TOTAL_ORDER = 12;

@@ -1,8 +1,8 @@
 import type { Joint, Leaf } from "../../circuit/leaves/leaf.js";
 import type { Column } from "../../data/column.js";
-import { quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import type { Random } from "../../numeric/random.js";
+import { quote } from "../../wording.js";
 import { type AtLeaf, type Complex, ONE } from "./expectation.js";
 
 /** The function exp(i (t · x + the phases of x's categories)) of a row x. A column with neither is summed out. */

@@ -1,7 +1,7 @@
 // A row's code is the posterior mean of the latent point, and a point decodes to its component's likeliest row.
 import type { Context } from "../../context.js";
 import { isDiscrete } from "../../data/column.js";
-import type { Coder } from "../../model/coder.js";
+import type { Coder } from "../../model/capabilities/coder.js";
 import { logMeanExp } from "../../neural/mixing.js";
 import type { Tape } from "../../neural/tape.js";
 import { argMax, indices } from "../../numeric/arrays.js";

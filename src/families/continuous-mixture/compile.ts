@@ -6,7 +6,7 @@ import { holdOut } from "../../learn/hold-out.js";
 import { warnCutShort } from "../../learn/pace.js";
 import { NewRows } from "../../learn/update/new-rows.js";
 import { limitsInForce } from "../../limits.js";
-import type { CompileOptions } from "../../model/compile.js";
+import type { CompileOptions } from "../../model/capabilities/compile.js";
 import type { Learned } from "../../model/learner.js";
 import type { ModelRun } from "../../model/operation.js";
 import { Random } from "../../numeric/random.js";

@@ -1,5 +1,5 @@
 import { type CircuitModel, circuitKind } from "../../circuit/kind.js";
-import type { CodingModel } from "../../model/coder.js";
+import type { CodingModel } from "../../model/capabilities/coder.js";
 import type { ModelKind } from "../../model/model.js";
 import { Tape } from "../../neural/tape.js";
 import { latentCoder } from "./coder.js";

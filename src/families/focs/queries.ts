@@ -1,7 +1,7 @@
 // `conditional` and `evaluate` for a model of one column given the others.
 import type { Context } from "../../context.js";
 import type { Frame } from "../../data/frame.js";
-import { quote, record } from "../../data/names.js";
+import { record } from "../../data/records.js";
 import { Fault, type RowFailure } from "../../errors.js";
 import type { RowRun, SummaryRun } from "../../model/operation.js";
 import { indices } from "../../numeric/arrays.js";
@@ -11,6 +11,7 @@ import type { ConditionalOptions } from "../../query/conditional.js";
 import { describe } from "../../query/distributions/belief.js";
 import type { EvaluateOptions } from "../../query/evaluate.js";
 import { columnsNamed, type ReadingOptions, readerFor, warnOfFailures } from "../../query/rows.js";
+import { quote } from "../../wording.js";
 import type { ChildModel } from "./kind.js";
 
 const NOT_SINGLE_VALUES: RowFailure = {

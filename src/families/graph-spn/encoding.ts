@@ -1,8 +1,8 @@
 // Graphs as numbers (Papež et al., 2024, section 3): the lower triangle of the adjacency matrix, row by row, with the
 // nodes' labels on its diagonal. So the cells of the first nodes come first, whatever follows them.
 import type { CategoricalColumn } from "../../data/column.js";
-import { quote, quoteAll } from "../../data/names.js";
-import { failure, type RowFailure, type RowResult } from "../../errors.js";
+import { type RowFailure, type RowResult, rowFailure } from "../../errors.js";
+import { quote, quoteAll } from "../../wording.js";
 import { type Edge, type Label, type LabelledGraph, NO_EDGE } from "./graph.js";
 
 /** No edge, or a virtual node that only fills a slot. Labels are numbered from 1. */
@@ -71,7 +71,7 @@ export function encodeGraph(
     if (code > 0) return code;
     if (label !== null && !isLenient) {
       const others = known.length > 0 ? `It has ${quoteAll(known, 20)}.` : "Its training graphs had no edges.";
-      stray ??= failure(`The model has no ${owner} label ${quote(label)}. ${others}`, "unknown-category");
+      stray ??= rowFailure(`The model has no ${owner} label ${quote(label)}. ${others}`, "unknown-category");
     }
     return UNKNOWN;
   };

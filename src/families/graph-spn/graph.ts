@@ -1,6 +1,7 @@
 // A labelled graph as users write it. Edges have no direction, and there are no loops.
-import { isRecord, quote } from "../../data/names.js";
-import { failure, type RowResult } from "../../errors.js";
+import { isRecord } from "../../data/records.js";
+import { type RowResult, rowFailure } from "../../errors.js";
+import { quote } from "../../wording.js";
 
 /** `null` is unknown. An unknown node exists all the same, but an unknown edge may turn out to be none. */
 export type Label = string | null;
@@ -27,7 +28,7 @@ function labelOf(value: unknown): Label | undefined {
 }
 
 function notALabel(owner: string, value: unknown) {
-  return failure(`${owner} has the label ${quote(value)}. A label is text or a number, or null if it is unknown.`);
+  return rowFailure(`${owner} has the label ${quote(value)}. A label is text or a number, or null if it is unknown.`);
 }
 
 /** Reads `{nodes, edges}`, as an object or as JSON text. */
@@ -36,12 +37,12 @@ export function readGraph(cell: unknown): RowResult<LabelledGraph> {
   try {
     if (typeof cell === "string") value = JSON.parse(cell);
   } catch {
-    return failure(`${quote(cell)} is not JSON. ${SHAPE}.`);
+    return rowFailure(`${quote(cell)} is not JSON. ${SHAPE}.`);
   }
   const { nodes: listed, edges: pairs = [], ...rest } = isRecord(value) ? value : ({} as Record<string, unknown>);
-  if (!Array.isArray(listed) || !Array.isArray(pairs)) return failure(`${SHAPE}, not as ${quote(cell)}.`);
+  if (!Array.isArray(listed) || !Array.isArray(pairs)) return rowFailure(`${SHAPE}, not as ${quote(cell)}.`);
   const [stray] = Object.keys(rest);
-  if (stray !== undefined) return failure(`A graph has "nodes" and "edges", but not ${quote(stray)}.`);
+  if (stray !== undefined) return rowFailure(`A graph has "nodes" and "edges", but not ${quote(stray)}.`);
 
   const nodes = listed.map(labelOf);
   const odd = nodes.indexOf(undefined);
@@ -64,15 +65,16 @@ function readEdges(pairs: readonly unknown[], size: number): RowResult<Edge[]> {
   for (const [index, pair] of pairs.entries()) {
     const [from, to, written = PLAIN_EDGE] = partsOf(pair);
     if (!isNode(from) || !isNode(to)) {
-      return failure(`Edge ${index} is ${quote(pair)}. Write [from, to, label], with nodes from 0 to ${size - 1}.`);
+      return rowFailure(`Edge ${index} is ${quote(pair)}. Write [from, to, label], with nodes from 0 to ${size - 1}.`);
     }
-    if (from === to) return failure(`Edge ${index} joins node ${from} to itself. Put that in the node's label.`);
+    if (from === to) return rowFailure(`Edge ${index} joins node ${from} to itself. Put that in the node's label.`);
     const label = labelOf(written);
     if (label === undefined) return notALabel(`Edge ${index}`, written);
     // Lists that name each edge from both ends are common.
     const key = Math.min(from, to) * size + Math.max(from, to);
     const earlier = edges.get(key);
-    if (earlier && earlier[2] !== label) return failure(`Nodes ${from} and ${to} are joined by two different edges.`);
+    if (earlier && earlier[2] !== label)
+      return rowFailure(`Nodes ${from} and ${to} are joined by two different edges.`);
     edges.set(key, earlier ?? [from, to, label]);
   }
   return [...edges.values()].filter(([, , label]) => label !== NO_EDGE);

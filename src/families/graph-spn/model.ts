@@ -4,7 +4,7 @@ import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js
 import { type CircuitModel, circuitKind } from "../../circuit/kind.js";
 import { storeCircuit } from "../../circuit/stored-circuit.js";
 import type { GraphColumn } from "../../data/column.js";
-import { firstRepeat } from "../../data/names.js";
+import { firstRepeat } from "../../data/column-names.js";
 import { Fault } from "../../errors.js";
 import { limitsInForce } from "../../limits.js";
 import type { Model, ModelKind, StoredModel } from "../../model/model.js";

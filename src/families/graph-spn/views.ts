@@ -1,6 +1,6 @@
 // In every mode, a graph's probability is a weighted sum of the circuit's values at some views of it (equations 1 to 5
 // of Papež et al., 2024). The modes differ in nothing else, so training and each query are written once.
-import { failure, type RowResult } from "../../errors.js";
+import { type RowResult, rowFailure } from "../../errors.js";
 import { limitsInForce } from "../../limits.js";
 import { sum } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
@@ -96,7 +96,7 @@ export class Viewer {
     const { design } = this;
     const { invariance, slots, sizeShares } = design;
     const excess = tooManyOrders(design, sum(sizes.map((size) => ordersNeeded(design, given.size, size))));
-    if (excess) return failure(excess, "limit-exceeded");
+    if (excess) return rowFailure(excess, "limit-exceeded");
     const views = sizes.flatMap((size) => {
       const graph = size > given.size ? extend(given, size) : given;
       const logSize = size < slots ? 0 : Math.log(sizeShares[size - slots]);

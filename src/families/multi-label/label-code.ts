@@ -1,6 +1,6 @@
 import type { Circuit } from "../../circuit/circuit.js";
 import type { Table } from "../../data/table.js";
-import type { Decoded } from "../../model/coder.js";
+import type { Decoded } from "../../model/capabilities/coder.js";
 import { indices } from "../../numeric/arrays.js";
 import { CircuitCoder, OFF_TREE } from "../../query/codes/circuit-coder.js";
 import { MaxNetwork } from "../../query/codes/max-network.js";

@@ -1,9 +1,10 @@
 import type { Column } from "../../data/column.js";
+import { columnIndex } from "../../data/column-names.js";
 import { yesOf } from "../../data/flags.js";
-import { columnIndex, quote } from "../../data/names.js";
 import type { TrainingPlan } from "../../data/training-plan.js";
 import { Fault } from "../../errors.js";
 import type { CircuitCodeKind } from "../../query/codes/positions.js";
+import { quote } from "../../wording.js";
 
 export interface MultiLabelOptions {
   readonly targets: readonly string[];

@@ -1,8 +1,8 @@
 import type { Context } from "../../context.js";
 import type { Evidence } from "../../data/evidence/evidence.js";
 import { rowOf } from "../../data/evidence/evidence-rows.js";
-import { record } from "../../data/names.js";
-import { Fault, failure, type RowResult } from "../../errors.js";
+import { record } from "../../data/records.js";
+import { Fault, type RowResult, rowFailure } from "../../errors.js";
 import type { RowRun, SummaryRun } from "../../model/operation.js";
 import { sigmoid } from "../../numeric/special/logistic.js";
 import { SetScore, type SetScores } from "../../query/codes/set-score.js";
@@ -21,11 +21,11 @@ function scoreRows(pipeline: Pipeline, evidence: Evidence, context: Context) {
   return Array.from({ length: evidence.rows }, (_, row): RowResult<{ scores: Float64Array; hasGaps: boolean }> => {
     context.checkCancelled();
     if (pipeline.sides.features.some((column) => evidence.regions?.[row]?.[column])) {
-      return failure("A multi-label model takes a value or a gap for each feature, and no set or range.");
+      return rowFailure("A multi-label model takes a value or a gap for each feature, and no set or range.");
     }
     const { values } = rowOf(features, row);
     const scores = scoresOf(pipeline, values, context.checkCancelled);
-    if (!scores.every(Number.isFinite)) return failure("A feature is too large to score. Check its units.");
+    if (!scores.every(Number.isFinite)) return rowFailure("A feature is too large to score. Check its units.");
     return { scores, hasGaps: values.some(Number.isNaN) };
   });
 }

@@ -1,6 +1,5 @@
 import type { Context } from "../../context.js";
 import { blankRow, stackRows } from "../../data/evidence/evidence-rows.js";
-import { quoteAll } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import type { Factor } from "../../logic/factor.js";
 import type { Model } from "../../model/model.js";
@@ -8,6 +7,7 @@ import type { SummaryRun } from "../../model/operation.js";
 import { sum } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 import { meanWithError } from "../../numeric/spread.js";
+import { quoteAll } from "../../wording.js";
 import { Approximator } from "./approximate/approximator.js";
 import { Jointree } from "./inference/jointree.js";
 import { logTotalOf } from "./log-total.js";

@@ -1,7 +1,7 @@
 import { Fault } from "../../errors.js";
 import { updatableCircuitKind } from "../../learn/update/kind.js";
-import type { CompilableModel } from "../../model/compile.js";
-import type { Graph, GraphModel } from "../../model/graph.js";
+import type { CompilableModel } from "../../model/capabilities/compile.js";
+import type { Graph, GraphModel } from "../../model/capabilities/graph.js";
 import type { Model, ModelFacts, ModelKind, StoredModel } from "../../model/model.js";
 import { storedBytes } from "../../model/stored-arrays.js";
 import type { ReasoningModel } from "../../query/reasoner.js";

@@ -1,5 +1,4 @@
 import type { CategoricalColumn } from "../../data/column.js";
-import { quote, quoteAll } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import type { Factor } from "../../logic/factor.js";
 import { topologicalOrder } from "../../logic/topological-order.js";
@@ -8,6 +7,7 @@ import { partOf } from "../../model/model.js";
 import { arrayOf } from "../../model/stored-arrays.js";
 import { concatenate, sum } from "../../numeric/arrays.js";
 import { flawInDistribution } from "../../numeric/distributions.js";
+import { quote, quoteAll } from "../../wording.js";
 import { type Network, networkOf, parentsOf, statesAt, tableSize } from "./network.js";
 
 /** The capability `network`, which both a compiled network and one that is too wide have. */

@@ -1,12 +1,12 @@
 import { type CircuitModel, circuitKind } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
 import { rowOf } from "../../data/evidence/evidence-rows.js";
-import { quoteAll } from "../../data/names.js";
 import { Fault } from "../../errors.js";
+import type { UpdatableModel, UpdateOptions } from "../../model/capabilities/update.js";
 import type { Model, ModelKind, StoredModel } from "../../model/model.js";
 import type { ModelRun } from "../../model/operation.js";
-import type { UpdatableModel, UpdateOptions } from "../../model/update.js";
 import { readerFor, warnOfFailures } from "../../query/rows.js";
+import { quoteAll } from "../../wording.js";
 import { HeldRows } from "./held-rows.js";
 import { blankState } from "./network.js";
 import { Pass } from "./pass.js";

@@ -1,6 +1,6 @@
-import { quoteAll } from "../../data/names.js";
 import type { TrainingPlan } from "../../data/training-plan.js";
 import { Fault } from "../../errors.js";
+import { quoteAll } from "../../wording.js";
 
 /** The root keeps a covariance of all the columns, and pays for it on every row. */
 export const MOST_COLUMNS = 500;

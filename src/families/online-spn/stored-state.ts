@@ -1,7 +1,7 @@
 // The learner's state as a part of the stored circuit. A file may be anybody's, so reading checks all of it.
 import { MOST_JOINT_COLUMNS } from "../../circuit/leaves/joint-gaussian.js";
 import type { Column } from "../../data/column.js";
-import { isRecord } from "../../data/names.js";
+import { isRecord } from "../../data/records.js";
 import { Fault } from "../../errors.js";
 import type { StoredModel } from "../../model/model.js";
 import { arrayOf } from "../../model/stored-arrays.js";

@@ -6,7 +6,7 @@ import type { Tensor } from "../../neural/tape.js";
 import { indices } from "../../numeric/arrays.js";
 import { type Mask, ZERO } from "./masks.js";
 import type { Stage } from "./networks.js";
-import type { Pass, Stock } from "./stock.js";
+import type { ParameterLayout, Pass } from "./parameter-layout.js";
 
 const tanh = elementwise(Math.tanh, (y) => 1 - y * y);
 
@@ -23,21 +23,21 @@ export class Coupling {
 
   /** At each pixel, the network gives a raw scale for each channel and then a shift for each. */
   constructor(
-    stock: Stock,
+    layout: ParameterLayout,
     size: number,
     private readonly mask: Mask,
     private readonly network: Stage,
     isNormalised: boolean,
   ) {
     const { seen, changed, channels, pixels } = mask;
-    this.gains = stock.parameters(1, channels, 1, true);
-    this.running = isNormalised ? stock.statistics(channels) : undefined;
+    this.gains = layout.parameters(1, channels, 1, true);
+    this.running = isNormalised ? layout.statistics(channels) : undefined;
     this.seen = seen.variables.map((variable) => variable - ZERO);
     this.scales = changed.map((_, i) => 2 * channels * pixels[Math.floor(i / channels)] + (i % channels));
     this.shifts = this.scales.map((at) => at + channels);
     this.sources = indices(size);
     for (const [i, variable] of changed.entries()) this.sources[variable] = size + i;
-    stock.activations += 3 * size + this.seen.length + 11 * changed.length;
+    layout.activations += 3 * size + this.seen.length + 11 * changed.length;
   }
 
   forward(x: Tensor, pass: Pass): { y: Tensor; logDeterminants: Tensor[] } {

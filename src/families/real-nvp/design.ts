@@ -1,12 +1,14 @@
 // From a request's options to a design, and the bounds on any design, whether it was asked for or imported.
 
 import type { Column } from "../../data/column.js";
-import { isRecord, quoteAll, shownNames } from "../../data/names.js";
+import { shownNames } from "../../data/column-names.js";
+import { isRecord } from "../../data/records.js";
 import { imageOf } from "../../data/tensors/image.js";
 import { Fault, type FaultCode } from "../../errors.js";
 import { checkParameters, mostStepNumbers, stepTooLarge } from "../../neural/capacity.js";
 import type { Grid } from "../../neural/convolution.js";
 import { clamp } from "../../numeric/arrays.js";
+import { quoteAll } from "../../wording.js";
 import { type Design, Stack } from "./stack.js";
 
 export interface FlowOptions {
@@ -84,10 +86,10 @@ export function isDesignFor(grid: Grid, design: unknown): design is Design {
 }
 
 /** Refuses a stack that is too large to keep, or to send so many rows through. */
-export function checkSize({ stock }: Stack, rows: number, code: FaultCode): void {
+export function checkSize({ layout }: Stack, rows: number, code: FaultCode): void {
   const advice = 'Lower "channels", "blocks", "hiddenLayers" or "couplings"';
-  checkParameters("This flow", stock.parameterCount, `${advice}.`, code);
-  if (rows * stock.activations > mostActivations()) throw stepTooLarge(`${advice}, or "batchSize".`, code);
+  checkParameters("This flow", layout.parameterCount, `${advice}.`, code);
+  if (rows * layout.activations > mostActivations()) throw stepTooLarge(`${advice}, or "batchSize".`, code);
 }
 
 /** Fills in the defaults, and refuses what cannot be trained. */
@@ -109,7 +111,7 @@ export function planFlow(options: FlowOptions, columns: readonly Column[]) {
     : { couplings, hiddenLayers, isNormalised };
   const stack = new Stack(design, grid);
 
-  const fitting = clamp(Math.floor(mostActivations() / stack.stock.activations), 2, isImage(grid) ? 32 : 128);
+  const fitting = clamp(Math.floor(mostActivations() / stack.layout.activations), 2, isImage(grid) ? 32 : 128);
   const { batchSize = fitting, learningRate = 0.005, lag = 0.9 } = options;
   checkSize(stack, batchSize, "limit-exceeded");
   const { normalisation = batchSize < SMALL_BATCH || options.lag !== undefined ? "moving-average" : "batch" } = options;

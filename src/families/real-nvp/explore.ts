@@ -1,7 +1,7 @@
 // Walks in the space of codes: blends of four rows (Equation 14), and conceptual compression (Appendix D).
 import type { Context } from "../../context.js";
 import { spellRow } from "../../data/values.js";
-import { Fault, failure } from "../../errors.js";
+import { Fault, rowFailure } from "../../errors.js";
 import type { ListRun, RowRun } from "../../model/operation.js";
 import { Random } from "../../numeric/random.js";
 import { perRow, type ReadingOptions } from "../../query/rows.js";
@@ -75,7 +75,7 @@ export function vary(
       const codes = Array.from({ length: count }, () => code.slice());
       for (const copy of codes) copy.set(drawCode(redrawn, random));
       const rows = rowsFor(flow, codes, context);
-      return rows ? { variations: rows.map((row) => ({ row })) } : failure(TOO_FAR);
+      return rows ? { variations: rows.map((row) => ({ row })) } : rowFailure(TOO_FAR);
     }),
   );
   return { ...run, width: count * flow.stack.size };

@@ -7,8 +7,8 @@ import { clamp } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 import { type Axis, fromFlow, jitter, toFlow } from "./axes.js";
 import { gridOf, isImage } from "./design.js";
+import type { Pass } from "./parameter-layout.js";
 import { type Design, Stack } from "./stack.js";
-import type { Pass } from "./stock.js";
 
 export interface FlowState {
   readonly columns: readonly Column[];
@@ -26,7 +26,7 @@ export function rowsOf({ columns, rows, values }: Table): Float64Array[] {
 }
 
 /** The rows as the first layer takes them, and the log-determinant of making them so. */
-export function enter(tape: Tape, rows: readonly Float64Array[], axes: readonly Axis[]) {
+export function firstLayerInput(tape: Tape, rows: readonly Float64Array[], axes: readonly Axis[]) {
   const width = rows[0].length;
   const logs = new Float64Array(rows.length);
   const x = tape.constant(rows.length, width, (numbers) => {
@@ -63,7 +63,7 @@ export class Flow {
       return row.map((x, i) => (columns[i].type === "integer" ? jitter(x, axes[i % axes.length], random) : x));
     };
     const logs = this.inChunks(rows, this.stack, checkCancelled, (chunk, pass) => {
-      const { x, logDeterminants } = enter(this.tape, this.isJittered ? chunk.map(jittered) : chunk, axes);
+      const { x, logDeterminants } = firstLayerInput(this.tape, this.isJittered ? chunk.map(jittered) : chunk, axes);
       const { numbers } = this.stack.forward(x, pass).logDensities.value;
       return Array.from(logDeterminants.value.numbers, (log, row) => log + numbers[row]);
     });
@@ -72,7 +72,7 @@ export class Flow {
 
   encode(rows: readonly Float64Array[], checkCancelled: () => void): Float64Array[] {
     return this.inChunks(rows, this.stack, checkCancelled, (chunk, pass) =>
-      copyRows(this.stack.forward(enter(this.tape, chunk, this.state.axes).x, pass).codes),
+      copyRows(this.stack.forward(firstLayerInput(this.tape, chunk, this.state.axes).x, pass).codes),
     );
   }
 
@@ -99,12 +99,12 @@ export class Flow {
 
   private inChunks<Result>(
     rows: readonly Float64Array[],
-    { stock }: Stack,
+    { layout }: Stack,
     checkCancelled: () => void,
     answer: (chunk: readonly Float64Array[], pass: Pass) => Result[],
   ): Result[] {
     const { parameters: numbers, statistics } = this.state;
-    const together = Math.ceil(ACTIVATIONS_TOGETHER / stock.activations);
+    const together = Math.ceil(ACTIVATIONS_TOGETHER / layout.activations);
     const results: Result[][] = [];
     for (let first = 0; first < rows.length; first += together) {
       checkCancelled();

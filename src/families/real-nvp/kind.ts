@@ -1,5 +1,5 @@
 import { Fault } from "../../errors.js";
-import type { CodingModel } from "../../model/coder.js";
+import type { CodingModel } from "../../model/capabilities/coder.js";
 import type { ModelKind, StoredModel } from "../../model/model.js";
 import { arrayOf, storedBytes } from "../../model/stored-arrays.js";
 import { NullDistribution } from "../../numeric/null-distribution.js";
@@ -43,8 +43,8 @@ function restoreFlow(stored: StoredModel): FlowState & { surprises: Float64Array
     low,
     (_, i): Axis => ({ low: low[i], high: high[i], step: step[i], centre: centre[i], spread: spread[i] }),
   );
-  const isVariance = stack.stock.firstStatistics();
-  const parameters = arrayOf(stored, "parameters", Float64Array, stack.stock.parameterCount);
+  const isVariance = stack.layout.firstStatistics();
+  const parameters = arrayOf(stored, "parameters", Float64Array, stack.layout.parameterCount);
   const statistics = arrayOf(stored, "statistics", Float64Array, isVariance.length);
   const surprises = arrayOf(stored, "surprises", Float64Array);
   const areFinite = [parameters, statistics, surprises].every((numbers) => numbers.every(Number.isFinite));

@@ -1,5 +1,4 @@
 import type { Context } from "../../context.js";
-import { counted } from "../../data/names.js";
 import { firstRows, selectRows, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";
 import { holdOut } from "../../learn/hold-out.js";
@@ -10,6 +9,7 @@ import { clamp, indices, sum } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 import { NetworkAdam } from "../../train/network-adam.js";
 import { thinCurve, train } from "../../train/training-loop.js";
+import { counted } from "../../wording.js";
 import { isSound, pixelAxis, vectorAxes } from "./axes.js";
 import { type FlowOptions, isImage, planFlow } from "./design.js";
 import { drawCode, Flow, rowsOf } from "./flow.js";
@@ -42,7 +42,7 @@ const rateShape = (spent: number) => clamp(spent / 0.02, 0.05, 1) * (0.505 + 0.4
 export const learnFlow: Learner<FlowOptions> = (data, options, limit, context) => {
   const { columns } = data.table;
   const { design, stack, batchSize, learningRate, averaging = BY_BATCH } = planFlow(options, columns);
-  const { stock, grid } = stack;
+  const { layout, grid } = stack;
   const complete = completeRows(data.table, "training", context);
   if (complete.rows < LEAST_ROWS) {
     const problem = `A flow needs ${LEAST_ROWS} complete rows, and there are ${complete.rows}.`;
@@ -55,15 +55,15 @@ export const learnFlow: Learner<FlowOptions> = (data, options, limit, context) =
   if (!axes.every(isSound))
     throw new Fault("invalid-dataset", "Some column is too large or too fine for a flow. Rescale it.");
 
-  const [parameters, statistics] = [stock.firstParameters(random), stock.firstStatistics()];
+  const [parameters, statistics] = [layout.firstParameters(random), layout.firstStatistics()];
   const flow = new Flow({ columns, design, axes, parameters, statistics });
   const logsOf = (rows: Table) => flow.logDensities(rowsOf(rows), context.checkCancelled);
   const adam = new NetworkAdam(flow.tape, parameters, table, objectiveOf(flow, averaging, options.flips, random), {
-    penalty: { positions: stock.penalised(), strength: PENALTY },
+    penalty: { positions: layout.penalised(), strength: PENALTY },
     longestGradient: LONGEST_GRADIENT,
   });
   const rowSeconds =
-    1e-9 * (NANOSECONDS.multiplication * stock.multiplications + NANOSECONDS.activation * stock.activations);
+    1e-9 * (NANOSECONDS.multiplication * layout.multiplications + NANOSECONDS.activation * layout.activations);
   const affordable = Math.min((PLANNED_SHARE * limit.seconds) / rowSeconds, PLANNED.mostEpochs * table.rows);
   const budget = options.epochs ? options.epochs * table.rows : Math.max(affordable, PLANNED.leastSteps * batchSize);
   const passRows = Math.max(Math.ceil((3 * PASS_SHARE * limit.seconds) / rowSeconds), 2 * LEAST_ROWS);

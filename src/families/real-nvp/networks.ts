@@ -5,7 +5,7 @@ import { convolve, elementsOf, type Grid } from "../../neural/convolution.js";
 import { activations } from "../../neural/operations.js";
 import type { Tensor } from "../../neural/tape.js";
 import { weightNorm } from "../../neural/weight-norm.js";
-import type { Pass, Stock } from "./stock.js";
+import type { ParameterLayout, Pass } from "./parameter-layout.js";
 
 export type Stage = (x: Tensor, pass: Pass) => Tensor;
 
@@ -14,35 +14,35 @@ const chain =
   (x, pass) =>
     stages.reduce((y, stage) => stage(y, pass), x);
 
-function convolution(stock: Stock, grid: Grid, size: number, outputs: number, firstMagnitude = 1): Stage {
-  const directions = stock.parameters(size * size * grid.channels, outputs, "random");
-  const magnitudes = stock.parameters(1, outputs, firstMagnitude, true);
-  const biases = stock.parameters(1, outputs, 0);
-  stock.multiplications += size * size * elementsOf(grid) * outputs;
-  stock.activations += 2 * grid.height * grid.width * outputs;
+function convolution(layout: ParameterLayout, grid: Grid, size: number, outputs: number, firstMagnitude = 1): Stage {
+  const directions = layout.parameters(size * size * grid.channels, outputs, "random");
+  const magnitudes = layout.parameters(1, outputs, firstMagnitude, true);
+  const biases = layout.parameters(1, outputs, 0);
+  layout.multiplications += size * size * elementsOf(grid) * outputs;
+  layout.activations += 2 * grid.height * grid.width * outputs;
   return (x, pass) =>
     convolve(x, grid, { size, stride: 1 }, weightNorm(directions(pass), magnitudes(pass)), biases(pass));
 }
 
-function rectifier(stock: Stock, grid: Grid, isNormalised: boolean): Stage {
-  stock.activations += elementsOf(grid);
+function rectifier(layout: ParameterLayout, grid: Grid, isNormalised: boolean): Stage {
+  layout.activations += elementsOf(grid);
   if (!isNormalised) return activations.relu;
-  const [parameters, running] = [stock.parameters(1, 2 * grid.channels, 0), stock.statistics(grid.channels)];
+  const [parameters, running] = [layout.parameters(1, 2 * grid.channels, 0), layout.statistics(grid.channels)];
   return (x, pass) => batchNorm(x, parameters(pass), running(pass), pass.mode, { averaging: pass.averaging, floor: 0 });
 }
 
 export function residualNetwork(
-  stock: Stock,
+  layout: ParameterLayout,
   input: Grid,
   outputs: number,
   { channels, blocks, isNormalised }: { channels: number; blocks: number; isNormalised: boolean },
 ): Stage {
   const hidden = { ...input, channels };
   const layer = (size: number, width: number, firstMagnitude?: number) =>
-    chain(rectifier(stock, hidden, isNormalised), convolution(stock, hidden, size, width, firstMagnitude));
-  const first = convolution(stock, input, 3, channels);
+    chain(rectifier(layout, hidden, isNormalised), convolution(layout, hidden, size, width, firstMagnitude));
+  const first = convolution(layout, input, 3, channels);
   const residuals = Array.from({ length: blocks }, () => chain(layer(3, channels), layer(3, channels)));
-  const skips = Array.from({ length: blocks + 1 }, () => convolution(stock, hidden, 1, channels));
+  const skips = Array.from({ length: blocks + 1 }, () => convolution(layout, hidden, 1, channels));
   const last = layer(1, outputs, 0);
   return (x, pass) => {
     const levels = [first(x, pass)];
@@ -52,10 +52,15 @@ export function residualNetwork(
 }
 
 /** A dense layer is a convolution over one pixel. */
-export function perceptron(stock: Stock, inputs: number, outputs: number, hiddenLayers: readonly number[]): Stage {
+export function perceptron(
+  layout: ParameterLayout,
+  inputs: number,
+  outputs: number,
+  hiddenLayers: readonly number[],
+): Stage {
   const grids = [inputs, ...hiddenLayers].map((channels) => ({ height: 1, width: 1, channels }));
   const hidden = hiddenLayers.map((width, i) =>
-    chain(convolution(stock, grids[i], 1, width), rectifier(stock, grids[i + 1], false)),
+    chain(convolution(layout, grids[i], 1, width), rectifier(layout, grids[i + 1], false)),
   );
-  return chain(...hidden, convolution(stock, grids[hiddenLayers.length], 1, outputs, 0));
+  return chain(...hidden, convolution(layout, grids[hiddenLayers.length], 1, outputs, 0));
 }

@@ -7,7 +7,7 @@ import type { Random } from "../../numeric/random.js";
 import type { Objective } from "../../train/network-adam.js";
 import { batchesOf } from "../../train/training-loop.js";
 import { jitter } from "./axes.js";
-import { enter, type Flow } from "./flow.js";
+import { type Flow, firstLayerInput } from "./flow.js";
 
 const SETTLING = { mostRows: 4096, activationsTogether: 2 ** 24 };
 
@@ -36,7 +36,7 @@ export function objectiveOf(
         cells[i] = jitter(values[row * stack.size + order[i]], axes[i % axes.length], random);
       return cells;
     });
-    const { x, logDeterminants } = enter(parameters.tape, batch, axes);
+    const { x, logDeterminants } = firstLayerInput(parameters.tape, batch, axes);
     return add(stack.forward(x, { parameters, statistics, mode: "training", averaging }).logDensities, logDeterminants);
   };
 }
@@ -50,9 +50,9 @@ export function settleStatistics(
   carryOn: () => boolean,
 ): void {
   const { tape, stack, state } = flow;
-  state.statistics.set(stack.stock.firstStatistics());
+  state.statistics.set(stack.layout.firstStatistics());
   const rows = indices(Math.min(table.rows, SETTLING.mostRows));
-  const batchSize = clamp(Math.floor(SETTLING.activationsTogether / stack.stock.activations), 2, rows.length);
+  const batchSize = clamp(Math.floor(SETTLING.activationsTogether / stack.layout.activations), 2, rows.length);
   const batches = batchesOf({ rows, batchSize, random });
   for (let done = 0; done * batchSize < rows.length && (done === 0 || carryOn()); done++) {
     tape.clear();

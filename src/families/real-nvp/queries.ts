@@ -4,9 +4,9 @@ import type { Evidence } from "../../data/evidence/evidence.js";
 import type { FrameReading } from "../../data/evidence/read-evidence.js";
 import type { Frame } from "../../data/frame.js";
 import { invalidValue } from "../../data/values.js";
-import { Fault, failure, type RowFailure } from "../../errors.js";
+import { Fault, type RowFailure, rowFailure } from "../../errors.js";
 import { FALSE_ALARM_RATE, type OutlierOptions } from "../../explain/outliers/outlier-score.js";
-import type { Coder } from "../../model/coder.js";
+import type { Coder } from "../../model/capabilities/coder.js";
 import type { RowRun, SummaryRun } from "../../model/operation.js";
 import { type Evaluation, summarise } from "../../query/evaluate.js";
 import { type Probability, probabilityFrom } from "../../query/marginal.js";
@@ -57,7 +57,7 @@ export function marginal(model: FlowModel, options: ReadingOptions, context: Con
   return perRow(completeReader(model, options), (evidence) =>
     Array.from(flow.logDensities(rowsOf(evidence), context.checkCancelled), (log) =>
       log === -Infinity
-        ? failure(TOO_FAR)
+        ? rowFailure(TOO_FAR)
         : { ...probabilityFrom(log, isDensity), ...(flow.isJittered && { exact: false }) },
     ),
   );

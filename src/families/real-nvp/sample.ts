@@ -32,7 +32,7 @@ function stackOn({ isImage, stack, state }: Flow, canvas: Canvas): Stack {
     throw new Fault("invalid-request", `The sides of \`canvas\` must be multiples of ${side}, and not both ${side}.`);
   }
   // Running backwards holds one coupling at a time, and none has more than a quarter of the activations.
-  const most = Math.min(MOST_CANVAS_CELLS, Math.floor((4 * mostActivations() * stack.size) / stack.stock.activations));
+  const most = Math.min(MOST_CANVAS_CELLS, Math.floor((4 * mostActivations() * stack.size) / stack.layout.activations));
   if (elementsOf(grid) > most) {
     throw new Fault(
       "limit-exceeded",

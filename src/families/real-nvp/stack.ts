@@ -14,7 +14,7 @@ import {
   wholeView,
 } from "./masks.js";
 import { perceptron, residualNetwork } from "./networks.js";
-import { type Pass, Stock } from "./stock.js";
+import { ParameterLayout, type Pass } from "./parameter-layout.js";
 
 export type VectorDesign = { couplings: number; hiddenLayers: readonly number[]; isNormalised: boolean };
 export type ImageDesign = { scales: number; blocks: number; channels: number; isNormalised: boolean };
@@ -25,7 +25,7 @@ type Scale = { start: number; length: number; shape: number[] };
 
 /** No parameter belongs to a position, so one design has the same parameters on a grid of any size. */
 export class Stack {
-  readonly stock = new Stock();
+  readonly layout = new ParameterLayout();
   readonly size: number;
   /** Finest first. */
   readonly scales: Scale[] = [];
@@ -69,11 +69,11 @@ export class Stack {
   }
 
   private layOutVector({ couplings, hiddenLayers, isNormalised }: VectorDesign): void {
-    const { stock, size } = this;
+    const { layout, size } = this;
     for (let turn = 0; turn < couplings; turn++) {
       const mask = vectorMask(size, turn);
-      const network = perceptron(stock, mask.seen.channels, 2 * mask.channels, hiddenLayers);
-      this.couplings.push(new Coupling(stock, size, mask, network, isNormalised));
+      const network = perceptron(layout, mask.seen.channels, 2 * mask.channels, hiddenLayers);
+      this.couplings.push(new Coupling(layout, size, mask, network, isNormalised));
     }
     this.setAside(wholeView(this.grid), [size]);
   }
@@ -84,8 +84,8 @@ export class Stack {
     const couple = (maskOf: (view: View, side: number) => Mask, count: number) => {
       for (let turn = 0; turn < count; turn++) {
         const mask = maskOf(view, turn % 2);
-        const network = residualNetwork(this.stock, mask.seen, 2 * mask.channels, { ...design, channels });
-        this.couplings.push(new Coupling(this.stock, this.size, mask, network, design.isNormalised));
+        const network = residualNetwork(this.layout, mask.seen, 2 * mask.channels, { ...design, channels });
+        this.couplings.push(new Coupling(this.layout, this.size, mask, network, design.isNormalised));
       }
     };
     for (let scale = 1; scale < design.scales; scale++) {

@@ -1,8 +1,9 @@
 // Cells that hold lists of edges or nodes, as people write them.
-import { quote } from "../../data/names.js";
+
 import { asList } from "../../data/tensors/tensor-cells.js";
 import { meaningOf, textOf } from "../../data/values.js";
-import { failure, type RowResult } from "../../errors.js";
+import { type RowResult, rowFailure } from "../../errors.js";
+import { quote } from "../../wording.js";
 import type { Layout } from "./fields.js";
 import type { RoadMap } from "./map/road-map.js";
 import { type Trip, tripFromEdges, tripFromNodes } from "./map/trips.js";
@@ -37,10 +38,10 @@ export function namesIn(cell: unknown, known: Known): RowResult<string[]> {
   const text = textOf(cell);
   if (text !== undefined && known.has(text)) return [text];
   const items = arrayIn(cell) ?? (text === undefined ? undefined : split(text));
-  if (!items) return failure(`It must be a list of names, not ${quote(cell)}.`);
+  if (!items) return rowFailure(`It must be a list of names, not ${quote(cell)}.`);
   const names = items.map(textOf);
   const odd = names.indexOf(undefined);
-  if (odd >= 0) return failure(`Position ${odd + 1} must hold a name, not ${quote(items[odd])}.`);
+  if (odd >= 0) return rowFailure(`Position ${odd + 1} must hold a name, not ${quote(items[odd])}.`);
   return names.map((name) => asKnown(name as string, known));
 }
 

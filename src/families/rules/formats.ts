@@ -1,7 +1,6 @@
 import { binaryColumnsFor } from "../../circuit/formats/psdd/psdd.js";
 import { headerOf, withVtree } from "../../circuit/formats/psdd/vtree.js";
 import type { Column } from "../../data/column.js";
-import { counted } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import { limitsInForce } from "../../limits.js";
 import { Budget } from "../../logic/budget.js";
@@ -16,6 +15,7 @@ import { FALSE, Sdds } from "../../logic/sdd/sdds.js";
 import { faultInFile, textFile } from "../../model/files/text-file.js";
 import type { ImportRequest, ModelFormat } from "../../model/format.js";
 import type { StoredModel } from "../../model/model.js";
+import { counted } from "../../wording.js";
 import { diagramFile, storeContradiction, storeWithRules } from "./stored-rules.js";
 
 function budgetFor({ checkCancelled }: ImportRequest): Budget {

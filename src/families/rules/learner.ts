@@ -1,6 +1,5 @@
 import type { Context } from "../../context.js";
 import { rowOf } from "../../data/evidence/evidence-rows.js";
-import { counted } from "../../data/names.js";
 import { selectRows, type Table } from "../../data/table.js";
 import { rowsToHoldOut } from "../../learn/hold-out.js";
 import { hasTime, warnCutShort } from "../../learn/pace.js";
@@ -22,7 +21,8 @@ import type { Vtree } from "../../logic/vtree.js";
 import type { Learner, TimeLimit } from "../../model/learner.js";
 import { indices } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
-import { chooseCapacity } from "./capacity.js";
+import { counted } from "../../wording.js";
+import { chooseCapacity } from "./choose-capacity.js";
 import { Dependencies } from "./dependencies.js";
 import { type PsddOptions, statedVtree } from "./settings.js";
 import { storeWithRules } from "./stored-rules.js";

@@ -3,11 +3,11 @@ import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
 import { isDiscrete } from "../../data/column.js";
 import { allows, cellOf, type EvidenceRow, meet, rowOf } from "../../data/evidence/evidence-rows.js";
-import { quote } from "../../data/names.js";
 import { Fault, type RowFailure } from "../../errors.js";
 import type { Model } from "../../model/model.js";
 import type { ListRun } from "../../model/operation.js";
 import { optionRow, type ReadingOptions, readerFor } from "../../query/rows.js";
+import { quote } from "../../wording.js";
 
 export interface CountOptions extends ReadingOptions {
   readonly given?: object;

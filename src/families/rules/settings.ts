@@ -1,6 +1,6 @@
 // What the learner makes of its options and its columns.
 import type { Column } from "../../data/column.js";
-import { columnIndex, firstRepeat, quote, quoteAll } from "../../data/names.js";
+import { columnIndex, firstRepeat } from "../../data/column-names.js";
 import type { PlannedColumn, TrainingPlan } from "../../data/training-plan.js";
 import { Fault } from "../../errors.js";
 import { Budget, isOverrun } from "../../logic/budget.js";
@@ -12,6 +12,7 @@ import type { Constraint } from "../../logic/rules/formula.js";
 import { type Rule, readRules } from "../../logic/rules/read-rules.js";
 import { Sdds } from "../../logic/sdd/sdds.js";
 import { type Branching, balancedVtree, rightLinearVtree, unfoldVtree, type Vtree } from "../../logic/vtree.js";
+import { quote, quoteAll } from "../../wording.js";
 
 const QUICK_LOOK = { seconds: 1, nodes: 500_000 };
 

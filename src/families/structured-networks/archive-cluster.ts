@@ -1,6 +1,6 @@
 // One cluster of an archive: "if this holds of the parents, then that holds of the cluster", each as a .sdd file.
 import { readVtree } from "../../circuit/formats/psdd/vtree.js";
-import { isRecord, quote } from "../../data/names.js";
+import { isRecord } from "../../data/records.js";
 import { Fault } from "../../errors.js";
 import type { Budget } from "../../logic/budget.js";
 import { type Case, ConditionalPsdd } from "../../logic/psdd/conditional.js";
@@ -10,6 +10,7 @@ import { readSdd } from "../../logic/sdd/sdd-text.js";
 import { FALSE, Sdds, TRUE } from "../../logic/sdd/sdds.js";
 import { rootOf, type Vtree, VtreeBuilder } from "../../logic/vtree.js";
 import { type TextFile, textFile } from "../../model/files/text-file.js";
+import { quote } from "../../wording.js";
 
 export interface Archive {
   /** By path from the index's folder. */

@@ -2,7 +2,7 @@
 import { posix } from "node:path";
 import { binaryColumnsFor } from "../../circuit/formats/psdd/psdd.js";
 import { checkColumns } from "../../data/check-columns.js";
-import { counted, isRecord, quote } from "../../data/names.js";
+import { isRecord } from "../../data/records.js";
 import { Fault } from "../../errors.js";
 import { Budget, isOverrun } from "../../logic/budget.js";
 import { storeClusters } from "../../logic/clusters/stored-clusters.js";
@@ -10,6 +10,7 @@ import { StructuredNetwork } from "../../logic/clusters/structured-network.js";
 import { readJsonFile } from "../../model/files/json-file.js";
 import type { ImportRequest, ModelFormat } from "../../model/format.js";
 import type { StoredModel } from "../../model/model.js";
+import { counted, quote } from "../../wording.js";
 import { filesInTar, isTar } from "./archive.js";
 import { type Archive, faultInCluster, readConditional } from "./archive-cluster.js";
 import { compileClusters } from "./compile.js";

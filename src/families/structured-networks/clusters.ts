@@ -1,6 +1,6 @@
 // The cluster DAG of a request, checked against the table's columns.
 import type { Column } from "../../data/column.js";
-import { columnIndex, firstRepeat, quote, quoteAll } from "../../data/names.js";
+import { columnIndex, firstRepeat } from "../../data/column-names.js";
 import { Fault } from "../../errors.js";
 import type { Cluster } from "../../logic/clusters/structured-network.js";
 import type { ClusterRules } from "../../logic/psdd/conditional-sdd.js";
@@ -8,6 +8,7 @@ import type { Domain } from "../../logic/rules/domain.js";
 import { type Constraint, variablesOf } from "../../logic/rules/formula.js";
 import { type Rule, readRules } from "../../logic/rules/read-rules.js";
 import { topologicalOrder } from "../../logic/topological-order.js";
+import { quote, quoteAll } from "../../wording.js";
 
 export interface ClusterRequest {
   readonly name: string;

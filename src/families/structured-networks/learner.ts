@@ -1,6 +1,5 @@
 import type { Context } from "../../context.js";
 import { rowOf } from "../../data/evidence/evidence-rows.js";
-import { counted, quote } from "../../data/names.js";
 import { selectRows, type Table } from "../../data/table.js";
 import type { TrainingPlan } from "../../data/training-plan.js";
 import { Fault } from "../../errors.js";
@@ -16,6 +15,7 @@ import type { Rule } from "../../logic/rules/read-rules.js";
 import { NO_CASE, settledCases } from "../../logic/sdd/settled-cases.js";
 import type { Learned, TimeLimit, TrainingData } from "../../model/learner.js";
 import { indices, sum } from "../../numeric/arrays.js";
+import { counted, quote } from "../../wording.js";
 import { type ClusterDag, type ClusterRequest, readClusterRules, readDag } from "./clusters.js";
 import { compileClusters } from "./compile.js";
 

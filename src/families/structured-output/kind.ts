@@ -1,4 +1,4 @@
-import { record } from "../../data/names.js";
+import { record } from "../../data/records.js";
 import type { ModelKind } from "../../model/model.js";
 import { storedBytes } from "../../model/stored-arrays.js";
 import { sum } from "../../numeric/arrays.js";

@@ -6,8 +6,8 @@ import { clamp } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 import { optionRow } from "../../query/rows.js";
 import { keepsToRange, type SampleOptions } from "../../query/sample.js";
+import { drawerFor } from "./engines/ancestral.js";
 import { type EngineOptions, Engines } from "./engines/choose.js";
-import { drawerFor } from "./engines/drawer.js";
 import { inColumn, questionsIn } from "./engines/questions.js";
 import type { OutputModel } from "./model.js";
 

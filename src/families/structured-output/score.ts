@@ -2,7 +2,7 @@
 import type { Context } from "../../context.js";
 import type { FrameReading } from "../../data/evidence/read-evidence.js";
 import type { Frame } from "../../data/frame.js";
-import { quote, record } from "../../data/names.js";
+import { record } from "../../data/records.js";
 import { Fault } from "../../errors.js";
 import type { RowRun, SummaryRun } from "../../model/operation.js";
 import { dot, sum } from "../../numeric/arrays.js";
@@ -11,6 +11,7 @@ import { RegressionScore } from "../../numeric/scores.js";
 import { type EvaluateOptions, type Evaluation, summarise } from "../../query/evaluate.js";
 import { probabilityFrom } from "../../query/marginal.js";
 import { columnsNamed, type ReadingOptions, readerFor } from "../../query/rows.js";
+import { quote } from "../../wording.js";
 import { Engines } from "./engines/choose.js";
 import { isAncestral, knownValues, listedBy } from "./engines/posterior.js";
 import { answerEach, columnOf, perQuestion, type Question, widthOf } from "./engines/questions.js";

@@ -1,5 +1,5 @@
 import type { Column } from "../../data/column.js";
-import { isRecord } from "../../data/names.js";
+import { isRecord } from "../../data/records.js";
 import { Fault } from "../../errors.js";
 import type { JsonObject, StoredModel } from "../../model/model.js";
 import { arrayOf } from "../../model/stored-arrays.js";

@@ -1,11 +1,11 @@
 // A table read as selections of k items.
 import type { Context } from "../../context.js";
-import { counted, quoteAll } from "../../data/names.js";
 import { columnValues, type Table } from "../../data/table.js";
 import { spell, valueReader } from "../../data/values.js";
 import { Fault } from "../../errors.js";
 import { limitsInForce } from "../../limits.js";
 import { argMax } from "../../numeric/arrays.js";
+import { counted, quoteAll } from "../../wording.js";
 import { checkItemCount, flaggedItems, type Item, type ItemOptions, namedItems, notAnItem } from "./items.js";
 
 /** For each item: 1 if it was picked, 0 if not, or `GAP`. */

@@ -7,7 +7,6 @@ import type { Context } from "../../context.js";
 import { isDiscrete } from "../../data/column.js";
 import { blankRow, cellOf, type EvidenceRow, meet, rowOf, withCells } from "../../data/evidence/evidence-rows.js";
 import type { Region } from "../../data/evidence/region.js";
-import { quote } from "../../data/names.js";
 import { Fault, type RowResult } from "../../errors.js";
 import type { RowRun } from "../../model/operation.js";
 import { dot, indices, normalise } from "../../numeric/arrays.js";
@@ -20,6 +19,7 @@ import {
   type ReadingOptions,
   readerFor,
 } from "../../query/rows.js";
+import { quote } from "../../wording.js";
 import { pickedAmong } from "./items.js";
 
 /** Every unit holds a probability for each count. */

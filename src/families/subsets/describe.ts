@@ -1,4 +1,4 @@
-import { record } from "../../data/names.js";
+import { record } from "../../data/records.js";
 import type { JsonObject } from "../../model/model.js";
 import { marginalsOf } from "./basket-pass.js";
 import type { Choices } from "./hierarchy.js";

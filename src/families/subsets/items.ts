@@ -1,10 +1,10 @@
 // Which columns are items, and which of an item's two values says that it was picked.
 import type { CategoricalColumn, Column } from "../../data/column.js";
-import { quote, quoteAll } from "../../data/names.js";
 import type { TrainingPlan } from "../../data/training-plan.js";
 import { meaningOf, sortCategories, spell, statedRange, valueReader } from "../../data/values.js";
 import { Fault } from "../../errors.js";
 import { keepingNamed } from "../../logic/rules/columns.js";
+import { quote, quoteAll } from "../../wording.js";
 
 /** The greedy hierarchy compares every pair. */
 const MOST_ITEMS = 2000;

@@ -1,9 +1,9 @@
 import type { Context } from "../../context.js";
-import { counted } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import { limitsInForce } from "../../limits.js";
 import { isOverrun } from "../../logic/budget.js";
 import type { Model, ModelKind, StoredModel } from "../../model/model.js";
+import { counted } from "../../wording.js";
 import { classify } from "./model/primal-graph.js";
 import type { Problem } from "./model/problem.js";
 import { problemOf } from "./model/stored-problem.js";

@@ -3,10 +3,10 @@ import { categoricalLeaf } from "../../circuit/leaves/categorical.js";
 import { type GaussianUnit, gaussianLeaf } from "../../circuit/leaves/gaussian.js";
 import { type Column, isDiscrete } from "../../data/column.js";
 import { contains, EVERYTHING, type Interval } from "../../data/evidence/region.js";
-import { quote } from "../../data/names.js";
 import { spell } from "../../data/values.js";
 import { Fault } from "../../errors.js";
 import { clamp, quantileOf, sum } from "../../numeric/arrays.js";
+import { quote } from "../../wording.js";
 import { type Emission, leaningTowards, repeated } from "./emission.js";
 import { localSpread, type NumberProfile, profileNumbers } from "./number-profile.js";
 

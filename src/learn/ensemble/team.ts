@@ -5,7 +5,7 @@ import type { TimeLimit } from "../../model/learner.js";
 import { concatenate } from "../../numeric/arrays.js";
 import { secondsPerRow } from "../hidden-trees/size.js";
 import { hasTime, paceOf, type Report, warnCutShort } from "../pace.js";
-import type { Archive } from "./archive.js";
+import type { Archive } from "./checkpoint.js";
 import { type Groundwork, splitAt } from "./groundwork.js";
 import { type Plan, planWideTree, type TreePlan } from "./plan.js";
 import { type Recipe, type Tree, trainTree } from "./tree.js";

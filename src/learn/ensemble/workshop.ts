@@ -16,7 +16,7 @@ import { Fault } from "../../errors.js";
 import type { TimeLimit } from "../../model/learner.js";
 import type { StoredModel } from "../../model/model.js";
 import { hasTime, paceOf } from "../pace.js";
-import { restoreTree, storeTree } from "./archive.js";
+import { restoreTree, storeTree } from "./checkpoint.js";
 import { emissionsOf, type Groundwork } from "./groundwork.js";
 import { type Recipe, type Tree, trainTree } from "./tree.js";
 

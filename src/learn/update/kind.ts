@@ -1,6 +1,6 @@
 import { type CircuitModel, circuitKind } from "../../circuit/kind.js";
+import type { UpdatableModel } from "../../model/capabilities/update.js";
 import type { ModelKind } from "../../model/model.js";
-import type { UpdatableModel } from "../../model/update.js";
 import { updateCircuit } from "./update.js";
 
 /** The circuit kind with the capability `update`, which is added here because circuits know nothing of learning. */

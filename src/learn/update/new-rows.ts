@@ -3,13 +3,13 @@ import type { Column } from "../../data/column.js";
 import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { UNSEEN } from "../../data/evidence/read-cell.js";
 import { cellAt, type Frame } from "../../data/frame.js";
-import { quote } from "../../data/names.js";
 import type { Table } from "../../data/table.js";
 import { textOf } from "../../data/values.js";
 import { Fault } from "../../errors.js";
 import type { Model } from "../../model/model.js";
 import { Random } from "../../numeric/random.js";
 import { type ReadingOptions, readerFor, warnOfFailures } from "../../query/rows.js";
+import { quote } from "../../wording.js";
 
 /** Every leaf of a column grows by the values that it gains, and so many are more likely identifiers than labels. */
 export const MOST_GAINED = 1000;

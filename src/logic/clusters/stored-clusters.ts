@@ -1,9 +1,10 @@
 // A structured network as plain data. Each conditional is a run of whole numbers: a vtree, SDD nodes, PSDD nodes and cases.
 import type { Column } from "../../data/column.js";
-import { isRecord, quote } from "../../data/names.js";
+import { isRecord } from "../../data/records.js";
 import { Fault } from "../../errors.js";
 import type { StoredModel } from "../../model/model.js";
 import { arrayOf } from "../../model/stored-arrays.js";
+import { quote } from "../../wording.js";
 import { Budget } from "../budget.js";
 import { ConditionalPsdd } from "../psdd/conditional.js";
 import { NO_SUB, Psdds } from "../psdd/psdds.js";

@@ -1,6 +1,7 @@
 // A cluster's rules as a modular SDD (Shen, 2020, Definitions 2 and 3, and Theorem 3).
-import { quote } from "../../data/names.js";
+
 import { Fault } from "../../errors.js";
+import { quote } from "../../wording.js";
 import type { Budget } from "../budget.js";
 import { compileFormula, compileRules } from "../rules/compile-rules.js";
 import { type Compiled, vtreeFor } from "../rules/compile-small.js";

@@ -2,8 +2,8 @@ import { type Circuit, isProduct, Layer, leafIndexOf, unitCount } from "../../ci
 import type { Leaf } from "../../circuit/leaves/leaf.js";
 import { isOne } from "../../circuit/normalisation.js";
 import { edgesOf, reachedUnits } from "../../circuit/pair-fold.js";
-import { quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
+import { quote } from "../../wording.js";
 import type { Budget } from "../budget.js";
 import { type Domain, domainOf, MOST_WHOLE_NUMBERS } from "../rules/domain.js";
 import type { Vtree } from "../vtree.js";

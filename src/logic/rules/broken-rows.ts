@@ -1,6 +1,6 @@
 import type { Context } from "../../context.js";
-import { counted } from "../../data/names.js";
 import { Fault } from "../../errors.js";
+import { counted } from "../../wording.js";
 import type { Sdds } from "../sdd/sdds.js";
 import { compileFormula } from "./compile-rules.js";
 import type { Constraint } from "./formula.js";

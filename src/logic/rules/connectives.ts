@@ -1,5 +1,5 @@
-import { quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
+import { quote } from "../../wording.js";
 import { faultAt, type Token } from "./tokens.js";
 
 const MOST_DEPTH = 100;

@@ -1,5 +1,5 @@
-import { quote } from "../../data/names.js";
 import type { Fault } from "../../errors.js";
+import { quote } from "../../wording.js";
 
 export interface Dimacs {
   /** A `dnf` lists terms, of which one must hold, where a `cnf` lists clauses. */

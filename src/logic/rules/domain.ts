@@ -1,7 +1,8 @@
 import type { Column } from "../../data/column.js";
-import { quote, quoteAll, unknownColumn } from "../../data/names.js";
+import { unknownColumn } from "../../data/column-names.js";
 import { Fault } from "../../errors.js";
 import { nearestName } from "../../nearest-name.js";
+import { quote, quoteAll } from "../../wording.js";
 import type { Formula } from "./formula.js";
 
 /** The most values of a whole-number column that is treated as so many states. */

@@ -1,5 +1,6 @@
-import { counted, firstRepeat, quote } from "../../data/names.js";
+import { firstRepeat } from "../../data/column-names.js";
 import { Fault } from "../../errors.js";
+import { counted, quote } from "../../wording.js";
 import { type Dimacs, readDimacs } from "./dimacs.js";
 import { type Domain, Vocabulary } from "./domain.js";
 import { type Constraint, type Formula, joined, not } from "./formula.js";

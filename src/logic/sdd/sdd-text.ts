@@ -1,7 +1,7 @@
 // The .sdd files of the SDD package, whose variables are false in state 0 and true in state 1.
 import { bodyOf } from "../../circuit/formats/psdd/vtree.js";
-import { counted, quote } from "../../data/names.js";
 import { faultInFile, type Line, type TextFile } from "../../model/files/text-file.js";
+import { counted, quote } from "../../wording.js";
 import type { Compiled } from "../rules/compile-small.js";
 import { vtreeText } from "../vtree.js";
 import { type Element, FALSE, type Sdds, TRUE } from "./sdds.js";

@@ -1,8 +1,9 @@
 // The native model file: a safetensors container. docs/reference/model-file.md gives the layout.
 
 import { checkColumns } from "../../data/check-columns.js";
-import { isRecord, quote, record } from "../../data/names.js";
+import { isRecord, record } from "../../data/records.js";
 import { Fault } from "../../errors.js";
+import { quote } from "../../wording.js";
 import type { JsonObject, NumericArray, StoredModel } from "../model.js";
 
 const FORMAT_NAME = "sumprod";

@@ -1,8 +1,9 @@
-import { isRecord, quote, quoteAll } from "../../data/names.js";
+import { isRecord } from "../../data/records.js";
 import { placeIn } from "../../data/scanner.js";
 import { Fault } from "../../errors.js";
 import { nestsDeeper } from "../../json-depth.js";
 import { limitsInForce } from "../../limits.js";
+import { quote, quoteAll } from "../../wording.js";
 import type { ModelFile } from "../format.js";
 
 export function bufferOf({ bytes }: ModelFile): Buffer {

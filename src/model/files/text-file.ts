@@ -1,6 +1,6 @@
-import { quote } from "../../data/names.js";
 import { isDecimal } from "../../data/numbers.js";
 import { Fault } from "../../errors.js";
+import { quote } from "../../wording.js";
 import type { ModelFile } from "../format.js";
 import { decodeText } from "./json-file.js";
 

@@ -1,7 +1,7 @@
-import { quote } from "../../data/names.js";
 import { isDecimal } from "../../data/numbers.js";
 import { lineAt, Scanner } from "../../data/scanner.js";
 import type { Fault } from "../../errors.js";
+import { quote } from "../../wording.js";
 import { decodeText } from "./json-file.js";
 import { faultInFile, type TextFile } from "./text-file.js";
 

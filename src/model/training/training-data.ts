@@ -1,23 +1,22 @@
 import type { Context } from "../../context.js";
 import type { Column } from "../../data/column.js";
+import { columnIndex } from "../../data/column-names.js";
 import type { FrameSource } from "../../data/frame.js";
-import { columnIndex, quoteAll } from "../../data/names.js";
 import { readTable, type TableReading } from "../../data/read-table.js";
 import { checkDatasetColumns } from "../../data/request-rows.js";
 import type { TrainingPlan } from "../../data/training-plan.js";
 import { spell } from "../../data/values.js";
 import { type Limits, limitsInForce } from "../../limits.js";
+import { quoteAll } from "../../wording.js";
 import type { ColumnRoles, TrainingData } from "../learner.js";
+import { chooseColumns, keepColumns, warnOfConstants } from "./choose-columns.js";
 import {
   blankOutside,
-  chooseColumns,
   collectCategories,
-  keepColumns,
   noteUnreadable,
   type Surveyed,
   startSurvey,
   survey,
-  warnOfConstants,
   warnOfStrays,
 } from "./column-survey.js";
 

@@ -6,15 +6,13 @@ import type { TrainingPlan } from "../../data/training-plan.js";
 import { type Limits, limitsInForce } from "../../limits.js";
 import { concatenate, indices } from "../../numeric/arrays.js";
 import type { TrainingStream } from "../learner.js";
+import { chooseColumns, keepColumns, warnOfConstants } from "./choose-columns.js";
 import {
-  chooseColumns,
   collectCategories,
-  keepColumns,
   noteUnreadable,
   type Surveyed,
   startSurvey,
   survey,
-  warnOfConstants,
   warnOfStrays,
 } from "./column-survey.js";
 import { readValidation, rolesOf } from "./training-data.js";

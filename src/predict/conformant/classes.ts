@@ -1,10 +1,10 @@
 import type { Context } from "../../context.js";
 import type { CategoricalColumn } from "../../data/column.js";
-import { counted, quote, quoteAll } from "../../data/names.js";
 import { columnValues } from "../../data/table.js";
 import { spell, valueReader } from "../../data/values.js";
 import { Fault } from "../../errors.js";
 import type { TrainingData } from "../../model/learner.js";
+import { counted, quote, quoteAll } from "../../wording.js";
 import type { PredictorHead } from "../head.js";
 
 export interface Classes {

@@ -1,13 +1,13 @@
 import type { GaussianUnit } from "../../circuit/leaves/gaussian.js";
 import { type Column, isDiscrete } from "../../data/column.js";
 import type { Interval } from "../../data/evidence/region.js";
-import { quote } from "../../data/names.js";
 import { nextUp } from "../../data/numbers.js";
 import { Fault } from "../../errors.js";
 import { type NumberProfile, profileNumbers } from "../../learn/emissions/number-profile.js";
 import { clamp, countBelow, tallyOf } from "../../numeric/arrays.js";
 import { logArea } from "../../numeric/normal/bell.js";
 import { spreadOf } from "../../numeric/spread.js";
+import { quote } from "../../wording.js";
 import type { Tilt } from "./tilt.js";
 
 /**

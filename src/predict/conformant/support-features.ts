@@ -1,7 +1,6 @@
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
 import { cellOf, type EvidenceRow, rowOf } from "../../data/evidence/evidence-rows.js";
-import { quote } from "../../data/names.js";
 import { spell } from "../../data/values.js";
 import { Fault } from "../../errors.js";
 import type { RowRun } from "../../model/operation.js";
@@ -9,6 +8,7 @@ import { argMax } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";
 import { priorsOf } from "../../query/distributions/priors.js";
 import { columnsNamed, impossibleEvidence, perRow, type ReadingOptions, readerFor } from "../../query/rows.js";
+import { quote } from "../../wording.js";
 import { isNaiveBayes } from "./naive-bayes-circuit.js";
 import { RowQuestions } from "./row-questions.js";
 

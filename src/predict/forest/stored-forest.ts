@@ -1,9 +1,9 @@
 import type { Column } from "../../data/column.js";
-import { quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import type { StoredModel } from "../../model/model.js";
 import { arrayOf } from "../../model/stored-arrays.js";
 import { sum } from "../../numeric/arrays.js";
+import { quote } from "../../wording.js";
 import { type PredictorHead, restoreHead, storePredictor } from "../head.js";
 import type { Forest, Tree, TreeNode } from "./forest.js";
 

@@ -1,9 +1,10 @@
 import { checkColumns } from "../../data/check-columns.js";
 import type { Column } from "../../data/column.js";
-import { counted, isRecord, quote, quoteAll, record } from "../../data/names.js";
+import { isRecord, record } from "../../data/records.js";
 import { Fault } from "../../errors.js";
 import { declaresFormat, readJsonFile } from "../../model/files/json-file.js";
 import type { ImportMetadata, ModelFormat } from "../../model/format.js";
+import { counted, quote, quoteAll } from "../../wording.js";
 import type { PredictorHead } from "../head.js";
 import { applyMetadata, codeLabels } from "../import-metadata.js";
 import { isClassifier, LINK_NAMES, type Link } from "../link.js";

@@ -1,11 +1,11 @@
 import { binaryColumns } from "../../circuit/formats/psdd/psdd.js";
 import { bodyOf, headerOf, type Vtree, withVtree } from "../../circuit/formats/psdd/vtree.js";
 import { type Placed, VtreeAssembler } from "../../circuit/formats/psdd/vtree-assembler.js";
-import { counted, quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import { faultInFile, type Line, openingOf, type TextFile } from "../../model/files/text-file.js";
 import type { ImportRequest, ModelFile, ModelFormat } from "../../model/format.js";
 import type { StoredModel } from "../../model/model.js";
+import { counted, quote } from "../../wording.js";
 import type { PredictorHead } from "../head.js";
 import { applyMetadata, codeLabels } from "../import-metadata.js";
 import type { Gate } from "./gates.js";

@@ -4,11 +4,11 @@ import { categoricalLeaf } from "../../circuit/leaves/categorical.js";
 import { checkScopes, isStructuredDecomposable } from "../../circuit/scopes.js";
 import { checkCircuitSize } from "../../circuit/stored-circuit.js";
 import type { Column } from "../../data/column.js";
-import { quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
 import type { StoredModel } from "../../model/model.js";
 import { arrayOf } from "../../model/stored-arrays.js";
 import { concatenate, sum } from "../../numeric/arrays.js";
+import { quote } from "../../wording.js";
 import { type PredictorHead, storePredictor } from "../head.js";
 import { type Gate, type Partition, type RegressionCircuit, stateCount } from "./gates.js";
 

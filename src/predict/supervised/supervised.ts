@@ -1,6 +1,5 @@
 import type { Context } from "../../context.js";
 import type { Column } from "../../data/column.js";
-import { counted, quote } from "../../data/names.js";
 import { columnValues, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";
 import { ONE_FIFTH, rowsToHoldOut } from "../../learn/hold-out.js";
@@ -9,6 +8,7 @@ import type { JsonObject } from "../../model/model.js";
 import { indices } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 import { ClassificationScore, RegressionScore } from "../../numeric/scores.js";
+import { counted, quote } from "../../wording.js";
 import type { PredictorHead } from "../head.js";
 import { applyLink, isClassifier } from "../link.js";
 import { losses } from "./loss.js";

@@ -9,7 +9,7 @@ import { scaleReader, sortCategories, statedRange, textOf, valueReader } from ".
 import { clamp, countBelow, indices } from "../../numeric/arrays.js";
 import { rhoFor } from "../accounting.js";
 import type { Mechanisms } from "../mechanisms.js";
-import { isWhole, type PrivatePlan } from "../plan.js";
+import { hasWholeDomain, type PrivatePlan } from "../plan.js";
 import { Account, type Spent } from "./account.js";
 import { Noise, type Noisy } from "./noise.js";
 import { Rows } from "./rows.js";
@@ -84,7 +84,7 @@ export class Curator {
   async #cellsOf(name: string): Promise<readonly unknown[]> {
     const held = this.#held.get(name);
     if (held) return held;
-    const open = this.plan.columns.filter((column) => !isWhole(column)).map((column) => column.name);
+    const open = this.plan.columns.filter((column) => !hasWholeDomain(column)).map((column) => column.name);
     const next = open.slice(open.indexOf(name) + 1).slice(0, HELD_CELLS / this.#rowsInUse().length);
     const names = [name, ...next];
     const cells = names.map((): unknown[] => []);

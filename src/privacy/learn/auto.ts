@@ -1,6 +1,6 @@
 import { clamp, sum } from "../../numeric/arrays.js";
 import type { PrivateData, PrivateLearner } from "../learner.js";
-import { type Centre, clusteringCells, measureCentres, nearestCentre, twins } from "./clusters.js";
+import { type Centre, clusteringCells, measureCentres, nearestCentre, splitCentre } from "./clusters.js";
 import { learnForest } from "./forest.js";
 import { shareOfColumn } from "./histograms.js";
 import { byClass, type Parts } from "./parts.js";
@@ -39,7 +39,7 @@ function byCluster(data: PrivateData, profiles: readonly Profile[], count: numbe
       .sort((a, b) => b.size - a.size)
       .filter((centre, rank) => rank === 0 || centre.size > noise / 2);
     const divided = kept.flatMap((centre, rank) =>
-      rank < count - kept.length && centre.size > size / count ? twins(centre, random) : centre,
+      rank < count - kept.length && centre.size > size / count ? splitCentre(centre, random) : centre,
     );
     centres = measureCentres(rows, nearestCentre(columns, divided), columns, share);
   }

@@ -40,7 +40,7 @@ export function clusteringCells(profile: Profile, noise: number): Gridded {
 }
 
 /** Two centres on either side of one. One leans towards the usual values and one away, with a random slant. */
-export function twins({ size, distributions }: Centre, random: Random): Centre[] {
+export function splitCentre({ size, distributions }: Centre, random: Random): Centre[] {
   const slants = distributions.map((shares) => shares.map((p) => random.normal() + 0.5 * Math.log(p + 0.01)));
   return [NUDGE, -NUDGE].map((nudge) => ({
     size: size / 2,

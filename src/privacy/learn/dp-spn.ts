@@ -6,7 +6,7 @@ import type { Random } from "../../numeric/random.js";
 import { allRows } from "../axis.js";
 import type { Rows } from "../curator/rows.js";
 import type { PrivateData, PrivateLearner } from "../learner.js";
-import { type Centre, clusteringCells, measureCentres, nearestCentre, twins } from "./clusters.js";
+import { type Centre, clusteringCells, measureCentres, nearestCentre, splitCentre } from "./clusters.js";
 import { type Emitter, emitterFor } from "./emitter.js";
 import { distributionsOf, histogramCells, measureHistograms, shareOfColumn } from "./histograms.js";
 import { byClass, onlyCell } from "./parts.js";
@@ -80,7 +80,7 @@ function twoMeans({ data, iterations }: Growth, slice: Slice): Slice[] {
   const step = slice.share / (depth - 1 + LEAF_STEPS);
   const noise = rows.deviationAt(shareOfColumn(step / iterations, profiles.length));
   const columns = profiles.map((profile) => clusteringCells(profile, noise / size));
-  let centres: Centre[] = twins({ size, distributions: columns.map(({ cells }) => cells.shares) }, data.random);
+  let centres: Centre[] = splitCentre({ size, distributions: columns.map(({ cells }) => cells.shares) }, data.random);
   let by = nearestCentre(columns, centres);
   for (let iteration = 1; ; iteration++) {
     centres = measureCentres(rows, by, columns, step / iterations);

@@ -7,7 +7,7 @@ import { emitterFor } from "./emitter.js";
 import { lineOf, type Measured } from "./histograms.js";
 import type { Edge } from "./pair-tables.js";
 import { onlyCell, type Parts } from "./parts.js";
-import { type Cells, holders, overPieces } from "./profile.js";
+import { type Cells, enclosingCells, overPieces } from "./profile.js";
 
 interface Forest extends Measured {
   /** For each histogram, its column's distribution in each part. */
@@ -59,7 +59,7 @@ export function forestCircuit(columns: readonly Column[], { classes }: Parts, fo
   for (const column of tree.order.filter((own) => joined.has(own))) {
     const { profile, cells } = histograms[column];
     const width = groups[column].cells;
-    const groupOf = holders(cells, groups[column]);
+    const groupOf = enclosingCells(cells, groups[column]);
     const inGroups = parts.flatMap((part) => {
       const line = lineOf(distributions[column], cells.cells, part);
       return Array.from({ length: width }, (_, group) =>

@@ -13,7 +13,7 @@ import {
 } from "./histograms.js";
 import { consistentTables, type Edge, type PairTable, withMargins } from "./pair-tables.js";
 import type { Parts } from "./parts.js";
-import { type Cells, coarsen, holders, mostDistributions, type Profile } from "./profile.js";
+import { type Cells, coarsen, enclosingCells, mostDistributions, type Profile } from "./profile.js";
 
 /** Of what is left, if every edge is drawn. The histograms get the rest. */
 const SHARES = { choice: 0.3, tables: 0.4 };
@@ -53,7 +53,7 @@ function independence(measured: Measured, groups: readonly Cells[], distribution
   const { sizes, histograms } = measured;
   const grouped = groups.map((_, column) => {
     const { profile, cells } = histograms[column];
-    const groupOf = holders(cells, groups[column]);
+    const groupOf = enclosingCells(cells, groups[column]);
     const shares = new Float64Array(sizes.length * groups[column].cells);
     distributions[column].forEach((share, i) => {
       shares[Math.floor(i / cells.cells) * groups[column].cells + groupOf[i % cells.cells]] += share * profile.observed;

@@ -2,7 +2,7 @@
 import { sum } from "../../numeric/arrays.js";
 import type { Noisy } from "../curator/noise.js";
 import { type Histogram, lineOf, type Measured } from "./histograms.js";
-import { type Cells, holders } from "./profile.js";
+import { type Cells, enclosingCells } from "./profile.js";
 import { shrink } from "./shrink.js";
 
 const FITTING_ROUNDS = 30;
@@ -46,7 +46,7 @@ export function withMargins(measured: Measured, groups: readonly Cells[], tables
 
 /** A Kalman step, in place, on news of each group's total. */
 function weighIn({ cells, values, variances }: Histogram, groups: Cells, margins: Float64Array[], noise: number): void {
-  const groupOf = holders(cells, groups);
+  const groupOf = enclosingCells(cells, groups);
   const totals = new Float64Array(groups.cells).fill(noise + 1e-9);
   for (const [cell, group] of groupOf.entries()) totals[group] += variances[cell];
   const gains = variances.map((variance, cell) => variance / totals[groupOf[cell]]);

@@ -81,7 +81,7 @@ export function mostDistributions(profiles: readonly Profile[]): number {
 }
 
 /** For each cell of `fine`, the cell of `coarse` that holds it. */
-export function holders(fine: Cells, coarse: Cells): Int32Array {
+export function enclosingCells(fine: Cells, coarse: Cells): Int32Array {
   const holder = new Int32Array(fine.cells);
   for (const [piece, cell] of fine.cellOfBin.entries()) holder[cell] = coarse.cellOfBin[piece];
   return holder;

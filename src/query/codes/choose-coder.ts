@@ -1,10 +1,10 @@
 import { createHash, type Hash } from "node:crypto";
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
-import { quote } from "../../data/names.js";
 import { Fault } from "../../errors.js";
-import type { Coder, CodingModel } from "../../model/coder.js";
+import type { Coder, CodingModel } from "../../model/capabilities/coder.js";
 import type { Model, StoredModel } from "../../model/model.js";
+import { quote } from "../../wording.js";
 import { CircuitCoder } from "./circuit-coder.js";
 import { MaxNetwork } from "./max-network.js";
 import { CIRCUIT_CODE_KINDS, type CircuitCodeKind, isSubset, type NodeSubset } from "./positions.js";

@@ -2,8 +2,8 @@
 import { Layer } from "../../circuit/circuit.js";
 import type { Evidence } from "../../data/evidence/evidence.js";
 import { rowOf } from "../../data/evidence/evidence-rows.js";
-import { failure, type RowResult } from "../../errors.js";
-import type { Coder, Decoded, Encoded } from "../../model/coder.js";
+import { type RowResult, rowFailure } from "../../errors.js";
+import type { Coder, Decoded, Encoded } from "../../model/capabilities/coder.js";
 import { impossibleEvidence } from "../rows.js";
 import { invertLeaf } from "./invert-leaf.js";
 import type { MaxNetwork } from "./max-network.js";
@@ -79,7 +79,9 @@ export class CircuitCoder implements Coder {
     for (let i = 0; i < code.length; i++) {
       const arity = network.arityOf(nodes[i]);
       if (Number.isNaN(code[i]) || (Number.isInteger(code[i]) && code[i] >= OFF_TREE && code[i] < arity)) continue;
-      return failure(`Entry ${i} of the code must be null or a whole number from -1 to ${arity - 1}, not ${code[i]}.`);
+      return rowFailure(
+        `Entry ${i} of the code must be null or a whole number from -1 to ${arity - 1}, not ${code[i]}.`,
+      );
     }
     const leaves = network.descend((sum) => {
       const edge = positionOf[sum] < 0 ? Number.NaN : code[positionOf[sum]];

@@ -5,9 +5,9 @@ import type { Evidence } from "../../data/evidence/evidence.js";
 import { cellOf, type EvidenceRow, rowOf } from "../../data/evidence/evidence-rows.js";
 import { cellAt } from "../../data/frame.js";
 import { spellRow } from "../../data/values.js";
-import { Fault, failure, type RowResult } from "../../errors.js";
+import { Fault, type RowResult, rowFailure } from "../../errors.js";
 import { limitsInForce } from "../../limits.js";
-import type { Coder, Decoded } from "../../model/coder.js";
+import type { Coder, Decoded } from "../../model/capabilities/coder.js";
 import type { Model } from "../../model/model.js";
 import type { RowRun } from "../../model/operation.js";
 import { argMax, clamp } from "../../numeric/arrays.js";
@@ -36,7 +36,7 @@ function decodeSome(coder: Coder, codes: readonly RowResult<Float64Array>[]): Ro
   return codes.map((code) => {
     const result = "error" in code ? code : decoded[next++];
     if ("error" in result || result.values.every(Number.isFinite)) return result;
-    return failure("The code is too far out to decode. Send one nearer to those that `encode` gives.");
+    return rowFailure("The code is too far out to decode. Send one nearer to those that `encode` gives.");
   });
 }
 
@@ -63,7 +63,7 @@ export function encode(
       const code = new Array<number>(encoded.code.length);
       for (let i = 0; i < code.length; i++) {
         code[i] = encoded.code[i];
-        if (!Number.isFinite(code[i])) return failure("The row is too far out to encode. Check its units.");
+        if (!Number.isFinite(code[i])) return rowFailure("The row is too far out to encode. Check its units.");
       }
       return { code, ...encoded.more };
     }),
@@ -81,7 +81,7 @@ export function decode(model: Model, options: CodeOptions, context: Context): Ro
       const [codes, layouts] = ["code", "layout"].map((key) => cells.get(key) ?? { values: [] });
       const read = Array.from({ length: rows }, (_, row) => {
         const given = cellAt(layouts, row) ?? layout;
-        return given === layout ? readCode(cellAt(codes, row), coder) : failure(otherLayout(given, layout));
+        return given === layout ? readCode(cellAt(codes, row), coder) : rowFailure(otherLayout(given, layout));
       });
       return decodeSome(coder, read).map((decoded) =>
         "error" in decoded ? decoded : { row: spelt(model.stored.columns, decoded.values), ...decoded.more },

@@ -5,7 +5,7 @@ import type { Frame } from "../../data/frame.js";
 import { spellRow } from "../../data/values.js";
 import { Fault } from "../../errors.js";
 import { limitsInForce } from "../../limits.js";
-import type { Coder, Decoded, Encoded } from "../../model/coder.js";
+import type { Coder, Decoded, Encoded } from "../../model/capabilities/coder.js";
 import type { Model } from "../../model/model.js";
 import { type ReadingOptions, readerFor, warnOfFailures } from "../rows.js";
 

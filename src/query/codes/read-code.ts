@@ -1,16 +1,16 @@
-import { quote } from "../../data/names.js";
 import { asList } from "../../data/tensors/tensor-cells.js";
-import { failure, type RowResult } from "../../errors.js";
-import type { Coder } from "../../model/coder.js";
+import { type RowResult, rowFailure } from "../../errors.js";
+import type { Coder } from "../../model/capabilities/coder.js";
+import { quote } from "../../wording.js";
 
 /** A cell as a code for this coder, with NaN for each unknown entry. */
 export function readCode(cell: unknown, { length, takesGaps }: Coder): RowResult<Float64Array> {
   const entries = asList(cell);
   if (!Array.isArray(entries)) {
-    return failure(`\`code\` must be a list of ${length} numbers, not ${quote(cell ?? null)}.`);
+    return rowFailure(`\`code\` must be a list of ${length} numbers, not ${quote(cell ?? null)}.`);
   }
   if (entries.length !== length) {
-    return failure(
+    return rowFailure(
       `The code has ${entries.length} entries, but ${length} were expected. Send the \`layout\` that it came with.`,
     );
   }
@@ -19,7 +19,8 @@ export function readCode(cell: unknown, { length, takesGaps }: Coder): RowResult
     const entry = entries[i];
     if (Number.isFinite(entry)) code[i] = entry;
     else if (entry === null && takesGaps) code[i] = Number.NaN;
-    else return failure(`Entry ${i} of the code must be a number${takesGaps ? " or null" : ""}, not ${quote(entry)}.`);
+    else
+      return rowFailure(`Entry ${i} of the code must be a number${takesGaps ? " or null" : ""}, not ${quote(entry)}.`);
   }
   return code;
 }

@@ -1,6 +1,6 @@
 import type { Context } from "../../context.js";
 import { rowOf } from "../../data/evidence/evidence-rows.js";
-import { record } from "../../data/names.js";
+import { record } from "../../data/records.js";
 import type { Model } from "../../model/model.js";
 import type { SummaryRun } from "../../model/operation.js";
 import { RegressionScore } from "../../numeric/scores.js";

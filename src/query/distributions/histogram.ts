@@ -1,10 +1,10 @@
 import type { ColumnLeaves } from "../../circuit/column-leaves.js";
 import { type Column, isDiscrete } from "../../data/column.js";
 import type { Interval } from "../../data/evidence/region.js";
-import { quote } from "../../data/names.js";
 import { nextUp } from "../../data/numbers.js";
 import { scaleReader, spell, statedRange } from "../../data/values.js";
 import { Fault } from "../../errors.js";
+import { quote } from "../../wording.js";
 import type { Mixture } from "./mixture.js";
 
 export interface Histogram {

@@ -1,12 +1,12 @@
 // Makes gaps in drawn rows, by a mechanism that is known, so that a way of handling gaps can be put to the test.
 import type { Context } from "../../context.js";
 import type { Column } from "../../data/column.js";
+import { columnIndex } from "../../data/column-names.js";
 import { readRow } from "../../data/evidence/read-evidence.js";
 import { contains, type Region } from "../../data/evidence/region.js";
-import { columnIndex } from "../../data/names.js";
 import { valueReader } from "../../data/values.js";
 import { Fault } from "../../errors.js";
-import type { GraphModel } from "../../model/graph.js";
+import type { GraphModel } from "../../model/capabilities/graph.js";
 import type { JsonObject, Model } from "../../model/model.js";
 import type { ListRun } from "../../model/operation.js";
 import { Random } from "../../numeric/random.js";

@@ -1,8 +1,9 @@
 // The random mechanisms of Van den Broeck, Mohan, Choi and Pearl (2015), section 4 and appendices B to D.
 import type { CategoricalColumn, Column } from "../../data/column.js";
-import { columnIndex, record } from "../../data/names.js";
+import { columnIndex } from "../../data/column-names.js";
+import { record } from "../../data/records.js";
 import { Fault } from "../../errors.js";
-import type { Graph } from "../../model/graph.js";
+import type { Graph } from "../../model/capabilities/graph.js";
 import { clamp, indices } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 

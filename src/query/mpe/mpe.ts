@@ -3,7 +3,7 @@ import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
 import { gapsOf, rowOf, stackRows, withCells } from "../../data/evidence/evidence-rows.js";
 import { cellAt, type Frame } from "../../data/frame.js";
-import { record } from "../../data/names.js";
+import { record } from "../../data/records.js";
 import { spell } from "../../data/values.js";
 import type { RowResult } from "../../errors.js";
 import { LANES } from "../../kernels/layout.js";

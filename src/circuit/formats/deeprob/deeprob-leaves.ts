@@ -1,7 +1,7 @@
 // deeprob-kit's leaves, by the names of its classes and their parameters.
 import type { Column } from "../../../data/column.js";
-import { quote, quoteAll } from "../../../data/names.js";
 import { sum } from "../../../numeric/arrays.js";
+import { quote, quoteAll } from "../../../wording.js";
 import { commonShape, fromZero, isBernoulli, oddLeaf } from "../export-circuit.js";
 import type { FileNode, ShapeNode } from "../import-circuit.js";
 import { type Fields, numberIn, numbersIn, objectIn, variableIn } from "../json-fields.js";

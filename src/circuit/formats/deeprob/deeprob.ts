@@ -1,9 +1,10 @@
-import { isRecord, quote } from "../../../data/names.js";
+import { isRecord } from "../../../data/records.js";
 import { isJsonWith, readJsonFile } from "../../../model/files/json-file.js";
 import type { ModelFormat } from "../../../model/format.js";
 import { sortTopologically } from "../../../numeric/graphs/directed.js";
+import { quote } from "../../../wording.js";
 import { checkNormalised, fileOf, jsonList, plainNodes, scopesOf } from "../export-circuit.js";
-import { at, type FileNode } from "../import-circuit.js";
+import { type FileNode, readAt } from "../import-circuit.js";
 import { type Fields, numbersIn } from "../json-fields.js";
 import { importNumbered } from "../numbered-variables.js";
 import { flaw } from "../shapes.js";
@@ -78,7 +79,7 @@ function readNodes(file: Fields): FileNode[] {
   }
   const nodes: FileNode[] = [];
   const others = sorted.order.map((position) => listed[position]).filter((vertex) => vertex !== root);
-  for (const vertex of [...others, root]) vertex.node = at(nameOf, vertex.id, () => addVertex(vertex, nodes));
+  for (const vertex of [...others, root]) vertex.node = readAt(nameOf, vertex.id, () => addVertex(vertex, nodes));
   return nodes;
 }
 

@@ -1,8 +1,9 @@
 // A PSDD is a deterministic circuit over binary columns that follows one binary tree of them. Strictly, one side of each
 // split, the prime, decides which element a row belongs to. Learners' own files repeat primes, so that is only preferred.
-import { quote } from "../../../data/names.js";
+
 import type { StoredModel } from "../../../model/model.js";
 import { dot } from "../../../numeric/arrays.js";
+import { quote } from "../../../wording.js";
 import { type Circuit, isSum, Layer, leafIndexOf, unitCount } from "../../circuit.js";
 import { Disjointness } from "../../determinism.js";
 import { edgesOf, reachedUnits } from "../../pair-fold.js";

@@ -1,8 +1,8 @@
 import type { Column } from "../../../data/column.js";
-import { counted, quote } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import { faultInFile, type Line } from "../../../model/files/text-file.js";
 import type { ModelFormat } from "../../../model/format.js";
+import { counted, quote } from "../../../wording.js";
 import { NOISE } from "../../normalisation.js";
 import { type FileNode, importCircuit } from "../import-circuit.js";
 import { withoutUnreached } from "../node-list.js";

@@ -1,8 +1,8 @@
-import { counted, quote } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
 import { faultInFile, type Line, linesOf, openingOf, type TextFile, textFile } from "../../../model/files/text-file.js";
 import type { ModelFile } from "../../../model/format.js";
+import { counted, quote } from "../../../wording.js";
 
 /** A binary tree of variables. Its nodes are numbered with children first, so the root is last. */
 export interface Vtree {

@@ -1,9 +1,9 @@
-import { isRecord } from "../../../data/names.js";
+import { isRecord } from "../../../data/records.js";
 import { readJsonFile } from "../../../model/files/json-file.js";
 import { openingOf } from "../../../model/files/text-file.js";
 import type { ModelFormat } from "../../../model/format.js";
 import { fileOf, plainNodes, scopesOf } from "../export-circuit.js";
-import { at, type FileNode } from "../import-circuit.js";
+import { type FileNode, readAt } from "../import-circuit.js";
 import { numbersIn, objectIn, variableIn } from "../json-fields.js";
 import { importNumbered } from "../numbered-variables.js";
 import { flaw } from "../shapes.js";
@@ -44,7 +44,7 @@ function readTree(root: unknown): { nodes: FileNode[]; nameOf(place: number): st
   }
 
   const nodes: FileNode[] = [];
-  while (nodes.length < queue.length) nodes.push(at(nameOf, nodes.length, readNode));
+  while (nodes.length < queue.length) nodes.push(readAt(nameOf, nodes.length, readNode));
   const turned = nodes.map((node) =>
     "children" in node ? { ...node, children: node.children.map((child) => nodes.length - 1 - child) } : node,
   );

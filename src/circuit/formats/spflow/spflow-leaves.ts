@@ -1,6 +1,6 @@
 // SPFlow's leaves, by the names of its classes and their fields.
 import type { Column } from "../../../data/column.js";
-import { quote, quoteAll } from "../../../data/names.js";
+import { quote, quoteAll } from "../../../wording.js";
 import { exponential, geometric } from "../../leaves/decay.js";
 import { poisson } from "../../leaves/poisson.js";
 import { isOne } from "../../normalisation.js";

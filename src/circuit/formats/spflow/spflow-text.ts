@@ -1,10 +1,11 @@
-import { columnIndex, quote } from "../../../data/names.js";
+import { columnIndex } from "../../../data/column-names.js";
 import { placeIn, Scanner } from "../../../data/scanner.js";
 import { decodeText } from "../../../model/files/json-file.js";
 import { openingOf } from "../../../model/files/text-file.js";
 import type { ImportRequest, ModelFormat } from "../../../model/format.js";
+import { quote } from "../../../wording.js";
 import { fileOf, plainNodes } from "../export-circuit.js";
-import { at, type FileNode } from "../import-circuit.js";
+import { type FileNode, readAt } from "../import-circuit.js";
 import type { Fields } from "../json-fields.js";
 import { importNumbered } from "../numbered-variables.js";
 import { flaw } from "../shapes.js";
@@ -129,13 +130,13 @@ function readEquation(request: ImportRequest) {
   const nameOf = (offset: number) => `The node at ${placeIn(text, offset)}`;
   const reader = new EquationReader(text);
   const whereStopped = ({ offset }: EquationReader) => `At ${placeIn(text, offset)}`;
-  at(whereStopped, reader, () => reader.read());
+  readAt(whereStopped, reader, () => reader.read());
   const names = [...reader.variables.keys()];
   const areNumbered = names.every((name) => /^V\d+$/.test(name));
   const variables = Array.from(reader.variables, ([name, { position, place }]) => {
     if (areNumbered) return Number(name.slice(1));
     const { columns } = metadata;
-    return columns ? at(nameOf, place, () => columnIndex(columns, name)) : position;
+    return columns ? readAt(nameOf, place, () => columnIndex(columns, name)) : position;
   });
   const nodes = reader.nodes.map((node) => ("shape" in node ? { ...node, column: variables[node.column] } : node));
   return importNumbered({ nodes, nameOf, names: areNumbered ? undefined : names }, request);

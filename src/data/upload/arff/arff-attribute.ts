@@ -1,8 +1,9 @@
-import { firstRepeat, quote, quoteAll } from "../../names.js";
+import { quote, quoteAll } from "../../../wording.js";
+import { firstRepeat } from "../../column-names.js";
 import { estimateNumber, parseNumber } from "../../numbers.js";
-import { detached } from "../profile.js";
 import { datePatternReader, readIsoDate } from "../spelling/date-pattern.js";
 import { gapMarkers } from "../spelling/gaps.js";
+import { detached } from "../table/profile.js";
 import type { DeclaredColumn, Upload } from "../upload.js";
 import { type ArffLine, faultOnLine, textOfToken } from "./arff-line.js";
 

@@ -1,6 +1,6 @@
 // Weka's attribute-relation file format: declarations, then @data, then a row on each line, dense or sparse.
 import { Fault } from "../../../errors.js";
-import { counted, quote } from "../../names.js";
+import { counted, quote } from "../../../wording.js";
 import { parseNumber } from "../../numbers.js";
 import { BLOCK_BYTES } from "../bytes.js";
 import { batchRanges } from "../grid.js";

@@ -1,7 +1,7 @@
 // What IDX, NumPy and PNG have in common: each row is an array of numbers, which becomes a tensor or columns.
 import { Fault } from "../../../errors.js";
+import { quote } from "../../../wording.js";
 import type { NumberColumn } from "../../column.js";
-import { quote } from "../../names.js";
 import { elementColumns, sizeOf } from "../../tensors/tensor.js";
 import { MOST_AXES, shapeText } from "../../tensors/tensor-cells.js";
 import type { Upload } from "../upload.js";

@@ -1,6 +1,6 @@
 // NumPy's .npy: a signature, a version, a header that is a Python dictionary, then the elements.
 import { Fault } from "../../../errors.js";
-import { quote } from "../../names.js";
+import { quote } from "../../../wording.js";
 import { sizeOf } from "../../tensors/tensor.js";
 import { timeText } from "../typed/cell-text.js";
 import { ensure } from "../typed/damage.js";

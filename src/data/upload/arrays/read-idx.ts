@@ -2,7 +2,7 @@
 // then the elements, with the last dimension changing fastest. All numbers are big-endian.
 
 import { Fault } from "../../../errors.js";
-import { counted } from "../../names.js";
+import { counted } from "../../../wording.js";
 import { type Content, checkTableSize, type RecordBatch, type Upload } from "../upload.js";
 import { arrayColumns, numberText } from "./array-columns.js";
 

@@ -1,6 +1,6 @@
 // A zip of PNG files: a row for each, with its folder as its label.
 import { Fault } from "../../../errors.js";
-import { counted, quote, quoteAll } from "../../names.js";
+import { counted, quote, quoteAll } from "../../../wording.js";
 import { shapeText } from "../../tensors/tensor-cells.js";
 import { sortCategories } from "../../values.js";
 import { batchRanges } from "../grid.js";

@@ -1,5 +1,6 @@
 import { Fault } from "../../../errors.js";
-import { counted, firstRepeat, quote, quoteAll } from "../../names.js";
+import { counted, quote, quoteAll } from "../../../wording.js";
+import { firstRepeat } from "../../column-names.js";
 import { sizeOf } from "../../tensors/tensor.js";
 import { shapeText } from "../../tensors/tensor-cells.js";
 import { gather } from "../bytes.js";

@@ -1,6 +1,6 @@
 import Papa from "papaparse";
 import { Fault } from "../../../errors.js";
-import { counted, quote } from "../../names.js";
+import { counted, quote } from "../../../wording.js";
 import { lineAt } from "../../scanner.js";
 import { RowWidth } from "../grid.js";
 import { nameColumns } from "../header.js";

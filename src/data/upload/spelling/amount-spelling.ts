@@ -1,5 +1,5 @@
-import { quote, quoteAll } from "../../names.js";
-import { type Change, type ChunkCells, NUMBER, WORD } from "../chunk-cells.js";
+import { quote, quoteAll } from "../../../wording.js";
+import { type Change, type ChunkCells, NUMBER, WORD } from "../table/chunk-cells.js";
 import type { Upload } from "../upload.js";
 import { type Amount, amountText, likelySize, splitAmount } from "./amount.js";
 

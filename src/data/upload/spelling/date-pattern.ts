@@ -1,6 +1,7 @@
 // The common part of Java's SimpleDateFormat, in which ARFF and the option `dateFormat` say how dates are written.
+
+import { quote } from "../../../wording.js";
 import { formatDate, parseDate } from "../../dates.js";
-import { quote } from "../../names.js";
 
 const months = "january february march april may june july august september october november december".split(" ");
 const LONGEST_PATTERN = 100;

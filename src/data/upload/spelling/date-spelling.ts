@@ -1,7 +1,7 @@
 import { Fault } from "../../../errors.js";
+import { quote, quoteAll } from "../../../wording.js";
 import { formatDate, parseDate } from "../../dates.js";
-import { quote, quoteAll } from "../../names.js";
-import { type Change, type ChunkCells, DATE, NUMBER, WORD } from "../chunk-cells.js";
+import { type Change, type ChunkCells, DATE, NUMBER, WORD } from "../table/chunk-cells.js";
 import type { Upload } from "../upload.js";
 import { type DateReader, datePatternReader } from "./date-pattern.js";
 

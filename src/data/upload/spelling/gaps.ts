@@ -1,5 +1,5 @@
-import { counted, quote, quoteAll } from "../../names.js";
-import { type ChunkCells, DATE, NUMBER, WORD } from "../chunk-cells.js";
+import { counted, quote, quoteAll } from "../../../wording.js";
+import { type ChunkCells, DATE, NUMBER, WORD } from "../table/chunk-cells.js";
 import type { Upload, UploadOptions } from "../upload.js";
 
 export function gapMarkers({ missing = ["NA", "NaN", "?"] }: UploadOptions): ReadonlySet<string> {

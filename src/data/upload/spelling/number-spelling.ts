@@ -1,6 +1,6 @@
 import { Fault } from "../../../errors.js";
-import { quote, quoteAll } from "../../names.js";
-import { type Change, type ChunkCells, NUMBER, WORD } from "../chunk-cells.js";
+import { quote, quoteAll } from "../../../wording.js";
+import { type Change, type ChunkCells, NUMBER, WORD } from "../table/chunk-cells.js";
 import type { Upload, UploadOptions } from "../upload.js";
 import { AmountSpelling } from "./amount-spelling.js";
 

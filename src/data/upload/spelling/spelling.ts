@@ -1,5 +1,5 @@
-import { ChunkCells, WORD } from "../chunk-cells.js";
-import type { CodedCells } from "../dictionary.js";
+import { ChunkCells, WORD } from "../table/chunk-cells.js";
+import type { CodedCells } from "../table/dictionary.js";
 import type { Upload } from "../upload.js";
 import { DateSpelling } from "./date-spelling.js";
 import { Gaps } from "./gaps.js";

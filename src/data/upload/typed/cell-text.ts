@@ -1,7 +1,7 @@
 // Values of typed files as the text that a clean CSV file would hold, so that every type of file makes the same table.
 import { isUtf8 } from "node:buffer";
 import { formatDate } from "../../dates.js";
-import { isRecord } from "../../names.js";
+import { isRecord } from "../../records.js";
 import { markedAsText } from "../spelling/number-spelling.js";
 
 const DAY_MS = 86_400_000;

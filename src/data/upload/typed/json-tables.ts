@@ -1,4 +1,4 @@
-import { isRecord } from "../../names.js";
+import { isRecord } from "../../records.js";
 import { keyName, orderedKey } from "./json-values.js";
 
 /** The rows of a table that is one JSON object, in the ways that data frames and web services write it. */

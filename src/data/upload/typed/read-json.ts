@@ -1,5 +1,5 @@
 import { Fault } from "../../../errors.js";
-import { isRecord } from "../../names.js";
+import { isRecord } from "../../records.js";
 import { batchRanges, RowWidth } from "../grid.js";
 import { nameColumns, usableNames } from "../header.js";
 import { decodeText } from "../text.js";

@@ -1,6 +1,8 @@
 import { parquetMetadataAsync, parquetScan, parquetSchema, type SchemaElement, type SchemaTree } from "hyparquet";
 import { Fault } from "../../../errors.js";
-import { firstRepeat, isRecord, quote } from "../../names.js";
+import { quote } from "../../../wording.js";
+import { firstRepeat } from "../../column-names.js";
+import { isRecord } from "../../records.js";
 import { gather } from "../bytes.js";
 import { type Content, checkTableSize, type Seekable, type Upload } from "../upload.js";
 import { cellText, clockText, decimalText, float32Text, floatText, isGraph } from "./cell-text.js";

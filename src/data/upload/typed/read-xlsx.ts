@@ -1,5 +1,5 @@
 import { Fault } from "../../../errors.js";
-import { counted, quote, quoteAll } from "../../names.js";
+import { counted, quote, quoteAll } from "../../../wording.js";
 import { gather } from "../bytes.js";
 import { batchRanges } from "../grid.js";
 import { nameColumns } from "../header.js";

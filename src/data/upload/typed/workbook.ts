@@ -1,7 +1,7 @@
 // The parts of an xlsx file (ECMA-376) that give its sheets' cells their meaning.
 import { posix } from "node:path";
 import { Fault } from "../../../errors.js";
-import { detached } from "../profile.js";
+import { detached } from "../table/profile.js";
 import type { WorkbookZip } from "./workbook-zip.js";
 
 export interface Sheet {

@@ -1,7 +1,7 @@
 import type { Context } from "../../../context.js";
 import { spellRow } from "../../../data/values.js";
 import { Fault } from "../../../errors.js";
-import type { CodingModel } from "../../../model/coder.js";
+import type { CodingModel } from "../../../model/capabilities/coder.js";
 import type { ModelKind } from "../../../model/model.js";
 import type { ListRun, RowRun } from "../../../model/operation.js";
 import { endsOf } from "../../../neural/network.js";

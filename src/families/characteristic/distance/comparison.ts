@@ -1,11 +1,11 @@
 // The common ground of two sides: their columns by name, their categories by label, and a unit for each number.
 import type { CircuitModel } from "../../../circuit/kind.js";
 import type { Column } from "../../../data/column.js";
-import { quote, quoteAll } from "../../../data/names.js";
 import { meaningOf } from "../../../data/values.js";
 import { Fault } from "../../../errors.js";
 import type { Random } from "../../../numeric/random.js";
 import { priorsOf } from "../../../query/distributions/priors.js";
+import { quote, quoteAll } from "../../../wording.js";
 import { drawPhases, flatWave, type Wave } from "../wave.js";
 
 /** The distance between a normal distribution's quartiles, in deviations. */

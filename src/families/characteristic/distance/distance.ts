@@ -1,12 +1,13 @@
 import type { CircuitModel } from "../../../circuit/kind.js";
 import type { Context } from "../../../context.js";
 import { rowOf, stackRows } from "../../../data/evidence/evidence-rows.js";
-import { quoteAll, record } from "../../../data/names.js";
+import { record } from "../../../data/records.js";
 import { Fault } from "../../../errors.js";
 import type { SummaryRun } from "../../../model/operation.js";
 import { argMax } from "../../../numeric/arrays.js";
 import { columnsNamed, type ReadingOptions, readerFor, warnOfFailures } from "../../../query/rows.js";
-import { byColumn } from "../asked.js";
+import { quoteAll } from "../../../wording.js";
+import { byColumn } from "../read-request.js";
 import { checkCharacteristic } from "../wave.js";
 import { axesOf, shareColumns } from "./comparison.js";
 import { estimateBetween, RowTotals, type Sampling } from "./estimate.js";

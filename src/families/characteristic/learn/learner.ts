@@ -2,7 +2,6 @@
 import type { Circuit } from "../../../circuit/circuit.js";
 import { storeCircuit } from "../../../circuit/stored-circuit.js";
 import type { CurvePoint } from "../../../context.js";
-import { quoteAll } from "../../../data/names.js";
 import { columnValues } from "../../../data/table.js";
 import { ladder } from "../../../learn/choose-settings.js";
 import { assembleOver, type Cut, cutAt } from "../../../learn/learn-spn/assemble.js";
@@ -14,6 +13,7 @@ import type { Learner } from "../../../model/learner.js";
 import type { JsonObject } from "../../../model/model.js";
 import { indices } from "../../../numeric/arrays.js";
 import { thinCurve } from "../../../train/training-loop.js";
+import { quoteAll } from "../../../wording.js";
 import { type ColumnFitter, columnFitter, PSEUDOCOUNT } from "./column-fitter.js";
 import { descend } from "./descent.js";
 import { type Draft, DraftBuilder } from "./draft.js";

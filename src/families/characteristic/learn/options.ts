@@ -1,7 +1,8 @@
 import { type Column, isDiscrete } from "../../../data/column.js";
-import { columnIndex, quote } from "../../../data/names.js";
+import { columnIndex } from "../../../data/column-names.js";
 import { Fault } from "../../../errors.js";
 import { type LearnSpnOptions, splitOf } from "../../../learn/learn-spn/learn-spn.js";
+import { quote } from "../../../wording.js";
 import type { DescentOptions } from "./descent.js";
 
 const SLICING = ["split", "significance", "correlationThreshold", "clustering", "clusters", "minRows"] as const;

@@ -11,7 +11,7 @@ import { circuitOf } from "../to-circuit.js";
 import { learnDecoder } from "./learn-decoder.js";
 import { optimisePoints } from "./optimise.js";
 import type { MixtureOptions } from "./options.js";
-import { plainMixture } from "./plain.js";
+import { plainMixture } from "./plain-mixture.js";
 
 /** The part of the time limit that training is planned to take, and the part of that which goes to the points. */
 const PLANNED_SHARE = 0.5;

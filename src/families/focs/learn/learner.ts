@@ -1,6 +1,5 @@
 import type { Context } from "../../../context.js";
 import type { Column } from "../../../data/column.js";
-import { quote } from "../../../data/names.js";
 import type { TrainingPlan } from "../../../data/training-plan.js";
 import { Fault } from "../../../errors.js";
 import { hasTime, paceOf, warnCutShort } from "../../../learn/pace.js";
@@ -13,6 +12,7 @@ import { Random } from "../../../numeric/random.js";
 import { logit } from "../../../numeric/special/logistic.js";
 import { widthOf } from "../../../predict/supervised/network-inputs.js";
 import { type Examples, supervisedMetrics, supervisedTask } from "../../../predict/supervised/supervised.js";
+import { quote } from "../../../wording.js";
 import { methodOf } from "../kind.js";
 import { storeScorer, storeTable } from "../stored-table.js";
 import { storeTree } from "../tree.js";

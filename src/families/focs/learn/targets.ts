@@ -1,12 +1,13 @@
 // The learner `focs` as a request meets it: a table for each target, and with step units the parents' priors too.
 import type { Context } from "../../../context.js";
-import { columnIndex, quote } from "../../../data/names.js";
+import { columnIndex } from "../../../data/column-names.js";
 import { columnValues, type Table } from "../../../data/table.js";
 import type { TrainingPlan } from "../../../data/training-plan.js";
 import { Fault } from "../../../errors.js";
 import { checkFinite, isOpen } from "../../../logic/rules/columns.js";
 import type { Learned, TimeLimit, TrainingData } from "../../../model/learner.js";
 import { concatenate, normalise } from "../../../numeric/arrays.js";
+import { quote } from "../../../wording.js";
 import { valuesOf } from "../reason/step-network.js";
 import { storeNetwork } from "../reason/stored-network.js";
 import { checkFocs, type FocsOptions, learnFocs } from "./learner.js";

@@ -1,9 +1,9 @@
-import { quoteAll } from "../../../data/names.js";
-import type { CompilableModel } from "../../../model/compile.js";
+import type { CompilableModel } from "../../../model/capabilities/compile.js";
 import type { Model, ModelKind, StoredModel } from "../../../model/model.js";
 import { storedBytes } from "../../../model/stored-arrays.js";
 import { Tape } from "../../../neural/tape.js";
 import { sum } from "../../../numeric/arrays.js";
+import { quoteAll } from "../../../wording.js";
 import { focsKind } from "../kind.js";
 import { parentsOf } from "../stored-table.js";
 import { compileNetwork } from "./compile.js";

@@ -3,7 +3,7 @@ import type { Highs } from "highs";
 import type { Context } from "../../../context.js";
 import { allows, cellOf, type EvidenceRow, rowOf } from "../../../data/evidence/evidence-rows.js";
 import { cellAt } from "../../../data/frame.js";
-import { record } from "../../../data/names.js";
+import { record } from "../../../data/records.js";
 import { spell } from "../../../data/values.js";
 import type { RowFailure } from "../../../errors.js";
 import type { RowRun } from "../../../model/operation.js";

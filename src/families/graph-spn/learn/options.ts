@@ -1,8 +1,8 @@
-import { quote, quoteAll } from "../../../data/names.js";
 import type { TrainingPlan } from "../../../data/training-plan.js";
 import { Fault } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
 import type { FitOptions } from "../../../model/fit-options.js";
+import { quote, quoteAll } from "../../../wording.js";
 import type { Traversal } from "../canonical.js";
 import type { Invariance } from "../design.js";
 

@@ -1,11 +1,11 @@
 import type { Context } from "../../../context.js";
 import { cellAt, type FrameSource } from "../../../data/frame.js";
-import { counted, quote, quoteAll } from "../../../data/names.js";
-import { Fault, failure, type RowResult } from "../../../errors.js";
+import { Fault, type RowResult, rowFailure } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
 import type { TimeLimit } from "../../../model/learner.js";
 import { argMax, sum } from "../../../numeric/arrays.js";
 import { Random } from "../../../numeric/random.js";
+import { counted, quote, quoteAll } from "../../../wording.js";
 import { isComplete, type LabelledGraph } from "../graph.js";
 import { type Notation, notations, readCell } from "../notation.js";
 
@@ -65,12 +65,12 @@ interface Reading<Kept> extends GraphSource {
 }
 
 function vet<Kept>(cell: unknown, { notation, maxGraphNodes, bound, keep }: Reading<Kept>): RowResult<Kept> {
-  const graph = cell === null || cell === undefined ? failure("The cell is empty.") : readCell(cell, notation);
+  const graph = cell === null || cell === undefined ? rowFailure("The cell is empty.") : readCell(cell, notation);
   if ("error" in graph) return graph;
   const { length } = graph.nodes;
-  if (length === 0) return failure("The graph has no nodes.");
-  if (length > maxGraphNodes) return failure(`The graph has ${length} nodes, and ${bound} is ${maxGraphNodes}.`);
-  return isComplete(graph) ? keep(graph) : failure("The graph has unknown labels.");
+  if (length === 0) return rowFailure("The graph has no nodes.");
+  if (length > maxGraphNodes) return rowFailure(`The graph has ${length} nodes, and ${bound} is ${maxGraphNodes}.`);
+  return isComplete(graph) ? keep(graph) : rowFailure("The graph has unknown labels.");
 }
 
 /** Reads a column's graphs, or a random share of them, and warns of the rows that it passes over. */

@@ -3,9 +3,9 @@ import type { Context } from "../../../context.js";
 import type { ListRun, SummaryRun } from "../../../model/operation.js";
 import { isAveraged } from "../design.js";
 import { decodeGraph } from "../encoding.js";
-import { Asker } from "../query/asker.js";
 import { placeAnywhere } from "../query/placements.js";
 import { askGiven, drawBatches, type SampleOptions } from "../query/sample.js";
+import { GraphScorer } from "../query/scorer.js";
 import type { Molecule } from "./atoms.js";
 import type { MoleculeModel } from "./kind.js";
 import { judge, repair, type ValencyRule } from "./valency.js";
@@ -39,8 +39,8 @@ interface Quality {
 
 function generatorFor(model: MoleculeModel, options: MoleculeOptions, context: Context) {
   const { count, valency = "strict", repair: mayRepair = true, placement = "anywhere" } = options;
-  const asker = new Asker(model, options, context);
-  const first = askGiven(asker, options.given);
+  const scorer = new GraphScorer(model, options, context);
+  const first = askGiven(scorer, options.given);
   const kept = first.graph.size;
   // The modes that average over orders favour no slots.
   const isSearched = kept > 0 && placement === "anywhere" && !isAveraged(model.design);
@@ -56,7 +56,7 @@ function generatorFor(model: MoleculeModel, options: MoleculeOptions, context: C
   }
 
   function* batches(from = 0, to = count): Generator<Generated[]> {
-    const asked = isSearched ? placeAnywhere(asker, first) : first;
+    const asked = isSearched ? placeAnywhere(scorer, first) : first;
     for (const batch of drawBatches(model, asked, context.seed, from, Math.min(to, count))) {
       yield batch.map((coded) => finish(decodeGraph(coded, model.design) as Molecule));
     }

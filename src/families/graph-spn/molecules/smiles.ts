@@ -1,6 +1,6 @@
 import type { MainModule, Mol } from "@rdkit/rdkit";
-import { quote } from "../../../data/names.js";
-import { failure, type RowFailure, type RowResult } from "../../../errors.js";
+import { type RowFailure, type RowResult, rowFailure } from "../../../errors.js";
+import { quote } from "../../../wording.js";
 import { atomLabel, atomOf, BOND_LABELS, type Bond, ELEMENTS, hydrogensOn, type Molecule } from "./atoms.js";
 import { bondOrdersOf } from "./valency.js";
 
@@ -81,7 +81,7 @@ function smilesWith(rdkit: MainModule): Smiles {
 
   function read(cell: string): RowResult<Molecule> {
     const text = cell.trim();
-    if (text.length > LONGEST) return failure(`A SMILES string may have at most ${LONGEST} characters.`);
+    if (text.length > LONGEST) return rowFailure(`A SMILES string may have at most ${LONGEST} characters.`);
     // RDKit would take what follows a space as a name, and lines as another format.
     if (!/^[!-z~]+$/.test(text)) return notSmiles(text, "it must be one word of ASCII, with no name after it");
     const described = describe(text);
@@ -95,7 +95,7 @@ function smilesWith(rdkit: MainModule): Smiles {
 }
 
 function notSmiles(text: string, reason: string): RowFailure {
-  return failure(`${quote(text)} is not valid SMILES: ${reason}.`);
+  return rowFailure(`${quote(text)} is not valid SMILES: ${reason}.`);
 }
 
 function reasonIn(log: string): string {
@@ -106,7 +106,7 @@ function reasonIn(log: string): string {
 }
 
 function graphOf({ atoms: listed, bonds }: Described): RowResult<Molecule> {
-  const cannotHold = (what: string) => failure(`A graph of heavy atoms cannot hold ${what}.`);
+  const cannotHold = (what: string) => rowFailure(`A graph of heavy atoms cannot hold ${what}.`);
   const atoms = listed.map((atom) => ({ ...DEFAULTS.atom, ...atom }));
   if (atoms.some(({ isotope }) => isotope)) return cannotHold("an isotope");
   if (atoms.some(({ nRad }) => nRad)) return cannotHold("a radical");

@@ -1,24 +1,24 @@
 import type { Context } from "../../../context.js";
-import { counted } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import type { RowRun } from "../../../model/operation.js";
 import { argMax } from "../../../numeric/arrays.js";
 import { probabilityFrom } from "../../../query/marginal.js";
+import { counted } from "../../../wording.js";
 import { codesAt, endsOf, labelsAt, unknownCells } from "../encoding.js";
 import type { GraphSpn } from "../model.js";
-import { type Asked, Asker, type GraphOptions } from "./asker.js";
 import { expectationOf, type Factor, productOf } from "./expectation.js";
 import { logChanceOf, posteriorsOf } from "./posterior.js";
+import { type Asked, type GraphOptions, GraphScorer } from "./scorer.js";
 
 interface ConditionalOptions extends GraphOptions {
   event?: object;
   factors?: Factor[];
 }
 
-function describeUnknowns(asker: Asker, asked: Asked) {
-  const { design } = asker.model;
+function describeUnknowns(scorer: GraphScorer, asked: Asked) {
+  const { design } = scorer.model;
   const cells = unknownCells(asked.graph);
-  return posteriorsOf(asker, asked, cells).map((probabilities, i) => {
+  return posteriorsOf(scorer, asked, cells).map((probabilities, i) => {
     const [a, b] = endsOf(cells[i]);
     const labels = labelsAt(design, cells[i]);
     const distribution = codesAt(design, cells[i]).map((code) => ({
@@ -30,8 +30,8 @@ function describeUnknowns(asker: Asker, asked: Asked) {
 }
 
 export function conditional(model: GraphSpn, options: ConditionalOptions, context: Context): RowRun<object> {
-  const asker = new Asker(model, options, context);
-  const event = options.event && asker.optionGraph("event", options.event);
+  const scorer = new GraphScorer(model, options, context);
+  const event = options.event && scorer.optionGraph("event", options.event);
   if (event?.size === 0) throw new Fault("invalid-request", `"event" needs a graph under "${model.column.name}".`);
   const product = options.factors && productOf(options.factors, model.design);
   const needed = Math.max(event?.size ?? 0, product?.size ?? 0);
@@ -41,17 +41,17 @@ export function conditional(model: GraphSpn, options: ConditionalOptions, contex
     const { graph, meaning, exact } = asked;
     if (graph.size < needed) {
       const complaint = `The request speaks of node ${needed - 1}, but this graph has ${counted(graph.size, "node")}`;
-      return asker.fail(`${complaint}. Add nodes whose label is null.`);
+      return scorer.fail(`${complaint}. Add nodes whose label is null.`);
     }
-    const expectation = product && expectationOf(asker, asked, product);
-    if (!Number.isFinite(expectation ?? 0)) return asker.fail("The expectation overflows. Scale the factors down.");
+    const expectation = product && expectationOf(scorer, asked, product);
+    if (!Number.isFinite(expectation ?? 0)) return scorer.fail("The expectation overflows. Scale the factors down.");
     return {
-      ...(describes && { unknowns: describeUnknowns(asker, asked) }),
-      ...(event && probabilityFrom(logChanceOf(asker, asked, event), false)),
+      ...(describes && { unknowns: describeUnknowns(scorer, asked) }),
+      ...(event && probabilityFrom(logChanceOf(scorer, asked, event), false)),
       expectation,
       meaning,
       exact,
     };
   }
-  return { answer: (frame) => asker.given<object>(frame, answer) };
+  return { answer: (frame) => scorer.given<object>(frame, answer) };
 }

@@ -1,16 +1,16 @@
 // Expectations of functions that factorise over nodes and edges (proposition 1 of Papež et al., 2024).
 import { foldMoments } from "../../../circuit/moment-fold.js";
 import type { PointSet } from "../../../data/evidence/region.js";
-import { quote, quoteAll } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import { dot, sum } from "../../../numeric/arrays.js";
+import { quote, quoteAll } from "../../../wording.js";
 import type { Design } from "../design.js";
 import { cellOf, codesAt, isNodeCell, labelsAt, UNKNOWN } from "../encoding.js";
 import type { GraphSpn } from "../model.js";
 import type { View } from "../views.js";
 import { blocksOf, evidenceOf } from "../weigh.js";
-import type { Asked, Asker } from "./asker.js";
 import { columnFor, liveViews } from "./posterior.js";
+import type { Asked, GraphScorer } from "./scorer.js";
 
 /** A number for each label of one node, of one pair of nodes, or of each of them. */
 export interface Factor {
@@ -122,7 +122,7 @@ interface Term extends View {
 }
 
 /** A product with few steps is a short sum of marginals, which the kernel gives far sooner than a fold. */
-export function expectationOf({ model, context }: Asker, asked: Asked, product: Product): number {
+export function expectationOf({ model, context }: GraphScorer, asked: Asked, product: Product): number {
   const { circuit, design } = model;
   let total = 0;
   for (const [views] of blocksOf(liveViews(asked), context.checkCancelled)) {

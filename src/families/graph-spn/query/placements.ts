@@ -5,7 +5,7 @@ import { canonicalOrder } from "../canonical.js";
 import { extend, reorder } from "../encoding.js";
 import type { View } from "../views.js";
 import { weigh } from "../weigh.js";
-import type { Asked, Asker } from "./asker.js";
+import type { Asked, GraphScorer } from "./scorer.js";
 
 /** The beam is as wide as this many cells of evidence allow. */
 const BUDGET = 500_000;
@@ -24,7 +24,7 @@ function orderOf({ size, slots }: Placement, placed: readonly number[]): number[
 }
 
 /** For `sort` and `none`: the fragment in each of its likeliest placements. A graph that holds it twice counts twice. */
-export function placeAnywhere({ model: { circuit, design }, context }: Asker, asked: Asked): Asked {
+export function placeAnywhere({ model: { circuit, design }, context }: GraphScorer, asked: Asked): Asked {
   const fragment = asked.graph;
   const width = clamp(Math.floor(BUDGET / (circuit.columns.length * design.slots * fragment.size)), NARROWEST, WIDEST);
   // Along a walk, each node but the first is tied to one that has its slot already.

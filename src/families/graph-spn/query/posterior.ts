@@ -3,7 +3,7 @@ import { Mixture } from "../../../query/distributions/mixture.js";
 import { ABSENT, type CodedGraph, cellOf, codesAt, endsOf, labelsAt, UNKNOWN } from "../encoding.js";
 import type { View } from "../views.js";
 import { blocksOf, evidenceOf, weigh } from "../weigh.js";
-import type { Asked, Asker } from "./asker.js";
+import type { Asked, GraphScorer } from "./scorer.js";
 
 /** The circuit's column for a cell of the view's graph. Under `kary` it may have none, and the cell is then uniform. */
 export function columnFor({ order }: View, cell: number): number | undefined {
@@ -17,7 +17,7 @@ export function liveViews({ views, shares }: Asked): (View & { share: number })[
 }
 
 /** For each of these cells, the probability of each code given the row. One down pass for a view serves them all. */
-export function posteriorsOf({ model, context }: Asker, asked: Asked, cells: readonly number[]): Float64Array[] {
+export function posteriorsOf({ model, context }: GraphScorer, asked: Asked, cells: readonly number[]): Float64Array[] {
   const { circuit, design } = model;
   const totals = cells.map((cell) => new Float64Array(labelsAt(design, cell).length));
   const codes = cells.map((cell) => codesAt(design, cell));
@@ -43,7 +43,7 @@ export function posteriorsOf({ model, context }: Asker, asked: Asked, cells: rea
 }
 
 /** The log of the chance, given the row, that the graph's first nodes agree with all that the event says of them. */
-export function logChanceOf({ model, context }: Asker, asked: Asked, event: CodedGraph): number {
+export function logChanceOf({ model, context }: GraphScorer, asked: Asked, event: CodedGraph): number {
   const stated = [...event.cells.keys()].filter((cell) => event.cells[cell] !== UNKNOWN);
   const views = liveViews(asked).flatMap((view) => {
     const { size, cells } = view.graph;

@@ -10,7 +10,7 @@ import { isAveraged } from "../design.js";
 import { type CodedGraph, cellOf, codesAt, reorder, unknownCells } from "../encoding.js";
 import type { GraphSpn } from "../model.js";
 import { evidenceOf } from "../weigh.js";
-import { type Asked, Asker, type GraphOptions } from "./asker.js";
+import { type Asked, type GraphOptions, GraphScorer } from "./scorer.js";
 
 const BATCH = 256;
 
@@ -58,23 +58,23 @@ export function* drawBatches(
 }
 
 /** The request's `given`, as a fragment that is ready to draw around. */
-export function askGiven(asker: Asker, given?: object): Asked {
-  const [asked] = asker.ask([asker.optionGraph("given", given)], true);
+export function askGiven(scorer: GraphScorer, given?: object): Asked {
+  const [asked] = scorer.ask([scorer.optionGraph("given", given)], true);
   if ("error" in asked) throw new Fault(asked.error.code, asked.error.message);
   if (asked.logMass === -Infinity) throw impossibleGiven();
   return asked;
 }
 
 export function sample(model: GraphSpn, options: SampleOptions, context: Context): ListRun<object> {
-  const asker = new Asker(model, options, context);
-  const asked = askGiven(asker, options.given);
+  const scorer = new GraphScorer(model, options, context);
+  const asked = askGiven(scorer, options.given);
   const { count } = options;
   return {
     count,
     isDivisible: true,
     *results(from = 0, to = count) {
       for (const batch of drawBatches(model, asked, context.seed, from, Math.min(to, count))) {
-        yield batch.map((graph) => ({ row: asker.rowOf(graph), exact: asked.exact }));
+        yield batch.map((graph) => ({ row: scorer.rowOf(graph), exact: asked.exact }));
       }
     },
   };

@@ -1,7 +1,8 @@
 // The Bayesian Interchange Format, version 0.15 (Cozman), as JavaBayes, bnlearn, pgmpy and pyAgrum write it.
-import { counted, quote, quoteAll } from "../../../data/names.js";
+
 import { openingOf } from "../../../model/files/text-file.js";
 import { type Lexicon, Tokens } from "../../../model/files/tokens.js";
+import { counted, quote, quoteAll } from "../../../wording.js";
 import { type Network, statesAt } from "../network.js";
 import { checkDirected, checkLength, linesOfTable, NamedNetwork, networkFormat, soleFile } from "./network-format.js";
 

@@ -2,7 +2,6 @@
 import { isUtf8 } from "node:buffer";
 import { checkColumns } from "../../../data/check-columns.js";
 import type { CategoricalColumn } from "../../../data/column.js";
-import { counted, quote } from "../../../data/names.js";
 import { lineAt } from "../../../data/scanner.js";
 import { Fault } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
@@ -11,6 +10,7 @@ import { decodeText } from "../../../model/files/json-file.js";
 import { type TextFile, textFile } from "../../../model/files/text-file.js";
 import type { ImportRequest, ModelFormat } from "../../../model/format.js";
 import { argMax, normalise, sum } from "../../../numeric/arrays.js";
+import { counted, quote } from "../../../wording.js";
 import { checkEntryCount, type Network, networkOf, tableSize } from "../network.js";
 import { describeDistribution, networkPartOf, restoreNetwork } from "../stored-network.js";
 import { modelOfNetwork } from "../to-model.js";

@@ -1,13 +1,13 @@
 // The files of the UAI inference competitions: a model, and perhaps evidence for it.
 import { checkColumns } from "../../../data/check-columns.js";
 import type { CategoricalColumn, Column } from "../../../data/column.js";
-import { counted, quote } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import type { Factor } from "../../../logic/factor.js";
 import { openingOf, textFile } from "../../../model/files/text-file.js";
 import { type Lexicon, Tokens } from "../../../model/files/tokens.js";
 import type { ImportRequest, ModelFile } from "../../../model/format.js";
 import { sum } from "../../../numeric/arrays.js";
+import { counted, quote } from "../../../wording.js";
 import { checkEntryCount, type Network, networkOf, tableSize } from "../network.js";
 import { checkArities, linesOfTable, networkFormat, ROUNDING } from "./network-format.js";
 

@@ -1,11 +1,11 @@
 // XMLBIF 0.3 (Cozman). In a table the variable itself varies fastest, and its first parent slowest.
 import { Parser } from "saxen";
-import { quote } from "../../../data/names.js";
 import { lineAt } from "../../../data/scanner.js";
 import { Fault } from "../../../errors.js";
 import { decodeText } from "../../../model/files/json-file.js";
 import { faultInFile, openingOf, type TextFile } from "../../../model/files/text-file.js";
 import { weightFrom } from "../../../model/files/tokens.js";
+import { quote } from "../../../wording.js";
 import type { Network } from "../network.js";
 import {
   type Complain,

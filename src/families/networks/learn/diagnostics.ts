@@ -1,7 +1,8 @@
 // What the user needs in order to judge an estimate: how much data it rests on, and where its assumption is in doubt.
-import { quoteAll, record } from "../../../data/names.js";
+import { record } from "../../../data/records.js";
 import type { JsonObject } from "../../../model/model.js";
 import { sum } from "../../../numeric/arrays.js";
+import { quoteAll } from "../../../wording.js";
 import type { Deleted, Deletion } from "./deletion.js";
 import { type GappyRows, weightsIfObserved } from "./gappy-rows.js";
 import { namesWhere, type Problem } from "./method.js";

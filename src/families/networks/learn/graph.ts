@@ -1,9 +1,10 @@
 // The graph that a request gives, and whether its tables can be held.
 import type { Column } from "../../../data/column.js";
-import { columnIndex, counted, quote } from "../../../data/names.js";
+import { columnIndex } from "../../../data/column-names.js";
 import { Fault } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
 import { topologicalOrder } from "../../../logic/topological-order.js";
+import { counted, quote } from "../../../wording.js";
 import { parentsOf, tableSize } from "../network.js";
 import { MOST_STATES } from "./gappy-rows.js";
 import type { NetworkOptions } from "./options.js";

@@ -1,13 +1,13 @@
 // A Bayesian network's tables from incomplete rows, after Van den Broeck, Mohan, Choi and Pearl (2015).
 import type { Context } from "../../../context.js";
 import type { CategoricalColumn } from "../../../data/column.js";
-import { quoteAll } from "../../../data/names.js";
 import type { Table } from "../../../data/table.js";
 import { Fault } from "../../../errors.js";
 import { hasTime } from "../../../learn/pace.js";
 import type { StreamLearner, TimeLimit } from "../../../model/learner.js";
 import type { JsonObject } from "../../../model/model.js";
 import { sum } from "../../../numeric/arrays.js";
+import { quoteAll } from "../../../wording.js";
 import { networkOf } from "../network.js";
 import { asLearned } from "../stored-network.js";
 import { modelOfNetwork } from "../to-model.js";

@@ -1,7 +1,8 @@
 // Settles what is assumed and which estimator runs. It is asked before the job, and again once the gaps are known.
 import type { Column } from "../../../data/column.js";
-import { columnIndex, quote, quoteAll } from "../../../data/names.js";
+import { columnIndex } from "../../../data/column-names.js";
 import { Fault } from "../../../errors.js";
+import { quote, quoteAll } from "../../../wording.js";
 import type { Deletion } from "./deletion.js";
 import { type Parents, tooWideToFactor } from "./graph.js";
 import { type Assumption, checkRecoverable, classify, type Missingness } from "./missingness.js";

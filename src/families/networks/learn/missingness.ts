@@ -1,7 +1,8 @@
 // Missingness graphs (Mohan, Pearl and Tian, 2013), and the one kind of MNAR graph that is estimated here.
-import { quote, quoteAll } from "../../../data/names.js";
+
 import { Fault } from "../../../errors.js";
 import { sum } from "../../../numeric/arrays.js";
+import { quote, quoteAll } from "../../../wording.js";
 import { type GappyRows, groupRows, groupTotals, weightsIfObserved } from "./gappy-rows.js";
 import { directMcar, type FamilyEstimate } from "./mcar.js";
 

@@ -2,11 +2,12 @@
 
 import { checkColumn } from "../../../data/check-columns.js";
 import { type CategoricalColumn, type Column, isOpaque } from "../../../data/column.js";
-import { columnIndex, quote, quoteAll, unknownColumn } from "../../../data/names.js";
+import { columnIndex, unknownColumn } from "../../../data/column-names.js";
 import { checkDatasetColumns } from "../../../data/request-rows.js";
 import type { PlannedColumn, TrainingPlan } from "../../../data/training-plan.js";
 import { valueReader } from "../../../data/values.js";
 import { Fault } from "../../../errors.js";
+import { quote, quoteAll } from "../../../wording.js";
 import { checkEngine } from "./engines.js";
 import { checkTableSizes, type NamedGraph, namedGraphOf, parentsIn } from "./graph.js";
 import { methodOf } from "./method.js";

@@ -1,11 +1,11 @@
 import type { Context } from "../../../context.js";
-import { quote } from "../../../data/names.js";
 import type { Table } from "../../../data/table.js";
 import { Fault } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
 import type { TrainingStream } from "../../../model/learner.js";
 import { sum } from "../../../numeric/arrays.js";
 import { Random } from "../../../numeric/random.js";
+import { quote } from "../../../wording.js";
 import type { GappyRows } from "./gappy-rows.js";
 
 /** A cell takes two bytes here, and eight in the tables that the limit trainingCells is meant for. */

@@ -63,7 +63,7 @@ export function withEdge(before: Outcome, from: number, to: number): Outcome {
 }
 
 /** Forgets a node that has no edge to come. A fragment that stops there uses up a loose end. */
-export function leaving(before: Outcome, node: number): Outcome {
+export function forgetNode(before: Outcome, node: number): Outcome {
   if (typeof before === "string") return before;
   const mate = mateOf(before, node);
   if (mate === node || mate === FULL) return without(before, node);

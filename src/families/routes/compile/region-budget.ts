@@ -1,6 +1,6 @@
-import { counted, quote } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import { type Allowance, Budget, isOverrun } from "../../../logic/budget.js";
+import { counted, quote } from "../../../wording.js";
 import type { Region } from "../map/hierarchy.js";
 
 export function mapBudget(allowance?: Allowance): Budget {

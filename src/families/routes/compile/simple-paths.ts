@@ -1,6 +1,6 @@
 import { type Weighted, ZERO } from "../../../logic/psdd/psdds.js";
 import type { Link } from "./edge-order.js";
-import { CLOSED, DEAD, type Frontier, leaving, type Outcome, opening, withEdge } from "./frontier.js";
+import { CLOSED, DEAD, type Frontier, forgetNode, type Outcome, opening, withEdge } from "./frontier.js";
 import { type Pieces, UNIT } from "./pieces.js";
 import type { Stretch } from "./stretches.js";
 
@@ -59,12 +59,12 @@ export function pathCompiler(pieces: Pieces, links: readonly Link[]): (stretch: 
     }
 
     const stranded = stretch.filter((node) => !lastLinks.has(node));
-    const root = restOf(stranded.reduce<Outcome>(leaving, opening(stretch)), 0);
+    const root = restOf(stranded.reduce<Outcome>(forgetNode, opening(stretch)), 0);
     for (const state of found) {
       const { level, mates = [] } = state;
       budget.step(mates.length);
       const outcomes = [mates, withEdge(mates, links[level].from, links[level].to)];
-      state.next = outcomes.map((outcome) => restOf(leavers[level].reduce<Outcome>(leaving, outcome), level + 1));
+      state.next = outcomes.map((outcome) => restOf(leavers[level].reduce<Outcome>(forgetNode, outcome), level + 1));
       state.mates = undefined;
     }
     for (const { level, rest, next: [skip, take] = [] } of found.reverse()) {

@@ -1,12 +1,12 @@
 // Distributions over the routes of a hierarchical map, after chapter 6 of Shen (2020).
 import type { Context } from "../../../context.js";
 import type { CategoricalColumn } from "../../../data/column.js";
-import { counted } from "../../../data/names.js";
 import { limitsInForce } from "../../../limits.js";
 import { toCircuit } from "../../../logic/psdd/to-circuit.js";
 import type { CellLearner, TimeLimit } from "../../../model/learner.js";
 import { collectCategories } from "../../../model/training/column-survey.js";
 import { Random } from "../../../numeric/random.js";
+import { counted } from "../../../wording.js";
 import { fitBaselines, type LabelledTrip } from "../baselines.js";
 import { compileRoutes, type RoutePsdd } from "../compile/compile-routes.js";
 import { advising } from "../compile/region-budget.js";

@@ -1,10 +1,11 @@
 // What the request settles before any row is read: the map, its regions if they are given, and the columns.
 import type { Column } from "../../../data/column.js";
-import { columnIndex, firstRepeat, quote, quoteAll } from "../../../data/names.js";
+import { columnIndex, firstRepeat } from "../../../data/column-names.js";
 import type { TrainingPlan } from "../../../data/training-plan.js";
 import { textOf } from "../../../data/values.js";
 import { Fault } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
+import { quote, quoteAll } from "../../../wording.js";
 import { isFreeName, type Layout } from "../fields.js";
 import { namesOfEnds } from "../map/edge-list.js";
 import { DEEPEST_REGION, type Hierarchy, hierarchyOf, type RegionTree } from "../map/hierarchy.js";

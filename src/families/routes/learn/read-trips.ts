@@ -1,9 +1,9 @@
 import type { Context } from "../../../context.js";
 import { cellAt, type FrameSource } from "../../../data/frame.js";
-import { counted, quote } from "../../../data/names.js";
 import { unreadable, valueReader } from "../../../data/values.js";
-import { Fault, failure, type RowResult } from "../../../errors.js";
+import { Fault, type RowResult, rowFailure } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
+import { counted, quote } from "../../../wording.js";
 import type { LabelledTrip } from "../baselines.js";
 import type { Layout } from "../fields.js";
 import { isGap, tripIn } from "../list-cells.js";
@@ -44,12 +44,12 @@ export async function readTrips(
   context: Context,
 ) {
   function read(cell: unknown, classCell: unknown): RowResult<LabelledTrip> {
-    const trip = isGap(cell) ? failure("It has no trip.") : tripIn(cell, map, layout);
+    const trip = isGap(cell) ? rowFailure("It has no trip.") : tripIn(cell, map, layout);
     if ("error" in trip) return trip;
-    if (trip.nodes.every((node) => node === trip.nodes[0])) return failure("The trip never leaves its first node.");
+    if (trip.nodes.every((node) => node === trip.nodes[0])) return rowFailure("The trip never leaves its first node.");
     const label = target ? valueReader(target)(classCell) : 0;
     if (!target || !Number.isNaN(label)) return { trip, label };
-    return isGap(classCell) ? failure(`It has no ${quote(target.name)}.`) : unreadable(target, classCell);
+    return isGap(classCell) ? rowFailure(`It has no ${quote(target.name)}.`) : unreadable(target, classCell);
   }
 
   const trips: LabelledTrip[] = [];

@@ -1,4 +1,4 @@
-import { counted, firstRepeat, quote } from "../../../data/names.js";
+import { firstRepeat } from "../../../data/column-names.js";
 import { parseNumber } from "../../../data/numbers.js";
 import { overLimit } from "../../../data/upload/upload.js";
 import { csvLine } from "../../../data/write/csv-writer.js";
@@ -6,6 +6,7 @@ import { Fault } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
 import { faultInFile, type TextFile, textFile } from "../../../model/files/text-file.js";
 import type { ModelFormat } from "../../../model/format.js";
+import { counted, quote } from "../../../wording.js";
 import { type EdgeRow, type EdgeRows, hasEdgeHeader, readEdgeRows } from "./edge-rows.js";
 import { type Edge, isOnEarth, type Point, type RoadMap, type RoadMapParts, roadMapOf } from "./road-map.js";
 import { atlasToExport, storeMap } from "./stored-map.js";

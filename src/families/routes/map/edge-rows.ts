@@ -2,12 +2,12 @@
 
 import { isUtf8 } from "node:buffer";
 import Papa from "papaparse";
-import { counted, quoteAll } from "../../../data/names.js";
 import { chooseDelimiter } from "../../../data/upload/csv/delimiter.js";
 import { isEmpty } from "../../../data/upload/grid.js";
 import { isValue } from "../../../data/upload/header.js";
 import { startOfText } from "../../../data/upload/text.js";
 import { faultInFile, type TextFile } from "../../../model/files/text-file.js";
+import { counted, quoteAll } from "../../../wording.js";
 
 const FROM = "(from|source|src|start|origin|u)";
 const TO = "(to|target|dst|dest|destination|end|v)";

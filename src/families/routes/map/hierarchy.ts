@@ -1,7 +1,7 @@
 // Hierarchical maps: Shen, "Modeling, Learning and Reasoning with Structured Bayesian Networks" (2020), section 6.4.
 
-import { quote } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
+import { quote } from "../../../wording.js";
 import { greedyMatching, linksBetween, nextGroups } from "./pairing.js";
 import type { RoadMap } from "./road-map.js";
 

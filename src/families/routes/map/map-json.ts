@@ -1,9 +1,11 @@
 // The maps of hahaXD/hierarchical_map. docs/methods/routes.md lists the fields.
 
-import { firstRepeat, isRecord, quote, quoteAll, record } from "../../../data/names.js";
+import { firstRepeat } from "../../../data/column-names.js";
+import { isRecord, record } from "../../../data/records.js";
 import { Fault } from "../../../errors.js";
 import { isJsonWith, readJsonFile } from "../../../model/files/json-file.js";
 import type { ModelFormat } from "../../../model/format.js";
+import { quote, quoteAll } from "../../../wording.js";
 import { DEEPEST_REGION, faultInRegions, hierarchyOf, type RegionTree } from "./hierarchy.js";
 import { type Edge, isOnEarth, type Point, type RoadMap, roadMapOf } from "./road-map.js";
 import { type Atlas, atlasToExport, storeMap } from "./stored-map.js";

@@ -1,8 +1,9 @@
-import { firstRepeat, quote } from "../../../data/names.js";
+import { firstRepeat } from "../../../data/column-names.js";
 import { Fault } from "../../../errors.js";
 import type { Model, StoredModel } from "../../../model/model.js";
 import { partOf } from "../../../model/model.js";
 import { arrayOf } from "../../../model/stored-arrays.js";
+import { quote } from "../../../wording.js";
 import { faultInRegions, type Hierarchy, hierarchyOf, type RegionTree } from "./hierarchy.js";
 import { type Point, type RoadMap, roadMapOf } from "./road-map.js";
 

@@ -1,5 +1,5 @@
-import { quote } from "../../../data/names.js";
-import { failure, type RowResult } from "../../../errors.js";
+import { type RowResult, rowFailure } from "../../../errors.js";
+import { quote } from "../../../wording.js";
 import { type Hierarchy, regionsEntered } from "./hierarchy.js";
 import { edgeLength, otherEnd, type RoadMap } from "./road-map.js";
 
@@ -17,7 +17,9 @@ function placeOf(noun: string, names: readonly string[], at: number): string {
 function lookUp(names: readonly string[], numbers: ReadonlyMap<string, number>, noun: string): RowResult<number[]> {
   const found = names.map((name) => numbers.get(name) ?? -1);
   const unknown = found.indexOf(-1);
-  return unknown < 0 ? found : failure(`The ${placeOf(noun, names, unknown)} is not on the map.`, "unknown-category");
+  return unknown < 0
+    ? found
+    : rowFailure(`The ${placeOf(noun, names, unknown)} is not on the map.`, "unknown-category");
 }
 
 /** Follows `edges` from `start` for as long as each goes on from the last. */
@@ -33,7 +35,7 @@ function follow(map: RoadMap, edges: readonly number[], start: number): number[]
 
 /** Edges in the order in which they were driven. Where that leaves the direction open, it is the first edge's own. */
 export function tripFromEdges(map: RoadMap, names: readonly string[]): RowResult<Trip> {
-  if (names.length === 0) return failure("A trip needs at least one edge.");
+  if (names.length === 0) return rowFailure("A trip needs at least one edge.");
   const edges = lookUp(names, map.edgeNumbers, "edge");
   if ("error" in edges) return edges;
   const { from, to } = map.edges[edges[0]];
@@ -41,7 +43,7 @@ export function tripFromEdges(map: RoadMap, names: readonly string[]): RowResult
   const nodes = backward.length > forward.length ? backward : forward;
   if (nodes.length > edges.length) return { nodes, edges };
   const at = nodes.length - 1;
-  return failure(`The ${placeOf("edge", names, at)} does not go on from ${quote(names[at - 1])}.`);
+  return rowFailure(`The ${placeOf("edge", names, at)} does not go on from ${quote(names[at - 1])}.`);
 }
 
 /** Takes the shortest of parallel edges. A node that is listed twice running counts once. */
@@ -55,12 +57,12 @@ export function tripFromNodes(map: RoadMap, names: readonly string[]): RowResult
     if (node === last) continue;
     const joining = map.incident[last].filter((edge) => otherEnd(map, edge, last) === node);
     if (joining.length === 0) {
-      return failure(`The ${placeOf("node", names, at)} has no edge from ${quote(names[at - 1])}.`);
+      return rowFailure(`The ${placeOf("node", names, at)} has no edge from ${quote(names[at - 1])}.`);
     }
     edges.push(joining.reduce((best, edge) => (edgeLength(map, edge) < edgeLength(map, best) ? edge : best)));
     nodes.push(node);
   }
-  return edges.length > 0 ? { nodes, edges } : failure("A trip needs at least two different nodes.");
+  return edges.length > 0 ? { nodes, edges } : rowFailure("A trip needs at least two different nodes.");
 }
 
 /** A set of edges in order from `start`, or from its lower end. Undefined unless it is one simple path that ends there. */

@@ -4,7 +4,7 @@ import { isEmpty, type Region } from "../../../data/evidence/region.js";
 import type { RoadMap } from "../map/road-map.js";
 import { cutTrip, isValidTrip, type Trip } from "../map/trips.js";
 import type { RoutesModel } from "../model.js";
-import { type Asked, withEdges } from "./asked.js";
+import { type Asked, withEdges } from "./read-route.js";
 
 /** Written out when it is needed, since a row holds a number for every edge. */
 export type Case = () => EvidenceRow;
@@ -77,7 +77,7 @@ export function startOf({ nodes, edges }: Trip, length: number): Trip {
 }
 
 /** The cases in which the route goes on from `begun` after its first `skipped` edges, and keeps off those edges' nodes. */
-export function goingOn(asked: Asked, begun: Trip, skipped: number, { map, hierarchy }: RoutesModel): Question {
+export function continuationsOf(asked: Asked, begun: Trip, skipped: number, { map, hierarchy }: RoutesModel): Question {
   const driven = withEdges(asked.edges, begun.edges, 1);
   const lead = startOf(begun, skipped);
   const forgotten = withCells(
@@ -94,7 +94,7 @@ export function goingOn(asked: Asked, begun: Trip, skipped: number, { map, hiera
 /** Takes a trip so far just as it is. */
 export function questionOf(asked: Asked, model: RoutesModel): Question {
   if (asked.trips) return wholeTrips(asked, asked.trips, model);
-  if (asked.begun) return goingOn(asked, asked.begun, 0, model);
+  if (asked.begun) return continuationsOf(asked, asked.begun, 0, model);
   return { ...asked, pieces: [], cases: between(asked.edges, asked.from, asked.to, model.map) };
 }
 

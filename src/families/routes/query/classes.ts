@@ -1,4 +1,4 @@
-import { Fault, failure, type RowResult } from "../../../errors.js";
+import { Fault, type RowResult, rowFailure } from "../../../errors.js";
 import { toShares } from "../../../numeric/log-space.js";
 import { type Baselines, classesByBaseline } from "../baselines.js";
 import type { Question } from "./cases.js";
@@ -29,5 +29,5 @@ export function classifier(
   return ({ trips }) =>
     trips
       ? classesByBaseline(baselines[baseline], router.logPriors, trips)
-      : failure("A baseline needs a whole trip, or a batch of them.");
+      : rowFailure("A baseline needs a whole trip, or a batch of them.");
 }

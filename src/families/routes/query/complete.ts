@@ -1,18 +1,19 @@
 // `mpe`, `impute` and `sample`, which answer with routes.
 import type { Context } from "../../../context.js";
 import type { Frame } from "../../../data/frame.js";
-import { quote, record } from "../../../data/names.js";
+import { record } from "../../../data/records.js";
 import { Fault, type RowResult } from "../../../errors.js";
 import type { ListRun, RowRun } from "../../../model/operation.js";
 import { Random } from "../../../numeric/random.js";
+import { quote } from "../../../wording.js";
 import { edgeColumn } from "../fields.js";
 import type { Trip } from "../map/trips.js";
 import type { RoutesModel } from "../model.js";
-import { askedIn, askedReader, isSimple, type RouteOptions } from "./asked.js";
 import { piecesOf, type Question, questionOf, rowOfTrip } from "./cases.js";
 import { sharesOf } from "./classes.js";
 import { type Completion, drawn, likeliest } from "./completions.js";
 import { noRoute } from "./no-route.js";
+import { askedIn, askedReader, isSimple, type RouteOptions } from "./read-route.js";
 import { allowedLogs, logTotal, Router } from "./router.js";
 
 interface Options extends RouteOptions {

@@ -6,9 +6,9 @@ import { completeByDescent } from "../../../query/completion.js";
 import { maxProduct } from "../../../query/mpe/max-product.js";
 import { orderEdges, type Trip } from "../map/trips.js";
 import { brokenRoutes } from "../model.js";
-import { reversed } from "./asked.js";
 import type { Question } from "./cases.js";
 import { sharesOf } from "./classes.js";
+import { reversed } from "./read-route.js";
 import { allowedLogs, type Router } from "./router.js";
 
 export interface Completion {

@@ -1,18 +1,18 @@
 // `conditional`, for rows about routes: the use of each road, the class, or the probability of an event.
 import type { Context } from "../../../context.js";
 import { cellOf, meet } from "../../../data/evidence/evidence-rows.js";
-import { record } from "../../../data/names.js";
-import { Fault, failure, type RowResult } from "../../../errors.js";
+import { record } from "../../../data/records.js";
+import { Fault, type RowResult, rowFailure } from "../../../errors.js";
 import type { RowRun } from "../../../model/operation.js";
 import { describe } from "../../../query/distributions/belief.js";
 import { distributionOf } from "../../../query/distributions/distribution.js";
 import { type Probability, probabilityFrom } from "../../../query/marginal.js";
 import { columnsNamed } from "../../../query/rows.js";
 import type { RoutesModel } from "../model.js";
-import { askedIn, askedReader, type RouteOptions } from "./asked.js";
 import { bothOf, isConsistent, piecesOf, type Question, questionOf } from "./cases.js";
 import { type ClassOptions, classifier } from "./classes.js";
 import { noRoute } from "./no-route.js";
+import { askedIn, askedReader, type RouteOptions } from "./read-route.js";
 import { allowedLogs, logTotal, Router } from "./router.js";
 
 interface Options extends RouteOptions, ClassOptions {
@@ -55,7 +55,7 @@ function eventGiven(router: Router, event: Question, question: Question, logs: F
   const isOfClass =
     event.cases.length === 1 && event.cases[0]().values.every(Number.isNaN) && !event.edges.regions?.some(Boolean);
   if (question.pieces.length > 0 && !isOfClass) {
-    return failure('This row is scored in pieces, so the "event" can only be about its class.');
+    return rowFailure('This row is scored in pieces, so the "event" can only be about its class.');
   }
   const cases = question.cases
     .flatMap((own) => event.cases.map((other) => () => bothOf(own(), other())))

@@ -1,10 +1,10 @@
 import { allows, cellOf } from "../../../data/evidence/evidence-rows.js";
-import { quote } from "../../../data/names.js";
-import { failure, type RowFailure } from "../../../errors.js";
+import { type RowFailure, rowFailure } from "../../../errors.js";
+import { quote } from "../../../wording.js";
 import type { RoutesModel } from "../model.js";
-import type { Asked } from "./asked.js";
 import { isConsistent } from "./cases.js";
 import { fewestRoads, isOpenIn } from "./open-roads.js";
+import type { Asked } from "./read-route.js";
 
 const RULE = "the hierarchy forbids a route to come back to a region that it has left";
 const REMEDY = 'Train with a larger "leafEdges" or another "partition"';
@@ -37,5 +37,5 @@ function reason(asked: Asked, { map, hierarchy }: RoutesModel): string {
 
 /** Says why the model gives a row probability 0. */
 export function noRoute(asked: Asked, model: RoutesModel): RowFailure {
-  return failure(reason(asked, model), "impossible-evidence");
+  return rowFailure(reason(asked, model), "impossible-evidence");
 }

@@ -2,8 +2,8 @@
 import { allows, cellOf } from "../../../data/evidence/evidence-rows.js";
 import { otherEnd, type RoadMap } from "../map/road-map.js";
 import type { Trip } from "../map/trips.js";
-import type { Asked } from "./asked.js";
 import { startOf } from "./cases.js";
+import type { Asked } from "./read-route.js";
 
 /** The simple path that goes on from `begun` to `to` over the fewest open edges, if there is one. */
 export function fewestRoads(

@@ -1,16 +1,16 @@
 // `marginal` and `evaluate`, for rows about routes.
 import type { Context } from "../../../context.js";
-import { quote } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import type { RowRun, SummaryRun } from "../../../model/operation.js";
 import { ClassificationScore } from "../../../numeric/scores.js";
 import type { Evaluation } from "../../../query/evaluate.js";
 import { type Probability, probabilityFrom } from "../../../query/marginal.js";
 import { warnOfFailures } from "../../../query/rows.js";
+import { quote } from "../../../wording.js";
 import type { RoutesModel } from "../model.js";
-import { askedReader, type RouteOptions } from "./asked.js";
 import { piecesOf } from "./cases.js";
 import { type ClassOptions, classifier } from "./classes.js";
+import { askedReader, type RouteOptions } from "./read-route.js";
 import { allowedLogs, logTotal, Router } from "./router.js";
 
 export function marginal(model: RoutesModel, options: RouteOptions, context: Context): RowRun<Probability> {

@@ -7,9 +7,9 @@ import { indices } from "../../../numeric/arrays.js";
 import { logAdd } from "../../../numeric/log-space.js";
 import { priorsOf } from "../../../query/distributions/priors.js";
 import type { RoutesModel } from "../model.js";
-import type { Asked } from "./asked.js";
-import { type Case, goingOn, type Question, questionOf, rowOfTrip, startOf } from "./cases.js";
+import { type Case, continuationsOf, type Question, questionOf, rowOfTrip, startOf } from "./cases.js";
 import { bridged } from "./open-roads.js";
+import type { Asked } from "./read-route.js";
 
 /** Cases that are written out at once. */
 const BLOCK = 64;
@@ -80,7 +80,7 @@ export class Router {
     if (!begun || hasWay(whole)) return whole;
     const way = (this.bridges && bridged(asked, begun, model.map)) || begun;
     const after = (skipped: number) =>
-      goingOn(asked, startOf(way, Math.max(skipped, begun.edges.length)), skipped, model);
+      continuationsOf(asked, startOf(way, Math.max(skipped, begun.edges.length)), skipped, model);
     let [tooFew, enough] = [0, begun.edges.length];
     if (!hasWay(after(enough))) [tooFew, enough] = [enough, way.edges.length];
     if (tooFew > 0 && !hasWay(after(enough))) return whole;

@@ -96,7 +96,7 @@ export function cellsFor(belief: Belief, interval: Interval, count: number): Cel
 }
 
 /** Which of the two ends cut off some of the mass. */
-export function spills({ edges }: Cells, shares: Float64Array, { low, high }: Interval): [boolean, boolean] {
+export function cutsOffMass({ edges }: Cells, shares: Float64Array, { low, high }: Interval): [boolean, boolean] {
   const last = shares.length - 1;
   const slack = 1e-9 * (edges[last + 1] - edges[0]);
   return [shares[0] > SPILL && edges[0] > low + slack, shares[last] > SPILL && edges[last + 1] < high - slack];
@@ -111,7 +111,7 @@ export function refined(cells: Cells, shares: Float64Array, interval: Interval):
   normalise(pull);
   const boxes = Array.from(pull, (share, t) => ({ low: edges[t], high: edges[t + 1], share: share + 0.3 / count }));
   const [first, last] = [edges[0], edges[count]];
-  const [below, above] = spills(cells, shares, interval);
+  const [below, above] = cutsOffMass(cells, shares, interval);
   if (below) boxes.push({ low: 2 * first - last, high: first, share: 0.5 });
   if (above) boxes.push({ low: last, high: 2 * last - first, share: 0.5 });
   return cellsOver(within(boxes, interval), count);

@@ -2,7 +2,7 @@ import { FEW_VALUES } from "../../../circuit/column-leaves.js";
 import type { Context } from "../../../context.js";
 import { isDiscrete } from "../../../data/column.js";
 import { allows, cellOf, meet } from "../../../data/evidence/evidence-rows.js";
-import { record } from "../../../data/names.js";
+import { record } from "../../../data/records.js";
 import { spell, statedRange } from "../../../data/values.js";
 import { Fault } from "../../../errors.js";
 import type { RowRun } from "../../../model/operation.js";

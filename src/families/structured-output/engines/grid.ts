@@ -1,6 +1,6 @@
 // Belief propagation by quadrature: the reference that the other engines are measured against.
 import type { Prediction } from "../potentials.js";
-import { type Cells, cellsFor, refined, spills } from "./cells.js";
+import { type Cells, cellsFor, cutsOffMass, refined } from "./cells.js";
 import { type Check, type Findings, intervalOf, isAncestral, LEAST_LOG, type Posterior } from "./posterior.js";
 import { Propagation } from "./propagation.js";
 
@@ -15,7 +15,7 @@ export function gridPosterior(prediction: Prediction, findings: Findings, points
   // The first grids knew nothing of the findings beneath them.
   const stateOf = (node: number) => [tree.pointsOf(node) as Cells, tree.sharesOf(node), interval(node)] as const;
   for (let round = 0, isSettled = false; round < MOST_ROUNDS && !isSettled && tree.logEvidence > LEAST_LOG; round++) {
-    isSettled = !tree.open.some((node) => spills(...stateOf(node)).includes(true));
+    isSettled = !tree.open.some((node) => cutsOffMass(...stateOf(node)).includes(true));
     tree.move((node) => refined(...stateOf(node)));
   }
   return tree;

@@ -1,12 +1,12 @@
 import type { Context } from "../../../context.js";
-import { record } from "../../../data/names.js";
+import { record } from "../../../data/records.js";
 import type { RowRun } from "../../../model/operation.js";
 import { argMax } from "../../../numeric/arrays.js";
 import { Random } from "../../../numeric/random.js";
 import type { ImputeOptions } from "../../../query/impute.js";
 import type { OutputModel } from "../model.js";
+import { drawerFor } from "./ancestral.js";
 import { type EngineOptions, Engines } from "./choose.js";
-import { drawerFor } from "./drawer.js";
 import { Marginal } from "./marginal.js";
 import { knownValues, listedBy } from "./posterior.js";
 import { columnOf, perQuestion, spellWith } from "./questions.js";

@@ -4,7 +4,7 @@ import { addTo, argMax, clamp, countBelow, sum } from "../../../numeric/arrays.j
 import { toShares } from "../../../numeric/log-space.js";
 import { bracketCrossing, climb } from "../../../numeric/optimise/search-line.js";
 import { weightedSpreadOf } from "../../../numeric/spread.js";
-import { byKernel, type Cells, cellsFor, GAUSS_NODE, refined, spills } from "./cells.js";
+import { byKernel, type Cells, cellsFor, cutsOffMass, GAUSS_NODE, refined } from "./cells.js";
 import { MOST_ROUNDS } from "./grid.js";
 import { logBeliefOf, termsOf } from "./messages.js";
 import {
@@ -51,7 +51,7 @@ export class Marginal {
       this.shares = evaluateAt(this.logBelief, this.values, check);
       this.logTotal = toShares(cells ? addTo(this.shares, cells.logMeasures) : this.shares);
       if (!cells || isSettled || round === MOST_ROUNDS) break;
-      isSettled = !spills(cells, this.shares, interval).includes(true);
+      isSettled = !cutsOffMass(cells, this.shares, interval).includes(true);
       cells = refined(cells, this.shares, interval);
     }
     if (!Number.isFinite(this.logTotal)) throw outOfReach();

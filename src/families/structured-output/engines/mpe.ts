@@ -1,5 +1,5 @@
 import type { Context } from "../../../context.js";
-import { record } from "../../../data/names.js";
+import { record } from "../../../data/records.js";
 import { spell } from "../../../data/values.js";
 import { Fault } from "../../../errors.js";
 import type { RowRun } from "../../../model/operation.js";

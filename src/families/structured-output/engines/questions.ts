@@ -5,11 +5,11 @@ import type { Evidence } from "../../../data/evidence/evidence.js";
 import { cellOf, type EvidenceRow, rowOf } from "../../../data/evidence/evidence-rows.js";
 import type { FrameReading } from "../../../data/evidence/read-evidence.js";
 import { isEmpty, type Region } from "../../../data/evidence/region.js";
-import { quote, quoteAll } from "../../../data/names.js";
 import { spellRow } from "../../../data/values.js";
-import { Fault, failure, isFault, type RowResult } from "../../../errors.js";
+import { Fault, isFault, type RowResult, rowFailure } from "../../../errors.js";
 import type { RowRun } from "../../../model/operation.js";
 import { impossibleEvidence, type ReadingOptions, readerFor } from "../../../query/rows.js";
+import { quote, quoteAll } from "../../../wording.js";
 import type { OutputModel, Statistic } from "../model.js";
 import type { KernelMixture } from "../potentials.js";
 import type { Subject } from "./choose.js";
@@ -126,7 +126,7 @@ export function answerEach<Result>(
     try {
       return failures[row] ?? answer(questionAt(row), row) ?? impossibleEvidence;
     } catch (error) {
-      if (isFault(error, ...ROW_FAULTS)) return failure(error.message, error.code);
+      if (isFault(error, ...ROW_FAULTS)) return rowFailure(error.message, error.code);
       throw error;
     }
   });

@@ -1,5 +1,4 @@
 import type { Context } from "../../../context.js";
-import { counted } from "../../../data/names.js";
 import { firstRows, selectColumns, type Table } from "../../../data/table.js";
 import { Fault } from "../../../errors.js";
 import { holdOut } from "../../../learn/hold-out.js";
@@ -10,6 +9,7 @@ import { clamp, indices, sum } from "../../../numeric/arrays.js";
 import { Random } from "../../../numeric/random.js";
 import { inputsFor } from "../../../predict/supervised/network-inputs.js";
 import { thinCurve } from "../../../train/training-loop.js";
+import { counted } from "../../../wording.js";
 import { InferenceNetwork } from "../inference-network.js";
 import { layoutOf } from "../layout.js";
 import type { OutputNetwork } from "../network.js";

@@ -1,7 +1,7 @@
 // What a request's options come to, as far as the columns alone can say.
 
 import type { Column } from "../../../data/column.js";
-import { columnIndex, firstRepeat, quote } from "../../../data/names.js";
+import { columnIndex, firstRepeat } from "../../../data/column-names.js";
 import { withElements } from "../../../data/tensors/tensor-requests.js";
 import type { TrainingPlan } from "../../../data/training-plan.js";
 import { Fault } from "../../../errors.js";
@@ -9,6 +9,7 @@ import { topologicalOrder } from "../../../logic/topological-order.js";
 import { checkParameters } from "../../../neural/capacity.js";
 import { sum } from "../../../numeric/arrays.js";
 import { widthOf } from "../../../predict/supervised/network-inputs.js";
+import { quote } from "../../../wording.js";
 import { InferenceNetwork } from "../inference-network.js";
 import { layoutOf, type Structure } from "../layout.js";
 import type { MixtureDesign } from "../mixture-head.js";

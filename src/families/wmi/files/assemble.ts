@@ -1,8 +1,9 @@
-import { firstRepeat, quote } from "../../../data/names.js";
+import { firstRepeat } from "../../../data/column-names.js";
 import { Fault, isFault } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
 import type { Budget } from "../../../logic/budget.js";
 import * as Q from "../../../numeric/rational.js";
+import { quote } from "../../../wording.js";
 import { bounded, type Stated } from "../model/bounds.js";
 import { MOST, tooLarge } from "../model/budget.js";
 import type { Formula } from "../model/formula.js";

@@ -1,7 +1,8 @@
-import { isRecord, quote, quoteAll } from "../../../data/names.js";
+import { isRecord } from "../../../data/records.js";
 import type { JsonObject } from "../../../model/model.js";
 import type { Rational } from "../../../numeric/rational.js";
 import * as Q from "../../../numeric/rational.js";
+import { quote, quoteAll } from "../../../wording.js";
 import type { Stated } from "../model/bounds.js";
 import { rulesBudget } from "../model/budget.js";
 import { TRUE } from "../model/formula.js";

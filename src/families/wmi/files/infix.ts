@@ -1,7 +1,7 @@
-import { quote } from "../../../data/names.js";
 import type { Budget } from "../../../logic/budget.js";
 import { Connectives, RESERVED } from "../../../logic/rules/connectives.js";
 import { faultAt, type Lexicon, type Token, tokensOf } from "../../../logic/rules/tokens.js";
+import { quote } from "../../../wording.js";
 import { rulesBudget } from "../model/budget.js";
 import { FALSE, type Formula, joined, not, TRUE } from "../model/formula.js";
 import type { Weight } from "../model/problem.js";

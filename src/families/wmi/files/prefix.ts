@@ -1,7 +1,7 @@
-import { quote } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import type { Budget } from "../../../logic/budget.js";
 import { faultAt, type Token, tokensOf } from "../../../logic/rules/tokens.js";
+import { quote } from "../../../wording.js";
 import { FALSE, type Formula, joined, not, TRUE } from "../model/formula.js";
 import { branched, caseByCase, casesOf, type Factored, weightingsOf } from "../model/piecewise-weight.js";
 import type { Weight, Weighting } from "../model/problem.js";

@@ -1,8 +1,9 @@
-import { isRecord, quote } from "../../../data/names.js";
+import { isRecord } from "../../../data/records.js";
 import { Fault } from "../../../errors.js";
 import type { JsonObject } from "../../../model/model.js";
 import type { Rational } from "../../../numeric/rational.js";
 import * as Q from "../../../numeric/rational.js";
+import { quote } from "../../../wording.js";
 import type { Stated } from "../model/bounds.js";
 import { rulesBudget } from "../model/budget.js";
 import { compared, type Formula } from "../model/formula.js";

@@ -1,8 +1,8 @@
-import { quote } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import { type Budget, isOverrun } from "../../../logic/budget.js";
 import type { Rational } from "../../../numeric/rational.js";
 import * as Q from "../../../numeric/rational.js";
+import { quote } from "../../../wording.js";
 import { MOST, tooLarge } from "./budget.js";
 import { isNested } from "./clauses.js";
 import { belowZero, cnf } from "./cnf.js";

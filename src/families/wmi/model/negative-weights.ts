@@ -1,7 +1,7 @@
-import { quote } from "../../../data/names.js";
 import type { Budget } from "../../../logic/budget.js";
 import { Random } from "../../../numeric/random.js";
 import * as Q from "../../../numeric/rational.js";
+import { quote } from "../../../wording.js";
 import { refuse } from "../files/assemble.js";
 import { weightText } from "../files/infix-text.js";
 import { holds } from "./formula.js";

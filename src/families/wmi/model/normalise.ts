@@ -1,7 +1,7 @@
-import { quote, quoteAll } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import type { Budget } from "../../../logic/budget.js";
 import * as Q from "../../../numeric/rational.js";
+import { quote, quoteAll } from "../../../wording.js";
 import { formulaText, weightText } from "../files/infix-text.js";
 import { rulesBudget } from "./budget.js";
 import { mapLeaves } from "./clauses.js";

@@ -1,5 +1,5 @@
-import { counted, quoteAll } from "../../../data/names.js";
 import { isFault } from "../../../errors.js";
+import { counted, quoteAll } from "../../../wording.js";
 import { rulesBudget } from "./budget.js";
 import type { NormalForm } from "./normal-form.js";
 import { normalForm } from "./normalise.js";

@@ -1,6 +1,6 @@
-import { quote, quoteAll } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import { nearestName } from "../../../nearest-name.js";
+import { quote, quoteAll } from "../../../wording.js";
 import { MOST, tooLarge } from "./budget.js";
 import { type Formula, joined, not } from "./formula.js";
 import type { Variable, Weight } from "./problem.js";

@@ -9,7 +9,7 @@ import type { Edge } from "../model/normal-form.js";
 import { classify, primalGraph } from "../model/primal-graph.js";
 import type { Problem } from "../model/problem.js";
 import { weightVariables } from "../model/weight.js";
-import { failureOf, only } from "./conditions.js";
+import { conditionFrom, failureOf } from "./conditions.js";
 import { probabilityOf } from "./probability.js";
 
 /** A graph with more is not worth listing. */
@@ -50,7 +50,9 @@ function answersOf(model: ConstraintModel, context: Context) {
   return model.problem.queries.map((query) => {
     const formula = formulaText(query, model.problem.variables);
     try {
-      return model.plan.answers ? { formula, ...probabilityOf(model.prior(context), only(query)) } : { formula };
+      return model.plan.answers
+        ? { formula, ...probabilityOf(model.prior(context), conditionFrom(query)) }
+        : { formula };
     } catch (error) {
       return { formula, ...failureOf(error) };
     }

@@ -9,7 +9,7 @@ import { recoin } from "../recoin/recoin.js";
 import { relaxedForm } from "../recoin/relaxation.js";
 import { approximationOf, reportOf, type StoredApproximation } from "../recoin/stored-approximation.js";
 import { SolverBudget } from "../solver/budget.js";
-import { only } from "./conditions.js";
+import { conditionFrom } from "./conditions.js";
 import { splitByWidth } from "./exact.js";
 import { Part } from "./part.js";
 import { Posterior, type Share } from "./posterior.js";
@@ -56,7 +56,9 @@ export class Approximate {
   prior(context: Asker): Posterior {
     this.asker = context;
     if (!this.stored.converged) context.warn(notConverged(this.stored.residual));
-    this.shares ??= new Posterior([{ part: this.narrow, logShare: 0 }], context).given(only(this.wide))?.shares;
+    this.shares ??= new Posterior([{ part: this.narrow, logShare: 0 }], context).given(
+      conditionFrom(this.wide),
+    )?.shares;
     if (!this.shares) throw noVolume();
     return new Posterior(this.shares, context);
   }

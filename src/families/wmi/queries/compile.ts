@@ -1,6 +1,6 @@
 import type { Context } from "../../../context.js";
 import { Fault } from "../../../errors.js";
-import type { CompileOptions } from "../../../model/compile.js";
+import type { CompileOptions } from "../../../model/capabilities/compile.js";
 import type { Learned } from "../../../model/learner.js";
 import type { ModelRun } from "../../../model/operation.js";
 import { conjunctsOf } from "../files/assemble.js";

@@ -1,7 +1,7 @@
 // The operations that give whole rows.
 import type { Context } from "../../../context.js";
 import { type EvidenceRow, gapsOf, withCells } from "../../../data/evidence/evidence-rows.js";
-import { record } from "../../../data/names.js";
+import { record } from "../../../data/records.js";
 import { spellRow } from "../../../data/values.js";
 import type { ListRun, RowRun } from "../../../model/operation.js";
 import { argMax, dot } from "../../../numeric/arrays.js";

@@ -27,7 +27,7 @@ interface Statement {
   readonly formula: Formula;
 }
 
-export const only = (formula: Formula): Condition => ({ formula, choices: [new Map()] });
+export const conditionFrom = (formula: Formula): Condition => ({ formula, choices: [new Map()] });
 
 /** A range keeps an open end as the next double inside it. Far from 0 that step has mass, so the end is recovered. */
 function bounded(variable: number, side: "<" | ">", end: number): Formula {

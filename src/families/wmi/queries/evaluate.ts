@@ -4,7 +4,7 @@ import { type EvidenceRow, rowOf, withCells } from "../../../data/evidence/evide
 import type { SummaryRun } from "../../../model/operation.js";
 import { ClassificationScore, RegressionScore } from "../../../numeric/scores.js";
 import { type EvaluateOptions, summarise } from "../../../query/evaluate.js";
-import { refuseCircuitOptions } from "../../../query/reasoned.js";
+import { refuseCircuitOptions } from "../../../query/reasoner-queries.js";
 import { columnsNamed, readerFor } from "../../../query/rows.js";
 import type { ConstraintModel } from "../kind.js";
 import { TRUE } from "../model/formula.js";

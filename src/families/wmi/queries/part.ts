@@ -1,7 +1,8 @@
 // One case of a model: its rules and weights, with some reals pinned and some formulas added.
-import { quoteAll } from "../../../data/names.js";
+
 import { Fault } from "../../../errors.js";
 import * as Q from "../../../numeric/rational.js";
+import { quoteAll } from "../../../wording.js";
 import { formulaText } from "../files/infix-text.js";
 import { type Formula, joined, variablesOf } from "../model/formula.js";
 import { type Edge, logVolume, type NormalForm, toUnit } from "../model/normal-form.js";

@@ -2,15 +2,16 @@
 import type { Context } from "../../../context.js";
 import type { Column } from "../../../data/column.js";
 import { withCells } from "../../../data/evidence/evidence-rows.js";
-import { quote, record } from "../../../data/names.js";
+import { record } from "../../../data/records.js";
 import { Fault } from "../../../errors.js";
 import type { RowRun } from "../../../model/operation.js";
 import { type ConditionalOptions, checkConditional } from "../../../query/conditional.js";
 import { describe } from "../../../query/distributions/belief.js";
 import { binsOver, countedEdges, statedEdges } from "../../../query/distributions/histogram.js";
 import { probabilityFrom } from "../../../query/marginal.js";
-import { refuseCircuitOptions } from "../../../query/reasoned.js";
+import { refuseCircuitOptions } from "../../../query/reasoner-queries.js";
 import { columnsNamed, impossibleEvidence, type ReadingOptions, readerFor } from "../../../query/rows.js";
+import { quote } from "../../../wording.js";
 import type { ConstraintModel } from "../kind.js";
 import { type Condition, conditionOf, eachStatement, optionCondition } from "./conditions.js";
 import type { Marginal } from "./marginal.js";

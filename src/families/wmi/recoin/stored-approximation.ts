@@ -1,5 +1,5 @@
 // An approximate model is stored as its problem, with what ReCoIn found beside it.
-import { isRecord } from "../../../data/names.js";
+import { isRecord } from "../../../data/records.js";
 import type { JsonObject, StoredModel } from "../../../model/model.js";
 import * as Q from "../../../numeric/rational.js";
 import { refuse } from "../files/assemble.js";

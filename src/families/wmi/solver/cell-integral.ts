@@ -1,7 +1,7 @@
 import type { Rational } from "../../../numeric/rational.js";
 import * as Q from "../../../numeric/rational.js";
 import type { SolverBudget } from "./budget.js";
-import { type Cell, level, lineAt } from "./cells.js";
+import { type Cell, levelLine, lineAt } from "./cells.js";
 import { type Curve, gaussNodes, integralFrom, integralUpTo, meanBetween } from "./integral.js";
 import { LONG_DEGREE, Masses, type Piecewise, pieceAbove, product, termOn } from "./piecewise.js";
 import { between, cutAt, type Interval, logWidth, type Place, placeIn } from "./place.js";
@@ -114,7 +114,7 @@ export class CellIntegral {
 
   /** The integrand on a rectangle, as a sum of products of a function of x and a function of y. */
   private separate(xs: Interval, ys: Interval): Strand[] {
-    const rectangle = { ...ys, lower: level(xs.low), upper: level(xs.high) };
+    const rectangle = { ...ys, lower: levelLine(xs.low), upper: levelLine(xs.high) };
     return onTrapezoid(this.summand, this.anchor, rectangle, this.budget).flatMap((inY, i, { length }) => {
       if (isZero(inY)) return [];
       return [{ inX: new Masses(product([{ ...xs, term: basis(length - 1, i) }], this.tilted, this.budget)), inY }];

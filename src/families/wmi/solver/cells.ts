@@ -24,7 +24,7 @@ interface Slab extends Interval {
   readonly cells: readonly Cell[];
 }
 
-export const level = (offset: Rational): Line => ({ slope: Q.ZERO, offset });
+export const levelLine = (offset: Rational): Line => ({ slope: Q.ZERO, offset });
 export const lineAt = ({ slope, offset }: Line, y: Rational): Rational =>
   Q.isZero(slope) ? offset : Q.add(Q.multiply(slope, y), offset);
 
@@ -47,7 +47,7 @@ function boundariesOf({ clauses, weights }: Factor, xs: Interval) {
     known.set(key, index);
     return index;
   };
-  for (const bound of [xs.low, xs.high]) enter(level(bound));
+  for (const bound of [xs.low, xs.high]) enter(levelLine(bound));
   const lineOf = new Map<Inequality, number>();
   const turns: Rational[] = [];
   for (const inequality of leavesOf([...clauses, ...weights.flatMap(({ when }) => when)])) {

@@ -1,6 +1,6 @@
-import { quote } from "../../../data/names.js";
 import { parseNumber } from "../../../data/numbers.js";
 import type { Fault } from "../../../errors.js";
+import { quote } from "../../../wording.js";
 import { refusal } from "./source-forest.js";
 
 /** A run of `key=value` lines: the header, or one tree. */

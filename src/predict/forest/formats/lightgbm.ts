@@ -1,8 +1,8 @@
-import { counted, quote, quoteAll } from "../../../data/names.js";
 import { parseNumber } from "../../../data/numbers.js";
 import { meaningOf, textOf } from "../../../data/values.js";
 import { bufferOf, decodeText, isJsonWith } from "../../../model/files/json-file.js";
 import type { ImportRequest, ModelFormat } from "../../../model/format.js";
+import { counted, quote, quoteAll } from "../../../wording.js";
 import type { Link, LinkName } from "../../link.js";
 import { flawIn, integersIn, readSections, type Section, wordsIn } from "./lightgbm-text.js";
 import { readTrees } from "./lightgbm-trees.js";

@@ -1,13 +1,13 @@
 // What the readers of other libraries' forests share.
 import { checkColumns } from "../../../data/check-columns.js";
 import type { Column } from "../../../data/column.js";
-import { quote, quoteAll } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import { limitsInForce } from "../../../limits.js";
 import { bufferOf } from "../../../model/files/json-file.js";
 import type { ImportRequest, ModelFile } from "../../../model/format.js";
 import type { StoredModel } from "../../../model/model.js";
 import { sum } from "../../../numeric/arrays.js";
+import { quote, quoteAll } from "../../../wording.js";
 import { applyMetadata, codeLabels } from "../../import-metadata.js";
 import { isClassifier, LINK_NAMES, type Link, type LinkName } from "../../link.js";
 import type { Forest, TreeNode } from "../forest.js";

@@ -1,7 +1,8 @@
-import { isRecord, quote } from "../../../data/names.js";
 import { parseNumber } from "../../../data/numbers.js";
+import { isRecord } from "../../../data/records.js";
 import type { Fault } from "../../../errors.js";
 import { decodeJson, jsonFlawIn } from "../../../model/files/json-file.js";
+import { quote } from "../../../wording.js";
 import { refusal } from "./source-forest.js";
 import { parseUbjson } from "./ubjson.js";
 
@@ -33,7 +34,7 @@ export function parseDocument(bytes: Buffer): Place {
   }
 }
 
-export function wrong({ path, value }: Place, expected: string): Fault {
+export function unexpectedValue({ path, value }: Place, expected: string): Fault {
   const found = value === undefined ? "it is missing" : `it is ${quote(value)}`;
   return refusal(`In the XGBoost file, ${path} must be ${expected}, but ${found}.`);
 }
@@ -50,7 +51,7 @@ export function at(place: Place, ...fields: string[]): Place {
 }
 
 function listAt(place: Place, length?: number): unknown[] {
-  if (!Array.isArray(place.value)) throw wrong(place, "a list");
+  if (!Array.isArray(place.value)) throw unexpectedValue(place, "a list");
   if (length === undefined || place.value.length === length) return place.value;
   throw refusal(`In the XGBoost file, ${place.path} must have ${length} entries, but it has ${place.value.length}.`);
 }
@@ -65,7 +66,7 @@ export function optionalItemsAt(place: Place, length: number): Place[] {
 }
 
 export function textAt(place: Place): string {
-  if (typeof place.value !== "string") throw wrong(place, "a string");
+  if (typeof place.value !== "string") throw unexpectedValue(place, "a string");
   return place.value;
 }
 
@@ -73,14 +74,14 @@ export function textAt(place: Place): string {
 export function countAt(place: Place, most: number, otherwise?: number): number {
   const count = typeof place.value === "string" ? parseNumber(place.value) : (place.value ?? otherwise);
   if (typeof count === "number" && Number.isInteger(count) && count >= 0 && count <= most) return count;
-  throw wrong(place, `a whole number from 0 to ${most}`);
+  throw unexpectedValue(place, `a whole number from 0 to ${most}`);
 }
 
 /** Older versions write flags as true and false. */
 export function integersAt(place: Place, length?: number): number[] {
   return listAt(place, length).map((value, i) => {
     if (Number.isSafeInteger(value) || typeof value === "boolean") return Number(value);
-    throw wrong({ path: `${place.path}[${i}]`, value }, "a whole number");
+    throw unexpectedValue({ path: `${place.path}[${i}]`, value }, "a whole number");
   });
 }
 
@@ -88,6 +89,6 @@ export function integersAt(place: Place, length?: number): number[] {
 export function floatsAt(place: Place, length?: number): number[] {
   return listAt(place, length).map((value, i) => {
     if (typeof value === "number" || value === null) return Math.fround(value ?? NaN);
-    throw wrong({ path: `${place.path}[${i}]`, value }, "a number");
+    throw unexpectedValue({ path: `${place.path}[${i}]`, value }, "a number");
   });
 }

@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
-import { quote } from "../../../data/names.js";
 import { parseNumber } from "../../../data/numbers.js";
 import { bufferOf, isJsonWith } from "../../../model/files/json-file.js";
 import type { ModelFormat } from "../../../model/format.js";
+import { quote } from "../../../wording.js";
 import type { LinkName } from "../../link.js";
 import { undoLink } from "../../link.js";
 import {
@@ -26,7 +26,7 @@ import {
   type Place,
   parseDocument,
   textAt,
-  wrong,
+  unexpectedValue,
 } from "./xgboost-document.js";
 import { readTree } from "./xgboost-trees.js";
 
@@ -69,7 +69,7 @@ function readBases(place: Place, link: LinkName, outputs: number): number[] {
     .map((text) => Math.fround(parseNumber(text.trim())))
     .map((base) => undoLink(link, base));
   if (!bases.every(Number.isFinite) || (bases.length !== 1 && bases.length !== outputs)) {
-    throw wrong(place, "a prediction that the objective can give, or one for each output");
+    throw unexpectedValue(place, "a prediction that the objective can give, or one for each output");
   }
   return Array.from({ length: outputs }, (_, output) => bases[output] ?? bases[0]);
 }

@@ -1,6 +1,6 @@
-import { quote } from "../../../data/names.js";
 import { Fault } from "../../../errors.js";
 import type { Learner } from "../../../model/learner.js";
+import { quote } from "../../../wording.js";
 import type { PredictorHead } from "../../head.js";
 import { isClassifier } from "../../link.js";
 import { type Examples, supervisedMetrics, supervisedTask } from "../../supervised/supervised.js";
