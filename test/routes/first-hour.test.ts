@@ -90,7 +90,7 @@ test("a dataset need not hold the column that is predicted", async () => {
   await server.train("labels", {
     dataset: "people",
     learner: "multi-label",
-    options: { labels: ["churned"], pipeline: "baseline" },
+    options: { targets: ["churned"], pipeline: "baseline" },
   });
   const resultOf = async (path, body) => (await ask(path, { dataset: "new", ...body })).result;
   const clean = { rows: 1, failedRows: 0 };

@@ -143,7 +143,9 @@ it("says what to change in options that cannot be met", async () => {
   for (const learner of ["hclt", "learn-spn", "chow-liu", "rat-spn", "independent"]) {
     expect((await train(learner, { sharpness: { mu: 1, grid: [1] } })).status, learner).toBe(422);
   }
-  expect((await train("learn-spn", { split: "rdc", significance: 0.1 })).body.detail).toMatch(/takes "threshold"/);
+  expect((await train("learn-spn", { split: "rdc", significance: 0.1 })).body.detail).toMatch(
+    /takes "correlationThreshold"/,
+  );
   const options = { sharpness: { mu: "validate" } };
   const { body } = await server.train("none", { dataset: "few", learner: "hclt", options });
   expect(body.error.message).toMatch(/needs validation rows/);
