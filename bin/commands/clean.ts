@@ -1,6 +1,7 @@
 import { extname } from "node:path";
 import type { Reply } from "../../client/index.js";
 import { csvLine } from "../../src/data/write/csv-writer.js";
+import { filledCells } from "../../src/data/write/filled-cells.js";
 import { count, scalar, table } from "../terminal/text.js";
 import type { Action } from "./command.js";
 import { headline } from "./datasets.js";
@@ -97,27 +98,21 @@ export const fill: Action = {
     const job = await session.wait(await session.client.start("impute", { model, body }));
     const results = session.client.list("getJobResult", { id: job.id });
 
-    let [filledCells, firstFailure] = [0, ""];
+    let [cells, firstFailure] = [0, ""];
     await rewrite(session, prepared, columns, async (row, index) => {
       const result = (await results.next()).value as Reply<"impute">["results"][number];
       if ("error" in result) firstFailure ||= `Row ${index}: ${result.error.message}`;
-      return columns.map((name) => {
-        if ("error" in result || !Object.hasOwn(result.filled, name)) return row[name];
-        filledCells++;
-        return rounded(result.row[name], result.filled[name].std);
-      });
+      const filled = filledCells(result);
+      cells += columns.filter((name) => filled.has(name)).length;
+      return columns.map((name) => filled.get(name) ?? row[name]);
     });
     const failedRows = job.result?.failedRows;
-    report(session, prepared, { filledCells, failedRows }, [`Filled ${count(filledCells, "cell")}, and wrote ${file}`]);
+    report(session, prepared, { filledCells: cells, failedRows }, [
+      `Filled ${count(cells, "cell")}, and wrote ${file}`,
+    ]);
     session.reportFailedRows(failedRows, `They keep their gaps. ${firstFailure}`);
   },
 };
-
-/** To a thousandth of its spread or so: further digits would only look like knowledge. */
-function rounded(value: unknown, std = 0): unknown {
-  const decimals = 3 - Math.floor(Math.log10(std));
-  return typeof value === "number" && decimals <= 100 ? Number(value.toFixed(Math.max(0, decimals))) : value;
-}
 
 type Suspect = Reply<"suspiciousCells">["results"][number];
 

@@ -4,6 +4,7 @@ import { AuditPage } from "../pages/audit/page.js";
 import { ConstraintsPage } from "../pages/constraints/page.js";
 import { EmbeddingsPage } from "../pages/embeddings/page.js";
 import { ExplorePage } from "../pages/explore/page.js";
+import { FillPage } from "../pages/fill/page.js";
 import { GraphsPage } from "../pages/graphs/page.js";
 import { ImagesPage } from "../pages/images/page.js";
 import { JobsPage } from "../pages/jobs/page.js";
@@ -25,6 +26,7 @@ export interface Page {
 export const pages: readonly Page[] = [
   { path: "", title: "Start", View: StartPage },
   { path: "explore", title: "Explore", View: ExplorePage },
+  { path: "fill", title: "Fill", View: FillPage },
   { path: "audit", title: "Audit", View: AuditPage },
   { path: "predict", title: "Predict", View: PredictPage },
   { path: "images", title: "Images", View: ImagesPage },

@@ -8,6 +8,7 @@ import { Fault } from "../errors.js";
 import { nearestName } from "../nearest-name.js";
 import { quote, quoteAll } from "../wording.js";
 import type { FeatureBindings, PredictorHead } from "./head.js";
+import { oneHotSource } from "./one-hot.js";
 
 /** The code of a value that is none of a categorical feature's categories. */
 export const OTHER = -1;
@@ -151,17 +152,6 @@ function asCategory(feature: CategoricalColumn, position: number, column: Column
   );
 }
 
-/** A feature such as `smoker_yes`, which is how pandas and scikit-learn name a one-hot column. */
-function guessIndicator(name: string, columns: readonly Column[]): FeatureBindings[string] | undefined {
-  for (const column of columns) {
-    if (column.type !== "categorical" || !name.startsWith(column.name)) continue;
-    const category = name.slice(column.name.length + 1).trim();
-    if ("_=".includes(name[column.name.length]) && column.categories.includes(category))
-      return { column: column.name, category };
-  }
-  return undefined;
-}
-
 type Source = FeatureBindings[string];
 
 function sourceByName(feature: string, names: readonly string[]): Source | undefined {
@@ -179,7 +169,7 @@ function unboundFeatures(unbound: readonly Column[], columns: readonly Column[])
   const others = unbound.length > 1 ? `, nor are ${unbound.length - 1} more` : "";
   const guesses = unbound
     .slice(0, MOST_GUESSES)
-    .map(({ name }) => [name, guessIndicator(name, columns) ?? { column: nearestName(name, names) ?? "..." }] as const);
+    .map(({ name }) => [name, oneHotSource(name, columns) ?? { column: nearestName(name, names) ?? "..." }] as const);
   const areUnnamed = unbound.every(({ name }) => /^x\d+$/.test(name));
   const example = JSON.stringify(record(areUnnamed ? guesses.slice(0, 1) : guesses));
   const naming = areUnnamed

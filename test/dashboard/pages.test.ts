@@ -4,6 +4,7 @@ import { describeDashboard, overflowOf } from "../support/browser.js";
 import { anything } from "./pages/anything.js";
 import { audit } from "./pages/audit.js";
 import { constraints } from "./pages/constraints.js";
+import { fill } from "./pages/fill.js";
 import { stock } from "./pages/fixtures.js";
 import { graphs } from "./pages/graphs.js";
 import { images } from "./pages/images.js";
@@ -30,7 +31,19 @@ describeDashboard("the pages", {}, (dashboard) => {
 
   describe("with models", () => {
     beforeAll(() => stock(dashboard.server));
-    for (const define of [audit, predict, privateData, models, jobs, anything, map, images, graphs, constraints]) {
+    for (const define of [
+      fill,
+      audit,
+      predict,
+      privateData,
+      models,
+      jobs,
+      anything,
+      map,
+      images,
+      graphs,
+      constraints,
+    ]) {
       describe(define.name, () => define(dashboard));
     }
   });

@@ -1,8 +1,5 @@
 import type { Dataset, Reply } from "../../../client/index.js";
-import { csvLine } from "../../../src/data/write/csv-writer.js";
-import { api } from "../../shell/api.js";
-
-const CELLS_A_PAGE = 200_000;
+import { tableFile } from "../../parts/table-file.js";
 
 export type Suspect = Reply<"suspiciousCells">["results"][number];
 
@@ -53,16 +50,10 @@ function corrected(cell: unknown, suspects: SuspectRow["suspects"], name: string
 }
 
 /** The whole table as CSV, with the accepted suggestions in place. */
-export async function correctedTable({ dataset, columns }: Dataset, accepted: Iterable<Suspect>): Promise<Blob> {
-  const names = columns.map(({ name }) => name);
+export function correctedTable(dataset: Dataset, accepted: Iterable<Suspect>): Promise<Blob> {
   const corrections = byRow(accepted);
-  const limit = Math.min(5000, Math.ceil(CELLS_A_PAGE / names.length));
-  // The mark makes Excel read the file as UTF-8.
-  const lines = [`\uFEFF${csvLine(names)}`];
-  for await (const row of api().list("listDatasetRows", { dataset, limit })) {
-    const suspects = corrections.get(lines.length - 1)?.suspects;
-    const cellOf = (name: string) => (suspects ? corrected(row[name], suspects, name) : row[name]);
-    lines.push(csvLine(names.map(cellOf)));
-  }
-  return new Blob(lines, { type: "text/csv" });
+  return tableFile(dataset, async (row, index) => {
+    const suspects = corrections.get(index)?.suspects;
+    return (name) => (suspects ? corrected(row[name], suspects, name) : row[name]);
+  });
 }

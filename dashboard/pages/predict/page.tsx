@@ -8,9 +8,10 @@ import { withElements } from "../../parts/tensors.js";
 import { setParameters, useAddress } from "../../shell/address.js";
 import { api } from "../../shell/api.js";
 import { NextToFind, Settling } from "./advice.js";
+import { Attach } from "./attach.js";
 import { Outputs } from "./outputs.js";
 import { Prediction, usePrediction } from "./prediction.js";
-import type { Question } from "./question.js";
+import { oneHotFeatures, type Question } from "./question.js";
 import { fromAddress, rowOf, type Typed, toAddress } from "./row.js";
 import { RowForm } from "./row-form.js";
 
@@ -71,6 +72,7 @@ function Subject({ model: whole, predictors }: { model: Model; predictors: reado
           onChange={(target) => setParameters({ target })}
         />
       )}
+      <Attach columns={model.columns} onAttached={(predictor) => setParameters({ predictor, target: undefined })} />
     </div>
   );
   const hidden = named ? predictor.value?.properties.target : target;
@@ -94,7 +96,11 @@ function Subject({ model: whole, predictors }: { model: Model; predictors: reado
           {(found) => (
             <Answers
               typed={typed}
-              question={{ model: model.model, row, ...(found ? { predictor: found } : { target }) }}
+              question={{
+                model: model.model,
+                row,
+                ...(found ? { predictor: found, features: oneHotFeatures(model, found) } : { target }),
+              }}
             />
           )}
         </Loaded>

@@ -99,9 +99,17 @@ function Trained({ job: { model, result }, page }: { job: Job; page: string }) {
     <>
       <div class="row spread">
         <h2>3. {model} is ready</h2>
-        <a ref={onward} class="button primary" href={linkTo(page, { model })}>
-          Explore it
-        </a>
+        <div class="row">
+          <a class="button" href={linkTo("fill", { model })}>
+            Fill gaps
+          </a>
+          <a class="button" href={linkTo("audit", { model })}>
+            Find wrong cells
+          </a>
+          <a ref={onward} class="button primary" href={linkTo(page, { model })}>
+            Explore it
+          </a>
+        </div>
       </div>
       <LearningCurve metrics={result?.metrics} />
       <Warnings warnings={result?.warnings} />

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { trainForks } from "../../families/structured-output/forks.js";
+import { xgboostFile, xgboostStump } from "../../predict/forest/files.js";
 import { circuit, product } from "../../support/circuits.js";
 import { copiedCurl, expectSound, press, region } from "./fixtures.js";
 
@@ -20,6 +21,24 @@ export function predict(dashboard) {
 
     await page.getByLabel("Predict with").selectOption("");
     await page.getByText("The likeliest, with a chance of 66%").waitFor();
+  });
+
+  test("an XGBoost file is attached, and its one-hot feature is bound by its name", async () => {
+    const file = xgboostFile([xgboostStump(0.5, 0, 10)], { learner: { feature_names: ["A_y"] } });
+    const page = await dashboard.open("predict?model=mix");
+    await page.getByText("Attach your own").click();
+    const buffer = Buffer.from(JSON.stringify(file));
+    await page.getByLabel("save_model").setInputFiles({ name: "mix.json", mimeType: "application/json", buffer });
+    await page.getByLabel("It predicts").selectOption("B");
+    await press(page, "Attach");
+    // A is y with a chance of .66.
+    await page.getByText("6.6 ± 4.74", { exact: true }).waitFor();
+    expect((await dashboard.server.get("/v1/models/mix-predictor")).body.properties).toMatchObject({
+      target: "B",
+      outputs: ["v"],
+    });
+    await expectSound(page);
+    await dashboard.server.delete("/v1/models/mix-predictor?all=true");
   });
 
   test("a classifier's chance comes with a range, and outlives a spread that fails", async () => {
