@@ -44,11 +44,26 @@ function importRoute(app: Api, { store, lanes, limits }: Service): void {
         return lanes.withNewBlob(async (blob) => {
           const call = { ...received, ...request.query, blob };
           const { staged, warnings } = await attend(reply, lanes.files.run("importModel", call));
-          const model = await store.models.add(request.params.name, staged);
-          reply.code(201).header("location", `/v1/models/${model.id}`);
-          return { ...presentModel(model), warnings };
+          const { name } = request.params;
+          const isTaken = (await store.models.versionNumbers(name)).length > 0;
+          const before = isTaken ? presentModel(await store.models.get(name)) : undefined;
+          const model = presentModel(await store.models.add(name, staged));
+          reply.code(201).header("location", `/v1/models/${model.model}`);
+          const hiding = before && hidingWarning(before, model);
+          return { ...model, warnings: hiding ? [...(warnings ?? []), hiding] : warnings };
         });
       }),
+  );
+}
+
+type Version = ReturnType<typeof presentModel>;
+
+/** People attach a predictor to a circuit by importing it under the circuit's name. */
+function hidingWarning(before: Version, { name, model, operations }: Version): string | undefined {
+  if (operations.length > 0 || before.operations.length === 0 || before.aliases.includes("default")) return undefined;
+  return (
+    `"${name}" now means ${model}, which answers nothing by itself, in place of ${before.model}. ` +
+    `To use the two together, delete ${model} and import it under a name of its own.`
   );
 }
 

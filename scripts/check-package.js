@@ -2,7 +2,7 @@
 // By default it installs what `npm pack` makes. With --git it installs the last commit from a git URL, which takes minutes.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -28,6 +28,11 @@ else {
   const tarball = readdirSync(".").find((file) => file.endsWith(".tgz"));
   install("--ignore-scripts", `./${tarball}`, `better-sqlite3@${version}`);
   const binary = `${sqlite}/build/Release/better_sqlite3.node`;
+  const unbuilt = spawnSync("node_modules/.bin/sumprod", ["serve", "--port", "0"], {
+    encoding: "utf8",
+    timeout: 60_000,
+  });
+  assert.match(unbuilt.stderr, /npm rebuild better-sqlite3/);
   cpSync(join(checkout, binary), binary);
 }
 

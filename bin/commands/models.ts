@@ -85,15 +85,22 @@ export const models: Command = {
 export const importModel: Action = {
   words: "NAME FILE...",
   about: "Adds a version from a circuit's or a predictor's file. The format is recognised from the content.",
-  examples: ["import churn xgboost.json", "import nltcs nltcs.psdd nltcs.vtree"],
+  examples: ["import churn xgboost.json --target churned --outputs Yes", "import nltcs nltcs.psdd nltcs.vtree"],
   flags: {
     ...fieldsOf("importModel"),
+    target: { type: "string", description: "The column that a predictor predicts" },
+    outputs: { type: "array", items: { type: "string" }, description: "Its classes in order, or its class 1" },
     metadata: { type: "object", description: "What the file does not say: {columns?, outputs?, target?, features?}" },
   },
-  async run(session, [name, ...paths], { metadata, ...options }) {
+  async run(session, [name, ...paths], { metadata, target, outputs, ...options }) {
     const body = new FormData();
     for (const path of paths) body.append("file", await openFile(path), basename(path));
-    if (metadata) body.append("metadata", JSON.stringify(metadata));
+    const said = {
+      ...(metadata as object),
+      ...(target !== undefined && { target }),
+      ...(outputs !== undefined && { outputs }),
+    };
+    if (Object.keys(said).length > 0) body.append("metadata", JSON.stringify(said));
     const model = await session.client.call("importModel", { ...options, name, body });
     session.warn(model.warnings);
     session.print(model, () => [`${model.model}: ${model.kind}, ${count(model.columns.length, "column")}`]);

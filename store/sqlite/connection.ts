@@ -10,9 +10,19 @@ const WRITE_WAIT_MS = 30_000;
 
 export const DATABASE_FILE = "sumprod.db";
 
+function open(directory: string, options: Sqlite.Options = {}): Sqlite.Database {
+  try {
+    return new Sqlite(join(directory, DATABASE_FILE), { ...options, timeout: READ_WAIT_MS });
+  } catch (cause) {
+    if (!/Could not locate the bindings file|NODE_MODULE_VERSION/.test(String(cause))) throw cause;
+    const remedy = "Allow npm to run the install script of better-sqlite3, then: npm rebuild better-sqlite3";
+    throw new Error(`SQLite has not been built for this version of Node. ${remedy}`, { cause });
+  }
+}
+
 /** Each thread opens its own connection. SQLite lets one of them write at a time. */
 export function connectSqlite(directory: string): Database {
-  const database = new Sqlite(join(directory, DATABASE_FILE), { timeout: READ_WAIT_MS });
+  const database = open(directory);
   if (database.pragma("page_count", { simple: true }) === 0) {
     // These belong to the file, and the first two can only be chosen while it is empty.
     database.pragma("page_size = 16384");
@@ -36,7 +46,7 @@ export function connectSqlite(directory: string): Database {
 
 /** Lends a connection that cannot change the database, not even by folding its log into it on closing. */
 export async function readSqlite<Result>(directory: string, read: (db: Database) => Promise<Result>): Promise<Result> {
-  const database = new Sqlite(join(directory, DATABASE_FILE), { readonly: true, timeout: READ_WAIT_MS });
+  const database = open(directory, { readonly: true });
   try {
     return await read(new Kysely({ dialect: new SqliteDialect({ database }) }));
   } finally {

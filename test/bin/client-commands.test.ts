@@ -98,6 +98,13 @@ test("a job's results go to stdout or a file, now or later", async () => {
   expect(firstLine).toMatchObject({ stdout: "A,B", stderr: "" });
 });
 
+test("an import takes what its predictor predicts", async () => {
+  await server.importModel("odds", { format: "linear-json", link: "logistic", intercept: 0, coefficients: { X: 1 } });
+  await sumprod("export odds --format linear-json -o odds.json");
+  const { properties } = await json("import told odds.json --target A --outputs y");
+  expect(properties).toMatchObject({ target: "A", outputs: ["y"] });
+});
+
 test("an export can be imported, aliased and deleted", async () => {
   expect(await json("export mix")).toEqual({ file: "mix@1.sumprod" });
   expect((await json("import twin mix@1.sumprod")).columns).toEqual(mix.columns);

@@ -73,6 +73,13 @@ describe("a predictor", () => {
     expect((await ask("people/expected-prediction", { predictor: "odd", rows: [{}] })).detail).toMatch(advice);
   });
 
+  test("that takes a circuit's name draws a warning", async () => {
+    await server.importModel("twin", (await server.get("/v1/models/people/export")).body);
+    const warningsOf = async () => (await server.importModel("twin", forest(["revenue"]))).body.warnings;
+    expect(await warningsOf()).toEqual([expect.stringMatching(/in place of twin@1.*name of its own/)]);
+    expect(await warningsOf()).toBeUndefined();
+  });
+
   test("that an alias pins is the one that evaluate scores", async () => {
     await server.importModel("churn", forest(["revenue"]));
     await server.put("/v1/models/people/aliases/live", { version: 1, predictor: "churn" });
@@ -126,4 +133,14 @@ test("a private upload refuses a title for its header, and its money and dates a
     rows: [{ revenue: { lt: 10_000 } }, { since: { gt: "2023-01-01", lt: "2026-01-01" } }],
   });
   for (const { probability } of results) expect(probability).toBeGreaterThan(0.8);
+});
+
+test("a private model says which columns it could not find domains for", async () => {
+  await server.upload(
+    "named",
+    csv("who,plan", 100, (row) => `person ${row},Pro`),
+  );
+  const request = { dataset: "named", epsilon: 10, delta: 1e-9, domainEpsilon: 5 };
+  const { result } = (await server.runJob("/v1/models/named/dp-train", request)).body;
+  expect(result.warnings).toEqual([expect.stringMatching(/^Left out "who", as/)]);
 });

@@ -5,6 +5,7 @@ import { validate } from "../../openapi/validate.js";
 import { Fault } from "../../src/errors.js";
 import type { JsonObject } from "../../src/model/model.js";
 import { planPrivateTraining } from "../../src/privacy/plan.js";
+import { quoteAll } from "../../src/wording.js";
 import { type Attempt, type JobDraft, type JobOutcome, type Pinned, PRIVATE_TRAINING } from "../../store/jobs/job.js";
 import { frameSource } from "../frames.js";
 import { draftJob } from "../jobs/pinning.js";
@@ -65,6 +66,14 @@ export async function draftPrivateTraining(
   return { body: new TextEncoder().encode(JSON.stringify(reply)) };
 }
 
+/** This follows from the request and the released model alone. */
+function warnOfDomains(planned: readonly { name: string }[], leftOut: readonly string[]): string[] | undefined {
+  const absent = new Set(leftOut);
+  const lost = planned.map(({ name }) => name).filter((name) => absent.has(name));
+  if (lost.length === 0) return undefined;
+  return [`Left out ${quoteAll(lost)}, as no domain stood out from the noise. To model one, declare it in "columns".`];
+}
+
 /** The run is given no way to report progress or to warn, and its errors stop here, before the log can see them. */
 export async function runPrivateTraining(
   { id, job }: Attempt,
@@ -85,7 +94,8 @@ export async function runPrivateTraining(
     const privacy = { ...trained.privacy, dataset: dataset.id, job: job.id };
     const lineage = { source: PRIVATE_TRAINING, job: job.id, ...request } as JsonObject;
     const staged = await stageModel(store, id, trained.model, { metrics: {}, lineage, privacy });
-    return { result: { metrics: {}, privacy }, model: { name: job.model, staged } };
+    const warnings = warnOfDomains(plan.columns, trained.model.leftOut);
+    return { result: { metrics: {}, privacy, warnings }, model: { name: job.model, staged } };
   } catch (error) {
     throw privateFault(error);
   }
