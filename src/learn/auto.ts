@@ -100,6 +100,7 @@ export async function auto(
       members: members.length,
       states: plan.tree.states,
       mu,
+      blur: sum(trees.map(({ blur }) => blur)) / trees.length,
       guests: invited.map(({ learner, states, weight }) => ({ learner, states, weight })),
       epochs: sum(trees.map(({ rowsSeen }) => rowsSeen)) / trees.length / rows,
       validationLogLikelihood: validationScore(circuit, trees, context, work.data.validation),

@@ -58,12 +58,14 @@ describe("auto on a table of every kind of column", () => {
 
   it("keeps its draws within the range that it saw, unless the request looks beyond", async () => {
     const { columns } = (await server.get("/v1/models/people")).body;
-    const { min, max } = columns.find(({ name }) => name === "echo");
-    const outside = async (request) =>
-      (await results("people/sample", { seed: 2, ...request })).filter(({ row }) => row.echo < min || row.echo > max);
+    const reals = columns.filter(({ type }) => type === "real");
+    const { max } = reals.find(({ name }) => name === "echo");
+    const isOutside = ({ row }) => reals.some((real) => row[real.name] < real.min || row[real.name] > real.max);
+    const outside = async (request) => (await results("people/sample", { seed: 2, ...request })).filter(isOutside);
     expect(await outside({ count: 20_000 })).toHaveLength(0);
     expect((await outside({ count: 20_000, withinRange: false })).length).toBeGreaterThan(5);
-    expect(await outside({ count: 10, given: { echo: { gt: max } } })).toHaveLength(10);
+    const beyond = await outside({ count: 10, given: { echo: { gt: max } } });
+    expect(beyond.filter(({ row }) => row.echo > max)).toHaveLength(10);
   });
 
   it("draws as its own ranges, quantiles and means say", async () => {

@@ -10,6 +10,8 @@ const MOST_NARROWING = 0.16;
 const ROWS = { none: 700, full: 3000 };
 /** Below this, a discrete Gaussian's spread collapses much faster than its parameter. */
 const LEAST_WHOLE_SPREAD = 0.7;
+/** A further factor for a tree that learned from blurred rows, and so is less sure of itself. */
+export const SPREAD_AFTER_BLUR = 0.92;
 
 export function spreadFactor(trees: number, rows: number): number {
   const share = clamp(Math.log(rows / ROWS.none) / Math.log(ROWS.full / ROWS.none), 0, 1);
