@@ -13,7 +13,7 @@ export const NO_EDGES = { learner: "dp-tree", options: { maxEdges: 0 } };
 const LIFETIME_BUDGET = { epsilon: 1e6, delta: 0.1 };
 
 /** Trains on a table privately, again and again, and judges each model on the test rows. */
-export type Trial = <Score>(
+type Trial = <Score>(
   table: PrivateTable,
   request: object,
   judge: (client: Client, model: string, testDataset: string) => Promise<Score>,

@@ -3,7 +3,7 @@ import type { PrivateLearner } from "../../src/privacy/learner.js";
 import { shared } from "./options/shared-options.js";
 
 /** A learner for `dp-train`. It reaches the rows through noisy answers alone. */
-export interface PrivateLearnerDefinition<Options extends TObject = TObject> {
+interface PrivateLearnerDefinition<Options extends TObject = TObject> {
   readonly name: string;
   readonly summary: string;
   readonly options: Options;

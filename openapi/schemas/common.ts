@@ -62,7 +62,7 @@ export const ErrorCode = Type.String({
   description: `Stable, and more may be added: ${Object.keys(FAULT_CLASSES).join(", ")}`,
 });
 
-export const Problem = Type.Object(
+const Problem = Type.Object(
   {
     type: Type.String(),
     title: Type.String(),

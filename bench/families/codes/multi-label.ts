@@ -11,7 +11,7 @@ import { hideCells, type Sheet } from "../../kit/sheet.js";
 
 export const LABELLED_SETS = ["flags", "emotions", "plant", "scene", "yeast"];
 
-export interface Fold {
+interface Fold {
   readonly training: Sheet;
   readonly test: Sheet;
 }

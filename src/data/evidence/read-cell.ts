@@ -8,12 +8,12 @@ import { invalidValue, scaleReader, textOf, unreadable, valueReader } from "../v
 import { contains, type Interval, type Region } from "./region.js";
 
 /** An observed value, NaN for an unobserved cell, a region, or why the cell cannot be read. */
-export type CellReading = number | Region | RowFailure;
+type CellReading = number | Region | RowFailure;
 
 /** The code of a category that the column lacks, where that is kept as an observation. No leaf can produce it. */
 export const UNSEEN = -1;
 
-export interface CellRules {
+interface CellRules {
   /** What a category that the column lacks is read as: NaN or `UNSEEN`. Without this it is a failure. */
   readonly unknownAs?: number;
   /** Replacements, by a value's trimmed text. */

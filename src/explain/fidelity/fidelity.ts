@@ -15,7 +15,7 @@ import { checkTarget, discriminatorAuroc, type Utility, utilityOf } from "./lear
 import { type Marginals, marginalErrors } from "./marginals.js";
 import type { Sides } from "./sides.js";
 
-export interface FidelityOptions extends ReadingOptions {
+interface FidelityOptions extends ReadingOptions {
   count?: number;
   target?: string;
   seed?: number;

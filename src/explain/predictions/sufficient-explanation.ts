@@ -11,7 +11,7 @@ import { impossibleEvidence } from "../../query/rows.js";
 import { type Decision, decider, sameDecisionBound, sameDecisionShare, strengthOf } from "./decision.js";
 import { meansAfter, priorMeans, type Subject, type SubjectOptions, subjectOf } from "./subject.js";
 
-export interface SufficientOptions extends SubjectOptions {
+interface SufficientOptions extends SubjectOptions {
   k?: number;
   threshold?: number;
   beam?: number;

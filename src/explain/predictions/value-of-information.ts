@@ -14,7 +14,7 @@ import { columnsNamed, impossibleEvidence } from "../../query/rows.js";
 import { quote } from "../../wording.js";
 import { meansAfter, type Subject, type SubjectOptions, subjectOf } from "./subject.js";
 
-export interface ValueOptions extends SubjectOptions {
+interface ValueOptions extends SubjectOptions {
   candidates?: string[];
 }
 

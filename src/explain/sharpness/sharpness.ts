@@ -24,7 +24,7 @@ const SAMPLE = { rows: 1000, mostCells: 2 ** 22 };
 const MOST_LISTED_ROWS = 100_000;
 const MOST_LISTED_LAYERS = 1000;
 
-export interface SharpnessRequest extends ReadingOptions, CurvatureOptions {
+interface SharpnessRequest extends ReadingOptions, CurvatureOptions {
   perRow?: boolean;
   logitPenalty?: boolean;
   validationLogLikelihood?: number;

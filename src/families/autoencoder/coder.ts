@@ -12,7 +12,7 @@ import type { Inference } from "./inference.js";
 import type { AutoencoderModel } from "./kind.js";
 import { nearestValue } from "./readings.js";
 
-export interface CoderOptions {
+interface CoderOptions {
   readonly mode?: "map" | "sample";
 }
 

@@ -13,7 +13,7 @@ import { toCircuit } from "./encoder/to-circuit.js";
 import { Inference } from "./inference.js";
 import { MOST_TRIALS, type Reading } from "./readings.js";
 
-export const PART = "autoencoder";
+const PART = "autoencoder";
 
 /** `references` are the sorted log densities of the codes of some ordinary rows, if there were any. */
 export function storeAutoencoder(

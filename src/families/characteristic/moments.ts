@@ -12,7 +12,7 @@ import { byColumn, conditioned, type GivenOptions } from "./read-request.js";
 /** A joint Gaussian's moment takes up to two to the power of this many terms. */
 const MOST_TOTAL_ORDER = 12;
 
-export interface MomentsOptions extends GivenOptions {
+interface MomentsOptions extends GivenOptions {
   powers: Record<string, number>[];
   central?: boolean;
 }

@@ -15,7 +15,7 @@ export const GAP = 2;
 const MOST_NAMED_ROWS = 20;
 const FEWEST_IDENTIFIERS = 20;
 
-export interface BasketReader {
+interface BasketReader {
   readonly items: readonly Item[];
   read(table: Table): Basket[];
 }

@@ -16,7 +16,7 @@ import { choosePriorRows, countedChoices, countSplits, fitLogistic } from "./par
 import { searchVtree } from "./search.js";
 import { circuitOf } from "./to-psdd.js";
 
-export interface SubsetOptions extends ItemOptions {
+interface SubsetOptions extends ItemOptions {
   method?: "recursive" | "logistic";
   priorRows?: number;
   moves?: number;

@@ -22,7 +22,7 @@ import { edgeFlows } from "./flows.js";
 import { prune } from "./prune.js";
 import { fullUnits } from "./support.js";
 
-export interface CompressOptions extends ReadingOptions {
+interface CompressOptions extends ReadingOptions {
   readonly maxEdges?: number;
   readonly share?: number;
   readonly maxLoss?: number;

@@ -74,7 +74,7 @@ export function splitOf(options: LearnSpnOptions): { isRdc: boolean; own: "corre
 }
 
 /** How to make a circuit of a tree of slices, with settings of its own to choose. */
-export interface Assembler<Name extends string, Built extends Start> {
+interface Assembler<Name extends string, Built extends Start> {
   readonly ladders: Record<Name, Ladder>;
   readonly firstMinRows?: number;
   build(root: Slice, settings: Record<Name | "minRows", number>, effort: Effort): Built;

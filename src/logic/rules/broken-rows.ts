@@ -7,7 +7,7 @@ import type { Constraint } from "./formula.js";
 
 const MOST_LISTED = { inMetrics: 100, inMessage: 5 };
 
-export type BrokenRow = { readonly index: number; readonly rule: string };
+type BrokenRow = { readonly index: number; readonly rule: string };
 
 /** Names the first rule that no way of filling a row's gaps can keep. */
 export function culpritAmong(sdds: Sdds, constraints: readonly Constraint[]): (row: Float64Array) => string {

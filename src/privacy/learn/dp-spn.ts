@@ -13,7 +13,7 @@ import { byClass, onlyCell } from "./parts.js";
 import { mostDistributions, overPieces, type Profile, reweighed } from "./profile.js";
 import { survey } from "./survey.js";
 
-export interface DpSpnOptions {
+interface DpSpnOptions {
   /** The paper's t, η, α and γ. */
   readonly depth?: number;
   readonly minRows?: number;

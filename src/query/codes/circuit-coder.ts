@@ -12,7 +12,7 @@ import { type CircuitCodeKind, isCategorical, isSubset, type NodeSubset, positio
 /** The CAT entry of a sum that the row's tree does not reach. */
 export const OFF_TREE = -1;
 /** The ACT entry for the log of 0, since null in a code means unknown. It fits a float32. */
-export const LOG_OF_ZERO = -1e30;
+const LOG_OF_ZERO = -1e30;
 
 export class CircuitCoder implements Coder {
   readonly takesGaps = true;

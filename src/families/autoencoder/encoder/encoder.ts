@@ -7,7 +7,7 @@ import type { Random } from "../../../numeric/random.js";
 import { outputsOf, type Reading, targetsOf } from "../readings.js";
 import { type RegionGraph, widthsOf } from "./regions.js";
 
-export interface EncoderShape {
+interface EncoderShape {
   readonly columns: readonly Column[];
   readonly readings: readonly Reading[];
   /** How many Gaussian variables follow the columns. The methods with CAT and ACT codes have none. */

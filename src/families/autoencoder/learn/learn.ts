@@ -28,7 +28,7 @@ export interface Design {
   decoderFor(inputs: number, outputs: number): NetworkShape;
 }
 
-export interface Lessons {
+interface Lessons {
   readonly source: Source;
   /** Rows in a random order, which set the columns' scales and the first leaves. There may be none. */
   readonly sample: Table;

@@ -15,7 +15,7 @@ import { exactDistance } from "./exact.js";
 
 const USUAL_SAMPLES = 200;
 
-export interface DistanceOptions extends ReadingOptions {
+interface DistanceOptions extends ReadingOptions {
   other?: CircuitModel;
   measure?: string;
   columns?: string[];

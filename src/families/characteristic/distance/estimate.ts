@@ -14,7 +14,7 @@ import { neighbourhoodsFor } from "./neighbourhoods.js";
 
 const STREAMS = { waves: 0, gaps: 1 };
 
-export interface Estimate {
+interface Estimate {
   readonly distance: number;
   readonly standardError: number;
   readonly samplingError?: number;

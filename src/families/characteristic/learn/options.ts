@@ -9,7 +9,7 @@ const SLICING = ["split", "significance", "correlationThreshold", "clustering", 
 const DESCENT = ["steps", "samples", "scale", "batchSize", "optimiser", "learningRate"] as const;
 
 export type LeafName = "auto" | "gaussian" | "stable" | "empirical" | "poisson" | "geometric";
-export type SlicingOptions = Pick<LearnSpnOptions, (typeof SLICING)[number]>;
+type SlicingOptions = Pick<LearnSpnOptions, (typeof SLICING)[number]>;
 
 export interface CharacteristicCircuitOptions extends SlicingOptions, DescentOptions {
   readonly method?: "structure" | "cfd" | "both";

@@ -18,7 +18,7 @@ const CELLS_A_GRAPH = 128;
 const LEFT_TO_LEARN = 0.5;
 const LEAST_GRAPHS = 256;
 
-export interface GraphSource {
+interface GraphSource {
   readonly name: string;
   readonly notation?: Notation;
 }

@@ -32,7 +32,7 @@ interface Steps {
 const MOST_TERMS = 16;
 
 /** A product over the cells of a graph. */
-export interface Product {
+interface Product {
   /** The nodes that a row must have, for each factor to have its place. */
   readonly size: number;
   /** A cell's factor, if it has one. */

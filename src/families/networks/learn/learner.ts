@@ -25,7 +25,7 @@ import { isEmQuick, learnByEm } from "./restarts.js";
 /** Compiling gets this long even if learning used the time up. */
 const LEAST_SECONDS_TO_COMPILE = 2;
 
-export interface Estimated {
+interface Estimated {
   readonly tables: readonly Float64Array[];
   readonly metrics: JsonObject;
 }

@@ -13,7 +13,7 @@ import { independentPosterior } from "./independent.js";
 import { termsOf } from "./messages.js";
 import { type Check, LEAST_LOG, outOfReach, type Posterior } from "./posterior.js";
 
-export interface VariationalSettings {
+interface VariationalSettings {
   /** In each step. */
   readonly samples: number;
   readonly steps: number;

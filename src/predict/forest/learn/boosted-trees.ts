@@ -8,7 +8,7 @@ import { storeForest } from "../stored-forest.js";
 import { Booster, RunningScores } from "./booster.js";
 import type { TreeSettings } from "./grow-tree.js";
 
-export interface BoostingOptions extends Partial<Omit<TreeSettings, "largestStep">> {
+interface BoostingOptions extends Partial<Omit<TreeSettings, "largestStep">> {
   readonly trees?: number;
   readonly earlyStopping?: boolean;
 }
