@@ -2,7 +2,7 @@ import { ApiError, JobError, SumprodError } from "../../client/index.js";
 import { nearestName } from "../../src/nearest-name.js";
 import { align } from "../terminal/text.js";
 import { EXIT_CODES, exitCodeOf } from "./exit-codes.js";
-import { describeFlags, type Fields, omit, readFlags, type Values } from "./flags.js";
+import { describeFlags, type Fields, inFlags, omit, readFlags, type Values } from "./flags.js";
 import { Session } from "./session.js";
 
 /** One thing that the command line can do. */
@@ -33,7 +33,7 @@ export async function runCommand(name: string, command: Command, args: string[],
     if (asksForHelp(args)) return console.log(help(name, action));
     const { words, values } = readFlags(args, { ...action.flags, ...COMMON_FLAGS });
     checkWords(name, action, words);
-    await perform(action, new Session(values, env), words, omit(values, Object.keys(COMMON_FLAGS)));
+    await perform(action, new Session(values, env, action.flags), words, omit(values, Object.keys(COMMON_FLAGS)));
   } catch (error) {
     if (args.includes("--json")) console.log(JSON.stringify({ error: failureOf(error as Error) }));
     process.exitCode = exitCodeOf(error);
@@ -84,6 +84,7 @@ async function perform(action: Action, session: Session, words: string[], values
   try {
     await action.run(session, words, values);
   } catch (error) {
+    if (error instanceof SumprodError && !session.wantsJson) error.message = inFlags(error.message, action.flags ?? {});
     throw session.withAdvice(error as Error);
   } finally {
     await session.close();

@@ -57,6 +57,18 @@ export function omit<Value>(record: Readonly<Record<string, Value>>, names: read
 
 const flagOf = (field: string) => field.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
+const ADVICE = /\b([Pp]ass|Raise|Add|Lower) (?:"(\w+)"|`(\w+)`)|(?<=[ ,])(\w+)=(true\b|false\b)?/g;
+
+/** The server's advice names fields, as in `pass skipFooter=0`. Those that this command has become its flags. */
+export function inFlags(message: string, fields: Fields): string {
+  return message.replace(ADVICE, (whole, verb, quoted, ticked, assigned, truth) => {
+    const field = quoted ?? ticked ?? assigned;
+    if (!Object.hasOwn(fields, field)) return whole;
+    if (verb) return `${verb} --${flagOf(field)}`;
+    return truth ? `--${truth === "false" ? "no-" : ""}${flagOf(field)}` : `--${flagOf(field)} `;
+  });
+}
+
 /** The words that are not flags, and the flags' values by their fields' names. */
 export function readFlags(args: string[], fields: Fields): { words: string[]; values: Values } {
   const byFlag = new Map(Object.entries(fields).map(([name, field]) => [flagOf(name), { name, field }]));

@@ -2,7 +2,7 @@ import { type Client, createClient, type Job, SumprodError } from "../../client/
 import { ProgressBar } from "../terminal/progress-bar.js";
 import { count, outline, plain, table } from "../terminal/text.js";
 import { EXIT_CODES } from "./exit-codes.js";
-import type { Values } from "./flags.js";
+import { type Fields, inFlags, type Values } from "./flags.js";
 
 const DEFAULT_URL = "http://127.0.0.1:8080";
 
@@ -17,7 +17,11 @@ export class Session {
   private awaited?: string;
   private stopServer?: () => Promise<void>;
 
-  constructor(flags: Values, env: NodeJS.ProcessEnv) {
+  constructor(
+    flags: Values,
+    env: NodeJS.ProcessEnv,
+    private readonly fields: Fields = {},
+  ) {
     const url = (flags.url ?? (env.SUMPROD_URL || undefined)) as string | undefined;
     this.hasUrl = url !== undefined;
     this.wantsJson = flags.json === true;
@@ -75,7 +79,7 @@ export class Session {
 
   warn(warnings: readonly string[] = []): void {
     for (const warning of warnings) {
-      if (!this.warned.has(warning)) this.note(`warning: ${warning}`);
+      if (!this.warned.has(warning)) this.note(`warning: ${inFlags(warning, this.fields)}`);
       this.warned.add(warning);
     }
   }

@@ -125,11 +125,13 @@ test.each([
   [1, "query mix marginl", /Did you mean "marginal"/],
   [1, "query mix sample --count 1 -o absent/rows.csv", /cannot be written/],
   [1, "models mix", /Did you mean "show mix"/],
+  [2, "upload twice.csv --name pairs", /Add --replace to/],
   [2, "models --key wrong", /SUMPROD_API_KEY/],
   [2, "query mix marginal a=x", /no column "a"/],
   [3, 'train pairs --columns {"name":"A","type":"real"}', /"A"/],
   [5, "query mix marginal A=z", /1 row failed/],
 ])("exit code %i: %s", async (code, line, message) => {
+  write("twice.csv", "a\n1\n");
   expect(await sumprod(line)).toMatchObject({ code, stderr: expect.stringMatching(message) });
 });
 

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { COMMON_FLAGS } from "../../bin/commands/command.js";
 import { nameFor } from "../../bin/commands/files.js";
-import { describeFlags, documented, fieldsOf, readFlags } from "../../bin/commands/flags.js";
+import { describeFlags, documented, fieldsOf, inFlags, readFlags } from "../../bin/commands/flags.js";
 import { query, readRow } from "../../bin/commands/query.js";
 import { ProgressBar } from "../../bin/terminal/progress-bar.js";
 import { outline } from "../../bin/terminal/text.js";
@@ -10,6 +10,15 @@ import { operations } from "../../openapi/features/index.js";
 import { Name } from "../../openapi/schemas/common.js";
 
 const valuesOf = (id, line) => readFlags(line.split(" "), fieldsOf(id)).values;
+
+test.each([
+  ["pass skipFooter=0.", "pass --skip-footer 0."],
+  ["pass guessMissing=false, or Add replace=true", "pass --no-guess-missing, or Add --replace"],
+  ['in "sheet". For "Notes", pass "sheet".', 'in "sheet". For "Notes", pass --sheet.'],
+  ['pass "other", or a=b in "header=true"', 'pass "other", or a=b in "header=true"'],
+])("advice to %s is given in flags", (advice, inTerminal) => {
+  expect(inFlags(advice, fieldsOf("uploadDataset"))).toBe(inTerminal);
+});
 
 test("a flag has its field's type", () => {
   expect(

@@ -38,13 +38,13 @@ describe("amounts", () => {
   test.each([
     ["$1,200|950|$ -|$ (5)", [1200, 950, 0, -5]],
     ["3.125%|0.07", [0.03125, 0.07]],
-    ["(12)|1,234.5", [-12, 1234.5]],
+    ["(12)|1,234.5|3.50-", [-12, 1234.5, -3.5]],
   ])("%s is %j, with a warning", async (cells, values) => {
     expect(await valuesOf(cells.split("|"))).toEqual(values);
     expect((await columnOf(cells.split("|"))).warnings).toContainEqual(warning(/Read (amounts|percentages) such as/));
   });
 
-  test.each(["$5|€5", "12%|15", "(1)|(2)", "5%|low|high|none", "$5|5%", "($5|$5)"])(
+  test.each(["$5|€5", "12%|15", "(1)|(2)", "1|2-|3", "5%|low|high|none", "$5|5%", "($5|$5)"])(
     "%s stays as it is",
     async (cells) => {
       expect(await valuesOf(cells.split("|"))).toEqual(cells.split("|"));

@@ -1,4 +1,4 @@
-// Numbers as spreadsheets show them: with a currency sign, as a percentage, or negative in brackets.
+// Numbers as spreadsheets show them: with a currency sign, as a percentage, or negative in brackets or by a last minus.
 import { parseNumber } from "../../numbers.js";
 
 export interface Amount {
@@ -13,7 +13,7 @@ const LONGEST_AMOUNT = 40;
 const CURRENCY = "[A-Z]{0,2}\\p{Sc}";
 const AMOUNT = new RegExp(
   `^(?<outer>[(+−-]?)\\s*(?<before>${CURRENCY})?\\s*(?<inner>[(−-]?)(?<digits>\\.?\\d(?:[\\d.,'’\\s]*\\d)?)` +
-    `\\s*(?<after>${CURRENCY}|%)?(?<close>\\)?)$`,
+    `\\s*(?<after>${CURRENCY}|%)?(?<close>[)-]?)$`,
   "u",
 );
 /** Excel's accounting format shows 0 as a dash after the sign. */
@@ -27,7 +27,9 @@ export function splitAmount(text: string): Amount | undefined {
   const found = AMOUNT.exec(text)?.groups;
   if (!found) return undefined;
   const { outer, before, inner, digits, after, close } = found;
-  const sign = outer + inner;
+  // Ledgers put the minus last. After a bare whole number it could be a grade.
+  const sign = outer + inner + (close === "-" ? close : "");
+  if (close === "-" && !before && !after && !/[.,]/.test(digits)) return undefined;
   const unit = before ?? after ?? "";
   if ((before && after) || sign.length > 1 || (sign === "(") !== (close === ")") || !(unit || close)) return undefined;
   return { digits, unit, isNegative: sign !== "" && sign !== "+" };
