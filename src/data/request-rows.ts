@@ -17,15 +17,18 @@ export function frameFromRows(rows: readonly unknown[], header: readonly string[
   checkHeader(header);
   const cells = new Map<string, { values: unknown[] }>();
   const valuesOf = (name: string) => {
-    const column = cells.get(name) ?? { values: [] };
-    if (column.values.length === 0) cells.set(name, column);
-    return column.values;
+    const known = cells.get(name);
+    if (known) return known.values;
+    const values = new Array<unknown>(rows.length);
+    cells.set(name, { values });
+    return values;
   };
   const headed = header?.map(valuesOf) ?? [];
   for (const [index, row] of rows.entries()) {
     checkShape(row, header, offset + index);
     if (Array.isArray(row)) for (let at = 0; at < row.length; at++) headed[at][index] = row[at];
-    else for (const name of Object.keys(row)) valuesOf(name)[index] = row[name];
+    // Rows with gaps each have a shape of their own, in which only `for in` finds a value without a search.
+    else for (const name in row) valuesOf(name)[index] = row[name];
   }
   return { rows: rows.length, offset, cells };
 }
@@ -49,7 +52,7 @@ export function checkRowKeys(
   header?.forEach(check);
   for (const [index, row] of rows.entries()) {
     checkShape(row, header, index);
-    if (!Array.isArray(row)) Object.keys(row).forEach(check);
+    if (!Array.isArray(row)) for (const name in row) check(name);
   }
 }
 

@@ -62,7 +62,12 @@ function categoryReader(categories: readonly string[]): ValueReader {
     // Among "007", "07" and "7" the plain spelling stands for the number. Without one, none does.
     byMeaning.set(meaning, byMeaning.has(meaning) ? (byText.get(String(meaning)) ?? NaN) : index);
   }
+  // What `byText` would say of a number's text, without spelling it.
+  const byNumber = new Map<unknown, number>();
+  for (const [text, index] of byText) if (textOf(Number(text)) === text) byNumber.set(Number(text), index);
   return (value) => {
+    const known = typeof value === "number" ? byNumber.get(value) : undefined;
+    if (known !== undefined) return known;
     const text = textOf(value);
     if (text === undefined) return NaN;
     // Uploads join accents to their letters, and a request may not have.

@@ -52,12 +52,12 @@ export function evidenceReader(
     for (const [position, read] of readers.entries()) {
       const column = read && cells.get(columns[position].name);
       if (!read || !column) continue;
-      const { codes } = column;
+      const { codes, values: given } = column;
       // Each stored value is read once, however many rows share it.
-      const numbers = new Float64Array(codes ? column.values.length : rows);
+      const numbers = new Float64Array(codes ? given.length : rows);
       let others: Map<number, Region | RowFailure> | undefined;
       for (let code = 0; code < numbers.length; code++) {
-        const reading = read(column.values[code]);
+        const reading = given[code] === undefined ? NaN : read(given[code]);
         numbers[code] = typeof reading === "number" ? reading : NaN;
         if (typeof reading !== "number") others = (others ?? new Map()).set(code, reading);
       }
