@@ -13,11 +13,13 @@ export function parseDate(text: string): number {
   const month = twoDigits(text, 5);
   const day = twoDigits(text, 8);
   const days = firstOfMonth(year, month) + day - 1;
-  if (month < 1 || month > 12 || day < 1 || days >= firstOfMonth(year, month + 1)) return NaN;
+  if (month < 1 || month > 12 || day < 1 || (day > 28 && days >= firstOfMonth(year, month + 1))) return NaN;
   if (text.length === 10) return days;
   const ms = days * DAY_MS + timeOfDayMs(text);
   return ms >= earliestMs && ms <= latestMs ? ms / DAY_MS : NaN;
 }
+
+const isDigit = (code: number): boolean => code >= 48 && code <= 57;
 
 function twoDigits(text: string, at: number): number {
   return 10 * (text.charCodeAt(at) - 48) + (text.charCodeAt(at + 1) - 48);
@@ -40,7 +42,7 @@ function timeOfDayMs(text: string): number {
     at = 19;
   }
   if (text[at] === ".") {
-    for (let worth = 100; text[++at] >= "0" && text[at] <= "9"; worth = Math.floor(worth / 10)) {
+    for (let worth = 100; ++at < text.length && isDigit(text.charCodeAt(at)); worth = (worth / 10) | 0) {
       ms += worth * (text.charCodeAt(at) - 48);
     }
   }

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { RowsDigest } from "../../../src/data/upload/digests/rows-digest.js";
 import { asSpans } from "../../../src/data/upload/spans.js";
 import { Dictionary } from "../../../src/data/upload/table/dictionary.js";
+import { RowsDigest } from "../../../src/data/upload/table/digests.js";
 
 function digestOf(...chunks: string[][][]) {
   const digest = new RowsDigest();

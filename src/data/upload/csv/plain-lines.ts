@@ -1,4 +1,4 @@
-import { Spans } from "../spans.js";
+import { SLACK, Spans } from "../spans.js";
 
 const NEWLINE = 0x0a;
 const QUOTE = 0x22;
@@ -8,6 +8,7 @@ const QUOTE = 0x22;
  * table's width and some content, and quotes only enclose whole cells. All else is left to the parser.
  */
 export class PlainLines {
+  private bytes = Buffer.alloc(0);
   private bounds = new Int32Array(0);
 
   constructor(private readonly delimiter: number) {}
@@ -15,10 +16,12 @@ export class PlainLines {
   /** `lines` ends with a line ending. The spans are valid until the next call. */
   split(lines: string, width: number): Spans | undefined {
     if (this.delimiter >= 0x80) return undefined;
-    const bytes = Buffer.from(lines);
+    // A unit of UTF-16 takes at most three bytes.
+    if (this.bytes.length < 3 * lines.length + SLACK) this.bytes = Buffer.allocUnsafeSlow(4 * lines.length + SLACK);
+    const bytes = this.bytes.subarray(0, this.bytes.write(lines));
     if (this.bounds.length < 2 * bytes.length) this.bounds = new Int32Array(4 * bytes.length);
     const found = findCells(bytes, this.delimiter, width, this.bounds);
-    return found > 0 ? new Spans(bytes, this.bounds.subarray(0, found), width) : undefined;
+    return found > 0 ? new Spans(this.bytes, this.bounds.subarray(0, found), width) : undefined;
   }
 }
 

@@ -44,6 +44,7 @@ export class Gaps {
   /** Gives every cell of the column its trimmed text, or a gap. */
   read(column: ChunkCells): ChunkCells {
     if (!this.numbersMayBeGaps) column.readPlainNumbers();
+    column.readPlainWords(this.longestMarker);
     const { isPlain, written } = column;
     for (let code = isPlain.indexOf(0); code >= 0 && code < isPlain.length; code++) {
       if (isPlain[code]) continue;

@@ -17,7 +17,7 @@ export class ChunkCells {
   readonly kinds: Uint8Array;
   /** A date's day, or a number as `estimateNumber` gives it. */
   readonly values: Float64Array;
-  /** Marks a whole number in its shortest spelling, or a fraction, so that nobody need look at its text. */
+  /** Marks a whole number in its shortest spelling, a fraction, or a trimmed word of ASCII, which need no text. */
   readonly isPlain: Uint8Array;
   /** The text of the other cells. */
   private texts?: string[];
@@ -36,23 +36,41 @@ export class ChunkCells {
   readPlainNumbers(): void {
     const { kinds, values, isPlain } = this;
     const { bytes, starts } = this.written;
+    const powers = powersOfTen;
     for (let code = 0; code < kinds.length; code++) {
-      const isNegative = bytes[starts[code]] === 0x2d;
-      const start = starts[code] + Number(isNegative);
+      // 1 for a minus sign, by arithmetic, as a branch on signs is guessed wrongly half the time.
+      const minus = ((bytes[starts[code]] ^ 0x2d) - 1) >>> 31;
+      const start = starts[code] + minus;
       let at = start;
       let digits = 0;
-      for (; bytes[at] >= 0x30 && bytes[at] <= 0x39; at++) digits = 10 * digits + (bytes[at] - 0x30);
+      let byte = bytes[at];
+      for (; byte >= 0x30 && byte <= 0x39; byte = bytes[++at]) digits = 10 * digits + (byte - 0x30);
       const point = at;
-      if (point === start || point - start > PLAIN_DIGITS || (bytes[start] === 0x30 && point > start + 1)) continue;
-      if (bytes[at] === 0x2e) {
-        for (at++; bytes[at] >= 0x30 && bytes[at] <= 0x39; at++) digits = 10 * digits + (bytes[at] - 0x30);
-        if (at - start >= powersOfTen.length) continue;
-        digits /= powersOfTen[at - point - 1];
-        if (Number.isInteger(digits)) continue;
+      if (point === start || point - start > PLAIN_DIGITS || (point > start + 1 && bytes[start] === 0x30)) continue;
+      if (byte === 0x2e) {
+        for (byte = bytes[++at]; byte >= 0x30 && byte <= 0x39; byte = bytes[++at]) digits = 10 * digits + (byte - 0x30);
+        if (at - start >= powers.length) continue;
+        digits /= powers[at - point - 1];
+        if (Math.floor(digits) === digits) continue;
       }
-      if (bytes[at] !== 0) continue;
+      if (byte !== 0) continue;
       kinds[code] = NUMBER;
-      values[code] = isNegative ? 0 - digits : digits;
+      values[code] = digits - 2 * minus * digits;
+      isPlain[code] = 1;
+    }
+  }
+
+  /** Reads the words that start with a letter, and so are neither numbers nor dates. */
+  readPlainWords(longerThan: number): void {
+    const { kinds, values, isPlain } = this;
+    const { bytes, starts, isAscii } = this.written;
+    if (!isAscii) return;
+    for (let code = isPlain.indexOf(0); code >= 0 && code < kinds.length; code++) {
+      const start = starts[code];
+      const end = starts[code + 1] - 1;
+      if (bytes[start] < 0x41 || end - start <= longerThan || bytes[end - 1] <= 0x20) continue;
+      kinds[code] = WORD;
+      values[code] = NaN;
       isPlain[code] = 1;
     }
   }

@@ -1,13 +1,12 @@
 import { quote } from "../../../wording.js";
 import { encodeChunk } from "../../chunk.js";
 import type { Column } from "../../column.js";
-import { RowsDigest } from "../digests/rows-digest.js";
-import { ValuesDigest } from "../digests/values-digest.js";
 import { SUMMARY_LABEL } from "../footer.js";
 import { asSpans, type Spans } from "../spans.js";
 import { Spelling } from "../spelling/spelling.js";
 import { checkTableSize, type DeclaredColumn, overLimit, type RecordBatch, type Upload } from "../upload.js";
 import { Dictionary } from "./dictionary.js";
+import { RowsDigest, ValuesDigest } from "./digests.js";
 import { completeColumns, inferColumns } from "./infer.js";
 import { ColumnProfile, shedLabels } from "./profile.js";
 
