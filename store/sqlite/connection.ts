@@ -10,9 +10,9 @@ const WRITE_WAIT_MS = 30_000;
 
 export const DATABASE_FILE = "sumprod.db";
 
-function open(directory: string, options: Sqlite.Options = {}): Sqlite.Database {
+function open(file: string, options: Sqlite.Options): Sqlite.Database {
   try {
-    return new Sqlite(join(directory, DATABASE_FILE), { ...options, timeout: READ_WAIT_MS });
+    return new Sqlite(file, options);
   } catch (cause) {
     if (!/Could not locate the bindings file|NODE_MODULE_VERSION/.test(String(cause))) throw cause;
     const remedy = "Allow npm to run the install script of better-sqlite3, then: npm rebuild better-sqlite3";
@@ -22,7 +22,7 @@ function open(directory: string, options: Sqlite.Options = {}): Sqlite.Database 
 
 /** Each thread opens its own connection. SQLite lets one of them write at a time. */
 export function connectSqlite(directory: string): Database {
-  const database = open(directory);
+  const database = open(join(directory, DATABASE_FILE), { timeout: READ_WAIT_MS });
   if (database.pragma("page_count", { simple: true }) === 0) {
     // These belong to the file, and the first two can only be chosen while it is empty.
     database.pragma("page_size = 16384");
@@ -46,7 +46,7 @@ export function connectSqlite(directory: string): Database {
 
 /** Lends a connection that cannot change the database, not even by folding its log into it on closing. */
 export async function readSqlite<Result>(directory: string, read: (db: Database) => Promise<Result>): Promise<Result> {
-  const database = open(directory, { readonly: true });
+  const database = open(join(directory, DATABASE_FILE), { readonly: true, timeout: READ_WAIT_MS });
   try {
     return await read(new Kysely({ dialect: new SqliteDialect({ database }) }));
   } finally {
@@ -121,7 +121,7 @@ export function emptyLog(db: Database): Promise<void> {
 
 /** Returns the function that unlocks, if the file was free. The lock is the system's, so it ends with the process. */
 export function tryToLock(file: string): (() => void) | undefined {
-  const lock = new Sqlite(file, { timeout: 0 });
+  const lock = open(file, { timeout: 0 });
   try {
     lock.exec("PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE");
   } catch (error) {
