@@ -1,4 +1,6 @@
 import { FEW_VALUES } from "../circuit/column-leaves.js";
+import type { CompiledCircuit } from "../circuit/compiled/compiled-circuit.js";
+import type { RowPass } from "../circuit/compiled/row-pass.js";
 import type { CircuitModel } from "../circuit/kind.js";
 import type { Context } from "../context.js";
 import { recordsOf } from "../data/records.js";
@@ -6,16 +8,11 @@ import { spell } from "../data/values.js";
 import { Fault, type RowResult } from "../errors.js";
 import type { Model } from "../model/model.js";
 import type { RowRun } from "../model/operation.js";
+import { argMax } from "../numeric/arrays.js";
 import { quote } from "../wording.js";
-import {
-  type Deviation,
-  type Distribution,
-  deviationOf,
-  distributionOf,
-  isOfNumbers,
-} from "./distributions/distribution.js";
+import { type Deviation, deviationOf } from "./distributions/distribution.js";
 import { countedEdges, type Histogram, histogramOver, statedEdges } from "./distributions/histogram.js";
-import type { Mixture } from "./distributions/mixture.js";
+import { Mixture } from "./distributions/mixture.js";
 import { priorsOf } from "./distributions/priors.js";
 import { markingQuadrature } from "./distributions/quadrature.js";
 import { eventProbabilities, scaledFor } from "./event-probability.js";
@@ -53,26 +50,51 @@ function edgesFor(prior: Mixture, bins: ConditionalOptions["bins"]): number[] | 
   );
 }
 
+function listOf(values: readonly Value[], points: ArrayLike<number>): Description["distribution"] {
+  const list = new Array(values.length);
+  for (let i = 0; i < values.length; i++) list[i] = { value: values[i], probability: Math.min(points[i], 1) };
+  return list;
+}
+
 /** What is said of a column depends on the model and the options alone, but for a moment that does not exist. */
-function describer(prior: Mixture, { quantiles, bins }: ConditionalOptions): (mixture: Distribution) => Description {
+function describer(prior: Mixture, { quantiles, bins }: ConditionalOptions): (mixture: Mixture) => Description {
   const { column, listed } = prior.leaves;
   const isCategorical = column.type === "categorical";
   const hasFew = isCategorical || (column.type === "integer" && listed.length <= FEW_VALUES && prior.isListed(1e-6));
   const edges = edgesFor(prior, bins);
   const histogramOf = edges && histogramOver(column, edges);
   const values = hasFew ? Array.from(listed, (value) => spell(column, value)) : undefined;
-  const listOf = (spelt: readonly Value[], points: ArrayLike<number>) =>
-    spelt.map((value, i) => ({ value, probability: Math.min(points[i], 1) }));
   return (mixture) => {
     const mode = spell(column, mixture.mode());
     const description: Description = values ? { mode, distribution: listOf(values, mixture.listedPoints()) } : { mode };
-    if (!isOfNumbers(mixture)) return description;
+    if (isCategorical) return description;
     const spread = mixture.spread();
     if (!Number.isNaN(spread.mean)) description.mean = spell(column, spread.mean);
     Object.assign(description, deviationOf(spread));
     if (quantiles) description.quantiles = quantiles.map((p) => ({ p, value: spell(column, mixture.quantile(p)) }));
     if (histogramOf) description.histogram = histogramOf(mixture);
     return description;
+  };
+}
+
+/** Gives nothing if the rest of the row is impossible. */
+type TargetDescriber = (pass: RowPass) => Description | undefined;
+
+function targetDescriber(circuit: CompiledCircuit, position: number, options: ConditionalOptions): TargetDescriber {
+  const describe = describer(priorsOf(circuit)[position], options);
+  const { column, listed, tabled } = circuit.leavesOf(position);
+  if (!tabled) {
+    return (pass) => {
+      const mixture = Mixture.of(pass, position);
+      return mixture.logEvidence === -Infinity ? undefined : describe(mixture);
+    };
+  }
+  // On a sparse circuit the objects cost more than the passes, so only those of the result are made.
+  const values = Array.from(listed, (value) => spell(column, value));
+  const probabilities = values.map(() => Number.NaN);
+  return (pass) => {
+    if (pass.leaveOutCategory(position, probabilities) === -Infinity) return undefined;
+    return { mode: values[argMax(probabilities)], distribution: listOf(values, probabilities) };
   };
 }
 
@@ -93,7 +115,7 @@ export function conditional(model: CircuitModel, options: ConditionalOptions, co
   // A category that the model lacks is a mistake in an event: as a gap it would make the event certain.
   const event = options.event && optionRow(model, options.event, { recode: options.recode });
   const forEvent = event && scaledFor(circuit, event);
-  const describers = targets.map((column) => describer(priorsOf(circuit)[column], options));
+  const describers = targets.map((column) => targetDescriber(circuit, column, options));
   const byTarget = recordsOf(targets.map((column) => circuit.columns[column].name));
 
   return perRow(readerFor(model, options, options.leaveOneOut ? [] : targets), (evidence) => {
@@ -103,13 +125,10 @@ export function conditional(model: CircuitModel, options: ConditionalOptions, co
       context.checkCancelled();
       const ofEvent = results[pass.row];
       if (ofEvent === impossibleEvidence) continue;
-      const mixtures = targets.map((column) => distributionOf(circuit, pass, column));
-      results[pass.row] = mixtures.some((mixture) => mixture.logEvidence === -Infinity)
+      const described = describers.map((describe) => describe(pass));
+      results[pass.row] = described.includes(undefined)
         ? impossibleEvidence
-        : {
-            targets: byTarget((i) => describers[i](mixtures[i])),
-            ...ofEvent,
-          };
+        : { targets: byTarget((i) => described[i] as Description), ...ofEvent };
     }
     return markingQuadrature(circuit, evidence, results, () => targets);
   });

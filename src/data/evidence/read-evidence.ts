@@ -48,16 +48,19 @@ export function evidenceReader(
     const values = new Float64Array(rows * width).fill(NaN);
     const failures = new Array<RowFailure | undefined>(rows).fill(undefined);
     const regions = new Map<number, (Region | undefined)[]>();
+    // Columns share it, since in a small frame an array costs more to allocate than to fill.
+    let numbers = new Float64Array(0);
 
     for (const [position, read] of readers.entries()) {
       const column = read && cells.get(columns[position].name);
       if (!read || !column) continue;
       const { codes, values: given } = column;
       // Each stored value is read once, however many rows share it.
-      const numbers = new Float64Array(codes ? given.length : rows);
+      const count = codes ? given.length : rows;
+      if (numbers.length < count) numbers = new Float64Array(count);
       let others: Map<number, Region | RowFailure> | undefined;
-      for (let code = 0; code < numbers.length; code++) {
-        const reading = given[code] === undefined ? NaN : read(given[code]);
+      for (let code = 0; code < count; code++) {
+        const reading = given[code] === undefined || given[code] === null ? NaN : read(given[code]);
         numbers[code] = typeof reading === "number" ? reading : NaN;
         if (typeof reading !== "number") others = (others ?? new Map()).set(code, reading);
       }
