@@ -17,6 +17,12 @@ import type { PredictorModel } from "../src/predict/score.js";
 /** What a model can offer, and the type that an operation receives when it asks for it. Families declare more. */
 export interface Capabilities {
   circuit: CircuitModel;
+  /** These five, like `fittable`, are the circuits that `src/circuit/capabilities.ts` finds fit. */
+  classes: CircuitModel;
+  countable: CircuitModel;
+  density: CircuitModel;
+  multipliable: CircuitModel;
+  univariate: CircuitModel;
   coder: CodingModel;
   compile: CompilableModel;
   /** A circuit whose parameters the shared optimisers can fit. */

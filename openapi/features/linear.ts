@@ -50,7 +50,7 @@ export const supportFeatures = defineOperation({
   description:
     "Probabilities are exact. `selected` is the smallest set of supporting values that gives the same class " +
     "beside all the opposing ones. It always suffices, and `exact` says whether it is proven smallest.",
-  needs: "circuit",
+  needs: "classes",
   input: "rows",
   options: Type.Object({
     target: Type.Optional(Type.String({ description: "The class column. A conformant model knows its own." })),

@@ -1,7 +1,7 @@
 import type { Model, ModelKind } from "../model/model.js";
 import { storedBytes } from "../model/stored-arrays.js";
-import { quote } from "../wording.js";
-import { type Circuit, edgeCount, unitCount } from "./circuit.js";
+import { capabilitiesOf, whyLacking } from "./capabilities.js";
+import { edgeCount, unitCount } from "./circuit.js";
 import { CompiledCircuit } from "./compiled/compiled-circuit.js";
 import { isDeterministic } from "./determinism.js";
 import { restoreFolds } from "./folds.js";
@@ -22,15 +22,6 @@ export interface CircuitModel extends Model {
   readonly extras: { bytes(): number }[];
 }
 
-function whyUnfittable({ columns, leaves }: Circuit): string | undefined {
-  const fixed = leaves.find(({ isFixed }) => isFixed);
-  return (
-    fixed &&
-    `Column ${quote(columns[fixed.column].name)} has ${fixed.family} leaves, which cannot be fitted again. ` +
-      "The learner hclt makes models that can."
-  );
-}
-
 export const circuitKind: ModelKind = {
   inspect(stored) {
     const circuit = restoreCircuit(stored);
@@ -40,15 +31,16 @@ export const circuitKind: ModelKind = {
       checkScopes(judge);
       jointsOf(judge);
     }
+    const properties = {
+      smooth: true,
+      decomposable: true,
+      normalised: isNormalised(circuit, logTotalOf(stored)),
+      structuredDecomposable: isStructuredDecomposable(circuit, scopes),
+      deterministic: isDeterministic(circuit, scopes),
+    };
     return {
-      capabilities: circuit.leaves.some(({ isFixed }) => isFixed) ? ["circuit"] : ["circuit", "fittable"],
-      properties: {
-        smooth: true,
-        decomposable: true,
-        normalised: isNormalised(circuit, logTotalOf(stored)),
-        structuredDecomposable: isStructuredDecomposable(circuit, scopes),
-        deterministic: isDeterministic(circuit, scopes),
-      },
+      capabilities: capabilitiesOf(circuit, properties),
+      properties,
       size: {
         layers: circuit.layers,
         nodes: unitCount(circuit),
@@ -72,7 +64,8 @@ export const circuitKind: ModelKind = {
       normalised: facts.properties.normalised !== false,
       structured: facts.properties.structuredDecomposable === true,
       deterministic: facts.properties.deterministic === true,
-      whyNot: (capability) => (["fittable", "update"].includes(capability) ? whyUnfittable(circuit.source) : undefined),
+      whyNot: (capability) =>
+        whyLacking(capability === "update" ? "fittable" : capability, circuit.source, facts.properties),
       bytes: () => extras.reduce((bytes, extra) => bytes + extra.bytes(), storedBytes(stored) + circuit.bytes()),
     };
   },

@@ -41,6 +41,9 @@ export function isOpaque(column: { readonly type: string }): column is TextColum
   return column.type === "text" || column.type === "graph";
 }
 
+/** The most values of a whole-number column that is treated as so many states. */
+export const MOST_WHOLE_NUMBERS = 256;
+
 /** Whether the column's values have probabilities. The others have a density. */
 export function isDiscrete(column: Column): boolean {
   return column.type === "date" ? !column.time : column.type !== "real";

@@ -20,7 +20,7 @@ const multiply = defineOperation({
   description:
     "A job that adds to `saveAs` the product, scaled to add up to 1. Columns and categories are matched by name. " +
     "Each model must be structured decomposable, over categories or a few whole numbers.",
-  needs: "circuit",
+  needs: "multipliable",
   input: "none",
   options: Type.Object({
     other: Type.Optional(ModelOption("circuit", "The model to multiply by. Its columns may differ.")),

@@ -156,12 +156,6 @@ const variants: Variant[] = [
     },
     async () => (await loadProbability()).evaluate,
   ),
-  {
-    operation: "compress",
-    needs: "routes",
-    description: "A model of routes cannot be pruned.",
-    load: async () => (await import("../../../src/families/routes/query/compress.js")).compress,
-  },
 ];
 
 export const routes: Family = {

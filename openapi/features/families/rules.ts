@@ -55,7 +55,7 @@ const modelCount = defineOperation({
   description:
     "Exact, for a deterministic circuit over finite columns. Without rows there is one result, for the whole model. " +
     "With rows there is one for each, which counts the ways to fill its gaps.",
-  needs: "circuit",
+  needs: "countable",
   input: "optional-rows",
   options: Type.Object({
     given: Type.Optional({ ...Row, description: "Only rows that agree with this one are counted." }),

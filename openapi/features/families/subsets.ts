@@ -57,7 +57,7 @@ const cardinality = defineOperation({
   name: "cardinality",
   summary: "Distribution of the number of picks from a group of columns, given each row",
   description: "Exact. The row's own cells in the group count too.",
-  needs: "circuit",
+  needs: "univariate",
   input: "rows",
   options: Type.Object({
     group: Type.Union([ColumnNames, Row], {

@@ -5,7 +5,7 @@ import type { Context } from "../../context.js";
 import type { Column } from "../../data/column.js";
 import { Fault } from "../../errors.js";
 import { Budget, isOverrun } from "../../logic/budget.js";
-import { type Binding, bindingsOf, readCircuit, whyNotFinite } from "../../logic/psdd/from-circuit.js";
+import { type Binding, bindingsOf, readCircuit } from "../../logic/psdd/from-circuit.js";
 import { fromSdd } from "../../logic/psdd/from-sdd.js";
 import { multiply as multiplyPsdds } from "../../logic/psdd/multiply.js";
 import { Psdds, type Weighted } from "../../logic/psdd/psdds.js";
@@ -39,17 +39,6 @@ interface Aligned {
 }
 
 const ADVICE = 'Raise "maxNodes" or "timeLimitSeconds", or use smaller models and rules over fewer columns.';
-
-function checkOperand({ circuit, structured }: CircuitModel, subject: string): void {
-  const fault = whyNotFinite(circuit.source, subject);
-  if (fault) throw fault;
-  if (structured) return;
-  throw new Fault(
-    "unsupported-operation",
-    `The products of ${subject} do not follow one tree of columns, so it cannot be multiplied. ` +
-      "Those of the learners psdd, chow-liu and hclt do, and so do those of a compiled network.",
-  );
-}
 
 /** The first model's columns, then those that only the other has. */
 function columnsOf(models: readonly CircuitModel[]): Column[] {
@@ -107,8 +96,8 @@ export function multiply(model: CircuitModel, options: MultiplyOptions, context:
   if (!other && rules.length === 0) {
     throw new Fault("invalid-request", 'Send "other", the name of a model to multiply by, or some "rules", or both.');
   }
-  checkOperand(model, "this model");
-  if (other) checkOperand(other, "the other model");
+  const obstacle = other?.whyNot?.("multipliable");
+  if (obstacle) throw new Fault("unsupported-operation", `The other model cannot be multiplied. ${obstacle}`);
   const models = other ? [model, other] : [model];
   const columns = columnsOf(models);
   const domains = columns.map(domainOf);

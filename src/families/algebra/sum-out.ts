@@ -6,7 +6,7 @@ import type { Context } from "../../context.js";
 import { columnIndex } from "../../data/column-names.js";
 import { Fault } from "../../errors.js";
 import { Budget, isOverrun } from "../../logic/budget.js";
-import { fromCircuit, whyNotFinite } from "../../logic/psdd/from-circuit.js";
+import { fromCircuit } from "../../logic/psdd/from-circuit.js";
 import { sumOut as sumOutOfPsdd } from "../../logic/psdd/sum-out.js";
 import { toCircuit } from "../../logic/psdd/to-circuit.js";
 import type { CompileOptions } from "../../model/capabilities/compile.js";
@@ -20,8 +20,8 @@ export interface SumOutOptions extends CompileOptions {
   readonly rebuild?: boolean;
 }
 
-function isPsdd({ deterministic, structured, circuit: { source } }: CircuitModel): boolean {
-  return deterministic && structured && !source.leaves.some(isRough) && !whyNotFinite(source, "the model");
+function isPsdd(model: CircuitModel): boolean {
+  return model.deterministic && !model.circuit.source.leaves.some(isRough) && !model.whyNot?.("multipliable");
 }
 
 function rebuilt(

@@ -1,3 +1,4 @@
+import { withoutFitting } from "../../circuit/capabilities.js";
 import { edgeCount, unitCount } from "../../circuit/circuit.js";
 import { type CircuitModel, circuitKind } from "../../circuit/kind.js";
 import { restoreCircuit, storeCircuit } from "../../circuit/stored-circuit.js";
@@ -44,11 +45,16 @@ function jointOf(inference: Inference, { columns, leftOut, meta }: StoredModel):
 /** A circuit with the code that it learned beside its columns, and a decoder. */
 export const autoencoderKind: ModelKind = {
   inspect(stored) {
-    const { properties, size } = circuitKind.inspect(stored);
+    const { capabilities, properties, size } = circuitKind.inspect(stored);
     const { model } = restoreAutoencoder(stored);
     const hasDensity = model.encoder.codeLength > 0;
     return {
-      capabilities: ["circuit", "coder", "autoencoder", ...(hasDensity ? ["code-density", "compile"] : [])],
+      capabilities: [
+        ...withoutFitting(capabilities),
+        "coder",
+        "autoencoder",
+        ...(hasDensity ? ["code-density", "compile"] : []),
+      ],
       properties: { ...properties, method: model.method },
       size: {
         ...size,
@@ -73,7 +79,7 @@ export const autoencoderKind: ModelKind = {
       whyNot(capability) {
         if (["fittable", "update"].includes(capability))
           return "Its circuit and its decoder were fitted together, so neither can change alone. Train a new model.";
-        if (!["code-density", "compile"].includes(capability)) return undefined;
+        if (!["code-density", "compile"].includes(capability)) return circuit.whyNot?.(capability);
         return `The method "${model.method}" has no distribution over codes. Train "apc" or "circuit-decoder".`;
       },
     };

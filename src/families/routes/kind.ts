@@ -1,27 +1,33 @@
+import { withoutFitting } from "../../circuit/capabilities.js";
 import { type CircuitModel, circuitKind } from "../../circuit/kind.js";
 import type { ModelKind } from "../../model/model.js";
 import { ROAD_MAP } from "./map/stored-map.js";
 import { type RoutesModel, restoreRoutes } from "./model.js";
 
 const HOW_TO_RETRAIN =
-  'It is a model of routes. Train it again on all the trips, with this version as the option "map" ' +
-  'and "partition": "map" to keep its regions.';
+  "It is a model of routes, and fitting or pruning it would not keep to the routes that its map allows. " +
+  'Train it again on all the trips, with this version as the option "map" and "partition": "map" to keep its regions. ' +
+  'For a smaller one, use "partition": "learned" and a lower "leafEdges" or "boundaryEdges".';
 
 /** A circuit that keeps its map. The shared optimisers would give weight to edge sets that are not routes. */
 export const routesKind: ModelKind = {
   inspect(stored) {
-    const { properties, size } = circuitKind.inspect(stored);
+    const { capabilities, properties, size } = circuitKind.inspect(stored);
     const { map, hierarchy, layout, tripColumn, target } = restoreRoutes(stored);
     return {
-      capabilities: ["circuit", "routes", ROAD_MAP],
+      capabilities: [...withoutFitting(capabilities), "routes", ROAD_MAP],
       properties: { ...properties, routes: { tripColumn, layout, target: target?.name } },
       size: { ...size, mapNodes: map.nodes.length, mapEdges: map.edges.length, regions: hierarchy.regions.length },
     };
   },
 
-  open: (stored, facts): RoutesModel => ({
-    ...(circuitKind.open(stored, facts) as CircuitModel),
-    ...restoreRoutes(stored),
-    whyNot: (capability) => (["fittable", "update"].includes(capability) ? HOW_TO_RETRAIN : undefined),
-  }),
+  open(stored, facts): RoutesModel {
+    const model = circuitKind.open(stored, facts) as CircuitModel;
+    return {
+      ...model,
+      ...restoreRoutes(stored),
+      whyNot: (capability) =>
+        ["fittable", "update"].includes(capability) ? HOW_TO_RETRAIN : model.whyNot?.(capability),
+    };
+  },
 };

@@ -1,13 +1,11 @@
 import { type Circuit, childOf, isProduct, Layer, leafIndexOf, unitCount } from "../../circuit/circuit.js";
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
-import { isDiscrete } from "../../data/column.js";
 import { allows, cellOf, type EvidenceRow, meet, rowOf } from "../../data/evidence/evidence-rows.js";
-import { Fault, type RowFailure } from "../../errors.js";
+import type { RowFailure } from "../../errors.js";
 import type { Model } from "../../model/model.js";
 import type { ListRun } from "../../model/operation.js";
 import { optionRow, type ReadingOptions, readerFor } from "../../query/rows.js";
-import { quote } from "../../wording.js";
 
 export interface CountOptions extends ReadingOptions {
   readonly given?: object;
@@ -78,14 +76,6 @@ function counting(model: Model, options: CountOptions, countOf: (rows: EvidenceR
 
 export function modelCount(model: CircuitModel, options: CountOptions, context: Context): ListRun<Counted> {
   const circuit = model.circuit.source;
-  const refusal = (reason: string) =>
-    new Fault(
-      "unsupported-operation",
-      `The rows that this model allows cannot be counted: ${reason}. The learner psdd makes models whose rows can.`,
-    );
-  const endless = circuit.leaves.find(({ atoms, column }) => !atoms || !isDiscrete(circuit.columns[column]));
-  if (endless) throw refusal(`column ${quote(circuit.columns[endless.column].name)} has no finite list of values`);
-  if (!model.deterministic) throw refusal("it is not known to be deterministic, so a row could be counted twice");
   return counting(model, options, (rows) => countIn(circuit, rows, context));
 }
 

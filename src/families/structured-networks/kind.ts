@@ -1,4 +1,5 @@
-import { type CircuitModel, circuitKind } from "../../circuit/kind.js";
+import { withoutFitting } from "../../circuit/capabilities.js";
+import { circuitKind } from "../../circuit/kind.js";
 import { Fault } from "../../errors.js";
 import { restoreClusters, STRUCTURED_NETWORK } from "../../logic/clusters/stored-clusters.js";
 import type { StructuredNetwork } from "../../logic/clusters/structured-network.js";
@@ -66,6 +67,8 @@ export const clustersKind: ModelKind = {
     }),
 };
 
+const KEPT_IN_STEP = "Its circuit must stay that of its clusters' tables. Train it again on all the rows.";
+
 /** A circuit that keeps the network that it was compiled from. Fitting it further would set the two apart. */
 export const compiledClustersKind: ModelKind = {
   inspect(stored) {
@@ -73,7 +76,14 @@ export const compiledClustersKind: ModelKind = {
     if (JSON.stringify(part.columns) !== JSON.stringify(stored.columns)) {
       throw new Fault("invalid-model", "The circuit and its structured network have different columns.");
     }
-    return inspect(part, { ...circuitKind.inspect(stored), capabilities: ["circuit"] });
+    const facts = circuitKind.inspect(stored);
+    return inspect(part, { ...facts, capabilities: withoutFitting(facts.capabilities) });
   },
-  open: (stored, facts) => open(stored.parts[STRUCTURED_NETWORK], circuitKind.open(stored, facts) as CircuitModel),
+  open(stored, facts) {
+    const model = circuitKind.open(stored, facts);
+    return open(stored.parts[STRUCTURED_NETWORK], {
+      ...model,
+      whyNot: (capability) => (["fittable", "update"].includes(capability) ? KEPT_IN_STEP : model.whyNot?.(capability)),
+    });
+  },
 };

@@ -88,12 +88,6 @@ function countGiven(circuit: Circuit, group: EvidenceRow, size: number, row: Evi
 
 /** The distribution of how many of a group's conditions hold, given each row. */
 export function cardinality(model: CircuitModel, options: CardinalityOptions, context: Context): RowRun<Cardinality> {
-  if (model.circuit.hasJoints) {
-    throw new Fault(
-      "unsupported-operation",
-      "This model has joint Gaussian leaves, which tie the columns of a count together. Train it with the learner hclt.",
-    );
-  }
   const group = conditionsOf(model, options);
   let size = 0;
   for (const [position, column] of model.circuit.columns.entries()) {

@@ -1,11 +1,7 @@
 import { type Circuit, isProduct, Layer, leafIndexOf, unitCount } from "../../circuit/circuit.js";
-import type { Leaf } from "../../circuit/leaves/leaf.js";
-import { isOne } from "../../circuit/normalisation.js";
 import { edgesOf, reachedUnits } from "../../circuit/pair-fold.js";
-import { Fault } from "../../errors.js";
-import { quote } from "../../wording.js";
 import type { Budget } from "../budget.js";
-import { type Domain, domainOf, MOST_WHOLE_NUMBERS } from "../rules/domain.js";
+import { type Domain, domainOf } from "../rules/domain.js";
 import type { Vtree } from "../vtree.js";
 import { determiniser } from "./determinise.js";
 import { multiplier, multiply } from "./multiply.js";
@@ -28,29 +24,6 @@ export function bindingsOf({ columns }: Circuit, domains: readonly Domain[]): Bi
     const variable = variables.get(column.name) as number;
     return { variable, values: domains[variable].labels.map((label) => values.get(label) ?? NaN) };
   });
-}
-
-function staysInRange(leaf: Leaf, { labels, offset }: Domain): boolean {
-  if (offset === undefined) return true;
-  const range = { low: offset, high: offset + labels.length - 1 };
-  for (let unit = 0; unit < leaf.width; unit++) if (!isOne(Math.exp(leaf.logMass(unit, range)))) return false;
-  return true;
-}
-
-/** The 422 for a circuit that has a column whose values cannot be listed. `subject` names the model. */
-export function whyNotFinite({ columns, leaves }: Circuit, subject: string): Fault | undefined {
-  const domains = columns.map(domainOf);
-  const odd = leaves.find(
-    (leaf) => domains[leaf.column].labels.length === 0 || !staysInRange(leaf, domains[leaf.column]),
-  );
-  return (
-    odd &&
-    new Fault(
-      "unsupported-operation",
-      `Column ${quote(columns[odd.column].name)} of ${subject} is neither categorical nor held to at most ` +
-        `${MOST_WHOLE_NUMBERS} whole numbers. Declare it categorical in training, or remove it with sum-out.`,
-    )
-  );
 }
 
 /**

@@ -1,12 +1,12 @@
 // A table's columns as the variables that rules speak of.
-import type { Column } from "../../data/column.js";
+import { type Column, MOST_WHOLE_NUMBERS } from "../../data/column.js";
 import type { Table } from "../../data/table.js";
 import type { PlannedColumn, TrainingPlan } from "../../data/training-plan.js";
 import { sortCategories } from "../../data/values.js";
 import { Fault } from "../../errors.js";
 import { limitsInForce } from "../../limits.js";
 import { quoteAll } from "../../wording.js";
-import { domainOf, MOST_WHOLE_NUMBERS } from "./domain.js";
+import { domainOf } from "./domain.js";
 import { isColumnList, type Rule } from "./read-rules.js";
 import { tokensOf } from "./tokens.js";
 

@@ -1,12 +1,9 @@
-import type { Column } from "../../data/column.js";
+import { type Column, MOST_WHOLE_NUMBERS } from "../../data/column.js";
 import { unknownColumn } from "../../data/column-names.js";
 import { Fault } from "../../errors.js";
 import { nearestName } from "../../nearest-name.js";
 import { quote, quoteAll } from "../../wording.js";
 import type { Formula } from "./formula.js";
-
-/** The most values of a whole-number column that is treated as so many states. */
-export const MOST_WHOLE_NUMBERS = 256;
 
 /** A variable as rules speak of it. */
 export interface Domain {

@@ -133,6 +133,6 @@ test("what cannot be multiplied is refused with a reason", () => {
   refusal(coin("h", "t"), { rules: ["A = t"] }).toThrow(/empty: no possible row keeps the rules/);
   refusal(coin("h", "t"), { other: coin("0", "1") }).toThrow(/need one in common/);
   refusal(coin("h", "t"), { other: openCircuit(randomCircuit(1, { categorical: 7 })) }).toThrow(
-    /other model do not follow one tree/,
+    /other model .* do not follow one tree/,
   );
 });

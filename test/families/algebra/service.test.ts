@@ -77,7 +77,7 @@ test("an imported PSDD multiplies by rules, by itself and by a model on another 
 
 test("two stored models multiply, once a column of real numbers is summed out", async () => {
   const refused = await server.post("/v1/models/tree/multiply", { other: "priced", saveAs: "both" });
-  expect(refused).toMatchObject(problem(422, "unsupported-operation", /"price" of the other model.*sum-out/));
+  expect(refused).toMatchObject(problem(422, "unsupported-operation", /other model.*"price".*sum-out/));
   expect(await run("priced", "sum-out", { columns: ["price", "f"], saveAs: "plain" })).toMatchObject({
     method: "dropped-leaves",
   });

@@ -269,7 +269,7 @@ it("says what to change when the map passes the budget", async () => {
 
 it.each([
   ["town/update", { dataset: "town" }, /Train it again/],
-  ["town/compress", { saveAs: "small", share: 0.5 }, /rule out routes/],
+  ["town/compress", { saveAs: "small", share: 0.5 }, /pruning it would not keep to the routes/],
   ["town/outlier-score", { rows: [{ trip: ["ab"] }] }, /"trip"/],
   ["town/mpe", { rows: [{ form: "a" }] }, /"from"/],
   ["town/conditional", { rows: [{}], baseline: "logistic" }, /only target/],
