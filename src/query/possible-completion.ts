@@ -23,8 +23,20 @@ export function makePossible(
 ): void {
   const logsOf = (rows: EvidenceRow[]) =>
     rows.length > 0 ? circuit.logMarginals(stackRows(circuit.columns, rows)) : [];
-  const logs = logsOf(drafts.map(({ completed }) => completed));
-  let open = drafts.filter((_, i) => logs[i] === -Infinity).map((draft) => ({ draft, row: draft.row }));
+  // A value with no density cannot be put to the circuit, so such a column stays as it was asked, and keeps its estimate.
+  const bare = new Set(circuit.source.leaves.flatMap(({ hasNoDensity, column }) => (hasNoDensity ? column : [])));
+  const weighed = drafts.map((draft) => ({ draft, row: draft.row, gaps: draft.gaps.filter((gap) => !bare.has(gap)) }));
+  const withValues = (row: EvidenceRow, columns: readonly number[], { values }: EvidenceRow) =>
+    withCells(
+      row,
+      columns.map((column) => [column, values[column]]),
+    );
+  const logs = logsOf(
+    weighed.map(({ draft: { row, completed }, gaps }) =>
+      bare.size > 0 ? withValues(row, gaps, completed) : completed,
+    ),
+  );
+  let open = weighed.filter((_, i) => logs[i] === -Infinity);
   for (let turn = 0; open.length > 0; turn++) {
     const evidence = stackRows(
       circuit.columns,
@@ -33,19 +45,19 @@ export function makePossible(
     const steps = Array.from(circuit.passes(evidence), (pass) => {
       context.checkCancelled();
       if (pass.logValue === -Infinity) return [];
-      const { draft, row } = open[pass.row];
-      const column = draft.gaps[turn];
+      const { draft, row, gaps } = open[pass.row];
+      const column = gaps[turn];
       const distribution = distributionOf(circuit, pass, column, row.regions?.[column]);
       const [preferred, safe] = [estimate(distribution), distribution.mode()].map((value) =>
         withCells(row, [[column, value]]),
       );
-      return { draft, preferred, safe };
+      return { draft, gaps, preferred, safe };
     }).flat();
     const ofPreferred = logsOf(steps.map(({ preferred }) => preferred));
-    open = steps.flatMap(({ draft, preferred, safe }, i) => {
+    open = steps.flatMap(({ draft, gaps, preferred, safe }, i) => {
       const row = ofPreferred[i] > -Infinity ? preferred : safe;
-      if (turn + 1 < draft.gaps.length) return { draft, row };
-      draft.completed = row;
+      if (turn + 1 < gaps.length) return { draft, row, gaps };
+      draft.completed = withValues(draft.completed, gaps, row);
       return [];
     });
   }

@@ -110,6 +110,8 @@ describe("empirical leaves", () => {
     expect(targets.X).toMatchObject({ mode: 2, mean: near(4.7), quantiles: [{ value: 5 }] });
     const [best] = await results("seen/mpe", { rows: [{ X: { lte: 6 } }], targets: ["A"] });
     expect(best).toMatchObject({ row: { A: "x" }, logProbability: near(Math.log(0.4)) });
+    const [{ row }] = await results("seen/impute", { rows: [{}] });
+    expect(row.X).toEqual(near(4.7));
   });
 
   it.each([
