@@ -14,6 +14,7 @@ const FIRST_TEMPERATURE = 0.02;
 const ROTATION_SHARE = 0.75;
 /** What it costs, for each item, to copy a tree or to mirror one. */
 const ITEM_STEPS = { copy: 200, mirror: 10 };
+const MOVES_BETWEEN_CHECKS = 256;
 
 /** A change that has been made to the shape. */
 interface Move {
@@ -124,6 +125,8 @@ export function anneal(joiner: Joiner, start: Vtree, schedule: Schedule, random:
     const temperature = FIRST_TEMPERATURE * joiner.rows * COOLING ** round;
     const lastStep = firstStep + (schedule.steps * (round + 1)) / TEMPERATURES;
     for (let move = 0; move < schedule.moves && joiner.steps < lastStep; move++, moves++) {
+      // Under a long time limit one temperature can take seconds.
+      if (move % MOVES_BETWEEN_CHECKS === MOVES_BETWEEN_CHECKS - 1 && !schedule.carryOn(round / TEMPERATURES)) break;
       tree.attempt(random, temperature * random.exponential());
       if (tree.loss > best.loss - 1e-6) continue;
       best = { vtree: tree.shape.toVtree(), loss: tree.loss };

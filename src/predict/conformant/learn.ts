@@ -74,12 +74,19 @@ function partialRowsOf(table: Table, intercepts: Float64Array, tilts: readonly T
 }
 
 /** The largest gap between a class's probability in the circuit and in the predictor, on some of the complete rows. */
-function disagreement(circuit: CompiledCircuit, table: Table, intercepts: Float64Array, tilts: readonly Tilt[]) {
+function disagreement(
+  circuit: CompiledCircuit,
+  table: Table,
+  intercepts: Float64Array,
+  tilts: readonly Tilt[],
+  context: Context,
+) {
   const stride = Math.ceil((table.rows * intercepts.length) / CHECKED_PASSES);
   let largest: number | undefined;
   for (let index = 0; index < table.rows; index += stride) {
     const row = rowOf(table, index);
     if (gapsOf(row).some((gap) => gap < tilts.length)) continue;
+    context.checkCancelled();
     const labelled = Array.from(intercepts, (_, k) => withCells(row, [[tilts.length, k]]));
     const posterior = circuit.logMarginals(stackRows(table.columns, labelled));
     const predicted = scoresOf(row, intercepts, tilts);
@@ -123,7 +130,7 @@ export function learnConformant(
   }
   const circuit = naiveBayesCircuit(table.columns, partitions, fitted);
 
-  const largestDisagreement = disagreement(new CompiledCircuit(circuit), table, intercepts, tilts);
+  const largestDisagreement = disagreement(new CompiledCircuit(circuit), table, intercepts, tilts, context);
   if ((largestDisagreement ?? 0) > MOST_DISAGREEMENT) {
     context.warn(
       `The predictor's scores are too extreme for a double, so the circuit is up to ${largestDisagreement} from its ` +
