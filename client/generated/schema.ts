@@ -841,7 +841,7 @@ export interface paths {
     put?: never;
     /**
      * Prune a circuit to a size or to a loss of likelihood
-     * @description A job that adds to `saveAs` the circuit without the edges that fewest rows take. Without `rows` or `dataset`, it goes by the rows that the circuit itself expects. Send one of `share`, `maxEdges` and `maxLoss`. A model of routes cannot be pruned.
+     * @description A job that adds to `saveAs` the circuit without the edges that fewest rows take. Without `rows` or `dataset`, it goes by the rows that the circuit itself expects. Send one of `share`, `maxEdges` and `maxLoss`.
      */
     post: operations["compress"];
     delete?: never;

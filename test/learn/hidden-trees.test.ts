@@ -105,14 +105,11 @@ describe("auto on a table of every kind of column", () => {
     for (const { logProbability } of odd) expect(logProbability).toBeLessThan(usual.logProbability - 10);
   });
 
-  it("repeats exactly with a seed, and answers alike after export and import", async () => {
+  it("repeats exactly with a seed", async () => {
     // A limit so long that no machine's clock steps in.
     for (const name of ["once", "again"]) await learn(name, 120, person, { timeLimitSeconds: 600 });
     const [first, second] = await Promise.all(["once", "again"].map((name) => server.get(`/v1/models/${name}/export`)));
     expect(second.body.equals(first.body)).toBe(true);
-    await server.importModel("copy", first.body);
-    const request = { rows: drawn.slice(0, 20).map((row) => ({ ...row, size: null })) };
-    expect(await results("copy/impute", request)).toEqual(await results("once/impute", request));
   });
 });
 

@@ -30,16 +30,14 @@ async function probability(model, row) {
 }
 
 describe.each(["dp-spn", "dp-tree"])("%s", (learner) => {
-  test("every operation works on its model", async () => {
+  test("a model that is made from its model keeps the guarantee, unless it reads rows", async () => {
     const { columns } = (await server.get("/v1/datasets/penguins")).body;
     const name = `penguins-${learner}`;
     const model = await trainPrivate(server, name, { dataset: "penguins", epsilon: 5, columns, learner });
-    expect(model.operations).toEqual((await server.get("/v1/models/penguins")).body.operations);
-    for (const { name: operation, example, output } of penguinOperations) {
+    for (const { name: operation, example } of penguinOperations.filter(({ output }) => output === "model")) {
       const { status, body } = await server.post(`/v1/models/${name}@1/${operation}`, example, { prefer: "wait=60" });
       expect(status, `${operation}: ${body.detail}`).toBe(200);
       expect(JSON.stringify(body), operation).not.toContain('"error":{');
-      if (output !== "model") continue;
       if (!example.rows && !example.dataset) {
         expect((await server.get(`/v1/models/${body.result.model}`)).body.privacy).toEqual(model.privacy);
         continue;

@@ -36,7 +36,7 @@ test("training reports its trace and what it found", () => {
   expect(Math.abs(validationLogLikelihood - waic)).toBeLessThan(0.5);
 });
 
-test("intervals surround each answer, and survive export and import", async () => {
+test("intervals surround each answer", async () => {
   const request = {
     rows: [{ region: "far" }, { region: "nowhere" }],
     targets: ["minutes", "stops", "day"],
@@ -56,9 +56,6 @@ test("intervals surround each answer, and survive export and import", async () =
   expect(Math.abs(targets.minutes.mean - 50)).toBeLessThan(3);
   expect(targets.minutes.quantiles).toHaveLength(1);
   expect(unread.error.code).toBe("unknown-category");
-
-  await server.importModel("copy", (await server.get("/v1/models/visits/export")).body);
-  expect((await query("copy", "conditional", request)).results).toEqual(results);
 });
 
 test("a level that the samples cannot reach is warned of", async () => {

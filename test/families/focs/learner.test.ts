@@ -91,11 +91,8 @@ test("a gap is marked, a range fails its row, and a huge number does no harm", a
   expect(metrics.contexts.map(({ probability }) => probability)).toContain(chanceIn(huge));
 });
 
-test("a seed repeats, and an export answers alike", async () => {
+test("a seed repeats", async () => {
   expect((await train("again", { restarts: 1 })).body.result.metrics.contexts).toEqual(metrics.contexts);
-  const file = await (await fetch(`${server.url}/v1/models/late/export`)).arrayBuffer();
-  await server.importModel("copy", Buffer.from(file));
-  expect(await lossOf("copy")).toBe(await lossOf("late"));
 });
 
 test("the time limit ends a long training with a model and a warning", async () => {

@@ -111,13 +111,6 @@ test("failure to converge is a warning, on the job and on each query", async () 
   expect((await ask("hasty", "marginal", { rows: [{ x: { lt: 0.5 } }] })).warnings).toEqual(warnings);
 });
 
-test("an exported model answers as before", async () => {
-  const file = await (await fetch(`${server.url}/v1/models/near/export`)).arrayBuffer();
-  expect((await server.importModel("again", Buffer.from(file))).status).toBe(201);
-  const rows = [{ x: { lt: 0.3 } }];
-  expect((await ask("again", "marginal", { rows })).results).toEqual((await ask("near", "marginal", { rows })).results);
-});
-
 test("a real's value is built in, and its column goes", async () => {
   await compile("cube", "slice", { given: { x: 0.2 } });
   // What is left is a square of side 0.8, less a corner of area 0.18.

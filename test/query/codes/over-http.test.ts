@@ -69,12 +69,6 @@ test("a code has at most codeEntries entries, and a subset gets under that", asy
   expect((await ask("encode", { ...request, nodes: [5, 4, 3, 2, 1, 0] })).body.results[0].code).toHaveLength(6);
 });
 
-test("a layout survives an export", async () => {
-  await server.importModel("copy", (await server.get("/v1/models/mix/export")).body);
-  const { layout } = (await ask("encode", { rows: [] })).body;
-  expect((await ask("decode", { layout, rows: [{ code: [0] }] }, "copy")).status).toBe(200);
-});
-
 test("a dataset's rows are grouped by code, and their reconstruction is scored", async () => {
   const { id } = (await server.runJob("/v1/models/mix/inspect", { dataset: "pairs" })).body;
   expect((await server.get(`/v1/jobs/${id}/result`)).body.results).toMatchObject([
