@@ -175,6 +175,23 @@ export const algebraCases: Record<string, (random: Random) => number> = {
   "sum-out, rebuilt": (random) => sumColumnsOut(random, true),
   "sum-out, by dropping leaves": (random) => sumColumnsOut(random, false),
 
+  "literal weights"(random) {
+    const columns = randomColumns(random);
+    const [{ holds, rules }, rows] = [randomClauses(random, columns), rowsOf(columns)];
+    const weights = columns.map(({ categories }) => Float64Array.from(categories, () => Math.exp(3 * random.normal())));
+    const weightOf = (row: Row) => columns.reduce((weight, column, i) => weight * weights[i][stateIn(row, column)], 1);
+    const factors = weights.map((values, variable) => ({ variables: [variable], values }));
+    const { circuit, logZ } = compileGraph({ arities: aritiesOf(columns), factors }, columns, freshBudget());
+    return gapOf(
+      rows,
+      rows.map((row) => (holds(row) ? weightOf(row) : 0)),
+      () => {
+        const { model, logConstant } = product(modelOf(circuit), { rules });
+        return { model, logConstant: logZ + logConstant };
+      },
+    );
+  },
+
   "compiling factors"(random) {
     const columns = randomColumns(random);
     const arities = aritiesOf(columns);
