@@ -122,8 +122,9 @@ export class Random {
     return last - start;
   }
 
-  shuffle(items: Int32Array): Int32Array {
-    for (let i = items.length - 1; i > 0; i--) {
+  /** With `last`, only that many places at the end are sure to hold a uniform sample. */
+  shuffle(items: Int32Array, last = items.length): Int32Array {
+    for (let i = items.length - 1; i > 0 && i >= items.length - last; i--) {
       const j = this.below(i + 1);
       const item = items[i];
       items[i] = items[j];

@@ -64,14 +64,15 @@ export function permutationTest(
   random: Random,
   context: Context,
 ): { pValue: number; pValues: number[] } {
-  const order = indices(rows);
-  const side = order.subarray(0, sideRows);
+  // Only the side is dealt, since a small batch is held against thousands of rows.
+  const order = indices(rows).reverse();
+  const side = order.subarray(rows - sideRows);
   const measure = () => statistics.map((statistic) => Math.max(statistic(side), -10));
   const observed = measure();
   const count = Math.round(clamp(MOST_WORK / (sideRows * statistics.length), PERMUTATIONS.least, PERMUTATIONS.most));
   const dealt = Array.from({ length: count }, () => {
     context.checkCancelled();
-    random.shuffle(order);
+    random.shuffle(order, sideRows);
     return measure();
   });
   const pValueOf = (pick: (values: number[]) => number) =>
