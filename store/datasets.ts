@@ -97,7 +97,10 @@ export class Datasets {
       await requireWhole(tx, staged.rows);
       const keys = await contentKeys(tx, staged.digests);
       if (upload.budget) await openLedger(tx, upload.name, keys, upload.budget);
-      else await refusePrivateContent(tx, keys);
+      else {
+        await refusePrivateContent(tx, keys);
+        await refusePrivateContent(tx, await contentKeys(tx, { ...staged.digests, ...staged.digests.withFooter }));
+      }
       const row: DatasetRow = {
         ...(await newVersion(tx, "datasets", upload.name)),
         ...keys,

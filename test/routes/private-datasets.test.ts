@@ -95,6 +95,15 @@ describe("the same table again", () => {
     expect(await spend(server, `${name}-2`, 0.5)).toMatchObject(problem(409, "budget-exhausted", /0\.25 left of 1/));
   });
 
+  test.each([
+    ["kept", {}],
+    ["skipped", { skipFooter: 1 }],
+  ])("a table whose totals were %s cannot be made public by saving it again", async (name, query) => {
+    const file = `who,pay\n${name}-a,1\n${name}-b,2\nTotal,3\n`;
+    await uploadPrivate(server, `totals-${name}`, 1, file, query);
+    expect(await server.upload("exposed", file.replaceAll(",", ";"))).toMatchObject(problem(409, "private-content"));
+  });
+
   test("tables that differ only in how their cells are paired have ledgers of their own", async () => {
     await uploadPrivate(server, "straight", 1, "A,B\n0,0\n1,1\n");
     await uploadPrivate(server, "crossed", 2, "A,B\n0,1\n1,0\n");

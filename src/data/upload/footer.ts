@@ -104,6 +104,7 @@ class Footer {
       yield* this.release(this.hasBody ? lastOwn + 1 : held.length);
     }
     if (held.length === 0) return;
+    upload.noteFooter?.(held.map(({ row }) => row));
     const undo = upload.options.skipFooter === undefined ? " If that is wrong, pass skipFooter=0." : "";
     const first = quote(filledCells(held[0].row)[0]);
     upload.warn(`Skipped ${counted(held.length, "row")} below the table, starting with ${first}.${undo}`);

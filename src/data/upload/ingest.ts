@@ -6,7 +6,7 @@ import { decompress, isGzip, startingWith } from "./bytes.js";
 import { chooseReader } from "./file-type.js";
 import { Labels } from "./table/labels.js";
 import { type Chunk, TableBuilder } from "./table/table-builder.js";
-import type { UploadedFile, UploadOptions } from "./upload.js";
+import type { Records, UploadedFile, UploadOptions } from "./upload.js";
 
 export type { Chunk, UploadedFile, UploadOptions };
 
@@ -18,6 +18,8 @@ export interface ContentDigests {
   readonly rows: string;
   /** Of what its cells mean, whatever the type of file. */
   readonly values: string;
+  /** As if its footer had been kept, which a private upload of the same table may have done. */
+  readonly withFooter?: Pick<ContentDigests, "rows" | "values">;
 }
 
 interface Ingested {
@@ -48,10 +50,14 @@ export async function ingest(
   const again = () => decompress(file.stream(), limits);
   const blocks = hashing(again(), hash);
   let table: TableBuilder | undefined;
+  let footer: Records = [];
+  const noteFooter = (rows: Records) => {
+    footer = rows;
+  };
   try {
     const { value: start, done } = await blocks.next();
     if (!done) {
-      const { read, upload } = await chooseReader(start, { options, limits, warn });
+      const { read, upload } = await chooseReader(start, { options, limits, warn, noteFooter });
       const gzipped = file.seekable && isGzip(new Uint8Array(await file.seekable.slice(0, 2)));
       const seekable = gzipped ? undefined : file.seekable;
       const content = { start, blocks: startingWith(start, blocks), again, seekable };
@@ -74,8 +80,21 @@ export async function ingest(
     );
   }
   for (const chunk of table.flush()) await emit(chunk);
-  const digests = { bytes: hash.digest("hex"), rows: table.rowsDigest.digest(), values: table.valuesDigest.digest() };
-  return { rows: table.rows, columns: table.describe(), warnings, digests };
+  const described = { rows: table.rows, columns: table.describe(), warnings: [...warnings] };
+  const digests = { bytes: hash.digest("hex"), ...table.digests() };
+  return { ...described, digests: { ...digests, withFooter: digestsWith(footer, table) } };
+}
+
+/** Uses the table up. A footer that cannot be read as rows is part of no other upload. */
+function digestsWith(footer: Records, table: TableBuilder): ContentDigests["withFooter"] {
+  if (footer.length === 0) return undefined;
+  try {
+    for (const chunks of [table.add(footer), table.flush()]) while (!chunks.next().done);
+    return table.digests();
+  } catch (error) {
+    if (error instanceof Fault) return undefined;
+    throw error;
+  }
 }
 
 function emptyFile({ skipRows }: UploadOptions): string {

@@ -46,6 +46,8 @@ export interface Upload {
   /** The file holds numbers as numbers, and these are never respelled. */
   readonly hasTypedNumbers?: boolean;
   warn(message: string): void;
+  /** Is given the rows that were skipped below the table. */
+  noteFooter?(rows: Records): void;
 }
 
 /** Bytes that can be read in any order. */

@@ -22,8 +22,8 @@ const CHUNK_ROWS = 2 ** 15;
 /** Turns the records of any type of file into stored chunks, and profiles its columns on the way. */
 export class TableBuilder {
   rows = 0;
-  readonly rowsDigest = new RowsDigest();
-  readonly valuesDigest = new ValuesDigest();
+  private readonly rowsDigest = new RowsDigest();
+  private readonly valuesDigest = new ValuesDigest();
   private heldRows = 0;
   private heldBytes = 0;
   private lastLabel = "";
@@ -101,6 +101,11 @@ export class TableBuilder {
     this.heldBytes = 0;
     const stored = columns.map((cells) => cells.stored());
     yield { bytes: encodeChunk(stored, rows), rows };
+  }
+
+  /** Of the rows that have been flushed. */
+  digests(): { rows: string; values: string } {
+    return { rows: this.rowsDigest.digest(), values: this.valuesDigest.digest() };
   }
 
   /** The columns, once every row has been flushed. Warns of whatever may have been misread. */
