@@ -17,7 +17,7 @@ const common = {
 
 const ofClusters = "test/cluster/*.test.ts";
 const onBothDatabases = [
-  "test/store/{store,checkpoints}.test.ts",
+  "test/store/{store,checkpoints,earlier-releases}.test.ts",
   "test/routes/{datasets,models,jobs,private-budget,private-datasets}.test.ts",
   "test/workers/{faults,sharing}.test.ts",
   "test/families/bayesian-spn/service.test.ts",
@@ -30,13 +30,17 @@ const postgres = {
   globalSetup: "test/support/setup/postgres.ts",
 };
 
-export default defineConfig({
+/** `npm run record-release` borrows the tests' servers. */
+const recorder = { ...postgres, name: "record", include: ["test/fixtures/record.ts"] };
+const projectsOf = (mode) => (mode === "record" ? [recorder] : findPostgres() ? [sqlite, postgres] : [sqlite]);
+
+export default defineConfig(({ mode }) => ({
   test: {
     ...common,
     globalSetup: ["test/support/setup/transpile.ts", "test/support/setup/announce-skips.ts"],
     // Workers spend much of their time waiting for servers, so there is one more of them than cores.
     maxWorkers: availableParallelism() + 1,
     sequence: { sequencer: SlowestFirst },
-    projects: (findPostgres() ? [sqlite, postgres] : [sqlite]).map((own) => ({ test: { ...common, ...own } })),
+    projects: projectsOf(mode).map((own) => ({ test: { ...common, ...own } })),
   },
-});
+}));

@@ -4,20 +4,23 @@ import type { Database } from "./database.js";
 
 // A released migration never changes: add another after it.
 const migrationsIn = (schema?: string): Record<string, Migration> => ({
-  "0001-registry-and-jobs": { up: createRegistryAndJobs },
-  "0002-privacy": { up: createLedgers },
-  "0003-actors": { up: addActors },
-  "0004-job-expiry": { up: indexJobsByEnd },
-  "0005-values-key": { up: addValuesKey },
-  "0006-checkpoints": { up: createCheckpoints },
-  "0007-cluster": { up: createCluster },
-  "0008-postgres-columns": { up: async (db) => (schema ? tunePostgresColumns(db, schema) : undefined) },
-  "0009-tags": { up: addTags },
+  "0001-tables": { up: createTables },
+  "0002-postgres-columns": { up: async (db) => (schema ? tunePostgresColumns(db, schema) : undefined) },
 });
 
 const HISTORY_TABLE = "migrations";
 
-async function createRegistryAndJobs({ schema }: Kysely<unknown>): Promise<void> {
+/** A migration must not lean on `Tables`, which later ones change. */
+type Fresh = Kysely<{ secrets: { name: string; value: string } }>;
+
+async function createTables(db: Fresh): Promise<void> {
+  await createRegistry(db);
+  await createJobs(db);
+  await createLedgers(db);
+  await createCluster(db);
+}
+
+async function createRegistry({ schema }: Fresh): Promise<void> {
   const versions = (table: string) =>
     schema
       .createTable(table)
@@ -46,7 +49,11 @@ async function createRegistryAndJobs({ schema }: Kysely<unknown>): Promise<void>
     .execute();
 
   await versions("datasets")
+    .addColumn("access", "text", (column) => column.notNull())
     .addColumn("fingerprint", "text", (column) => column.notNull())
+    .addColumn("bytes_key", "text", (column) => column.notNull())
+    .addColumn("rows_key", "text", (column) => column.notNull())
+    .addColumn("values_key", "text", (column) => column.notNull())
     .addColumn("row_count", "integer", (column) => column.notNull())
     .addColumn("warnings", "text", (column) => column.notNull())
     .addColumn("columns", "text", (column) => column.notNull())
@@ -56,6 +63,8 @@ async function createRegistryAndJobs({ schema }: Kysely<unknown>): Promise<void>
     .addColumn("kind", "text", (column) => column.notNull())
     .addColumn("byte_count", "integer", (column) => column.notNull())
     .addColumn("sha256", "text", (column) => column.notNull())
+    .addColumn("tags", "text")
+    .addColumn("privacy", "text")
     .addColumn("facts", "text", (column) => column.notNull())
     .addColumn("metrics", "text", (column) => column.notNull())
     .addColumn("lineage", "text", (column) => column.notNull())
@@ -70,7 +79,9 @@ async function createRegistryAndJobs({ schema }: Kysely<unknown>): Promise<void>
     .addColumn("predictor", "text", (column) => column.references("models.id"))
     .addPrimaryKeyConstraint("aliases_by_name", ["name", "alias"])
     .execute();
+}
 
+async function createJobs({ schema }: Fresh): Promise<void> {
   await schema
     .createTable("jobs")
     .addColumn("id", "text", (column) => column.primaryKey())
@@ -81,6 +92,8 @@ async function createRegistryAndJobs({ schema }: Kysely<unknown>): Promise<void>
     .addColumn("status", "text", (column) => column.notNull())
     .addColumn("attempts", "integer", (column) => column.notNull())
     .addColumn("attempt", "text")
+    .addColumn("instance", "text")
+    .addColumn("actor", "text")
     .addColumn("idempotency_key", "text", (column) => column.unique())
     .addColumn("fingerprint", "text")
     .addColumn("request_blob", "text", (column) => column.notNull())
@@ -90,12 +103,17 @@ async function createRegistryAndJobs({ schema }: Kysely<unknown>): Promise<void>
     .addColumn("created_at", "text", (column) => column.notNull())
     .addColumn("started_at", "text")
     .addColumn("finished_at", "text")
+    .addColumn("progress", "text")
     .addColumn("pinned", "text", (column) => column.notNull())
     .addColumn("result", "text")
     .addColumn("error", "text")
     .addColumn("result_fields", "text")
     .execute();
   await schema.createIndex("jobs_by_status").on("jobs").columns(["status", "number"]).execute();
+  await schema.createIndex("jobs_by_end").on("jobs").column("finished_at").execute();
+  for (const column of ["request_blob", "result_blob", "attempt"]) {
+    await schema.createIndex(`jobs_by_${column}`).on("jobs").column(column).execute();
+  }
 
   await schema
     .createTable("holds")
@@ -105,18 +123,16 @@ async function createRegistryAndJobs({ schema }: Kysely<unknown>): Promise<void>
     .addPrimaryKeyConstraint("holds_by_version", ["shelf", "held", "job"])
     .execute();
   await schema.createIndex("holds_by_job").on("holds").column("job").execute();
+
+  await schema
+    .createTable("checkpoints")
+    .addColumn("job", "text", (column) => column.primaryKey())
+    .addColumn("bytes", "bytea", (column) => column.notNull())
+    .execute();
 }
 
-async function createLedgers(db: Kysely<{ secrets: { name: string; value: string } }>): Promise<void> {
+async function createLedgers(db: Fresh): Promise<void> {
   const { schema } = db;
-  await schema
-    .alterTable("datasets")
-    .addColumn("access", "text", (column) => column.notNull().defaultTo("public"))
-    .execute();
-  await schema.alterTable("datasets").addColumn("bytes_key", "text").execute();
-  await schema.alterTable("datasets").addColumn("rows_key", "text").execute();
-  await schema.alterTable("models").addColumn("privacy", "text").execute();
-
   await schema
     .createTable("secrets")
     .addColumn("name", "text", (column) => column.primaryKey())
@@ -151,6 +167,7 @@ async function createLedgers(db: Kysely<{ secrets: { name: string; value: string
     .addColumn("epsilon", "text", (column) => column.notNull())
     .addColumn("delta", "text", (column) => column.notNull())
     .addColumn("protected_unit", "text", (column) => column.notNull())
+    .addColumn("actor", "text")
     .addColumn("outcome", "text", (column) => column.notNull())
     .addColumn("created_at", "text", (column) => column.notNull())
     .addColumn("sha256", "text")
@@ -160,32 +177,7 @@ async function createLedgers(db: Kysely<{ secrets: { name: string; value: string
   await schema.createIndex("charges_by_file").on("charges").column("sha256").execute();
 }
 
-async function addActors({ schema }: Kysely<unknown>): Promise<void> {
-  for (const table of ["jobs", "charges"]) await schema.alterTable(table).addColumn("actor", "text").execute();
-}
-
-async function indexJobsByEnd({ schema }: Kysely<unknown>): Promise<void> {
-  await schema.createIndex("jobs_by_end").on("jobs").column("finished_at").execute();
-}
-
-async function addValuesKey({ schema }: Kysely<unknown>): Promise<void> {
-  await schema.alterTable("datasets").addColumn("values_key", "text").execute();
-}
-
-async function createCheckpoints({ schema }: Kysely<unknown>): Promise<void> {
-  await schema
-    .createTable("checkpoints")
-    .addColumn("job", "text", (column) => column.primaryKey())
-    .addColumn("bytes", "bytea", (column) => column.notNull())
-    .execute();
-}
-
-async function createCluster({ schema }: Kysely<unknown>): Promise<void> {
-  for (const column of ["instance", "progress"]) await schema.alterTable("jobs").addColumn(column, "text").execute();
-  for (const column of ["request_blob", "result_blob", "attempt"]) {
-    await schema.createIndex(`jobs_by_${column}`).on("jobs").column(column).execute();
-  }
-
+async function createCluster({ schema }: Fresh): Promise<void> {
   await schema
     .createTable("instances")
     .addColumn("id", "text", (column) => column.primaryKey())
@@ -220,10 +212,6 @@ async function tunePostgresColumns(db: Kysely<unknown>, schema: string): Promise
   };
   await alter(["datasets.name", "models.name", "aliases.name", "aliases.alias"], 'TYPE text COLLATE "C"');
   await alter(["chunks.bytes", "checkpoints.bytes", "shares.output"], "SET STORAGE EXTERNAL");
-}
-
-async function addTags({ schema }: Kysely<unknown>): Promise<void> {
-  await schema.alterTable("models").addColumn("tags", "text").execute();
 }
 
 export async function refuseNewerRelease(db: Database, schema?: string): Promise<void> {

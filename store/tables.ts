@@ -36,10 +36,10 @@ export interface DatasetRow extends VersionRow {
   columns: string;
   warnings: string;
   access: "public" | "private";
-  /** Keyed hashes of the content. Null for what was uploaded before there were ledgers. */
-  bytes_key: string | null;
-  rows_key: string | null;
-  values_key: string | null;
+  /** Keyed hashes of the content. */
+  bytes_key: string;
+  rows_key: string;
+  values_key: string;
 }
 
 /** A private table's lifetime budget. Amounts are decimal text. */

@@ -6,6 +6,7 @@ import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { defaultLimits } from "../src/limits.js";
 import { Random } from "../src/numeric/random.js";
+import { recordedFile, recordedReleases } from "./support/releases.js";
 import { startServer } from "./support/server.js";
 import {
   asJob,
@@ -85,7 +86,7 @@ const sizes = {
 
 /** A native file, to which the limit on text does not apply. Its header may end in spaces. */
 function nativeOfBytes(bytes) {
-  const file = readFileSync("test/fixtures/model-format-1.sumprod");
+  const file = recordedFile(recordedReleases()[0], "models/linear.sumprod");
   const end = 8 + file.readUInt32LE(0);
   const header = Buffer.concat([file.subarray(0, end), Buffer.alloc(bytes - file.length, " ")]);
   header.writeUInt32LE(header.length - 8);

@@ -40,7 +40,7 @@ export async function keyedHash(db: Database, text: string): Promise<string> {
 }
 
 export function keysOf({ bytes_key, rows_key, values_key }: ContentKeys): string[] {
-  return [bytes_key, rows_key, values_key].filter((key) => key !== null);
+  return [bytes_key, rows_key, values_key];
 }
 
 /** The ledger of a name that is, or ever was, private. */
@@ -50,7 +50,7 @@ export async function ledgerOfName(db: Database, name: string): Promise<Ledger |
 }
 
 export async function ledgerOf(db: Database, dataset: DatasetRow): Promise<Ledger> {
-  return (await ledgerOfName(db, dataset.name)) ?? { id: `public/${dataset.bytes_key ?? dataset.id}` };
+  return (await ledgerOfName(db, dataset.name)) ?? { id: `public/${dataset.bytes_key}` };
 }
 
 export function nameIsPrivate(name: string): Fault {

@@ -1,0 +1,74 @@
+// What test/fixtures/record.ts writes of a release, and the tests read back.
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
+import { expect } from "vitest";
+import { EXIT_CODES } from "../../bin/commands/exit-codes.js";
+import { createClient } from "../../client/index.js";
+import { FAULT_CLASSES } from "../../src/errors.js";
+import { defaultLimits } from "../../src/limits.js";
+import { runCommand } from "./server.js";
+
+export const RELEASES = "test/fixtures/releases";
+
+export const recordedReleases = () => readdirSync(RELEASES);
+export const recordedFile = (release, file) => gunzipSync(readFileSync(join(RELEASES, release, `${file}.gz`)));
+export const recordedJson = (release, name) => JSON.parse(recordedFile(release, `${name}.json`));
+
+/** Later releases may add fields and operations, round differently, and use other words. */
+const loosely = (recorded) =>
+  JSON.parse(JSON.stringify(recorded), (key, value) => {
+    if (key === "warnings" || key === "message") return undefined;
+    if (key === "operations") return expect.arrayContaining(value);
+    return typeof value === "number" ? expect.closeTo(value, 8) : value;
+  });
+
+/** Sends each request again. One without a recorded `reply` need only succeed. */
+export async function replay(server, exchanges) {
+  for (const { method, path, body, reply } of exchanges) {
+    const { status, body: now } = await server.request(method, path, body, { prefer: "wait=60" });
+    const failure = now.detail ?? now.error ?? now.results?.find(({ error }) => error);
+    expect.soft({ status, failure }, path).toEqual({ status: 200 });
+    if (reply) expect.soft(now, path).toMatchObject(loosely(reply));
+  }
+}
+
+const matches = (text, pattern) => [...text.matchAll(pattern)].map(([whole, group = whole]) => group);
+
+/** Each command, with the flags and variables that its help names, and the same for the commands under it. */
+async function commandsUnder(words) {
+  const { stdout, closed } = runCommand([...words, "--help"]);
+  expect(await closed, words.join(" ")).toBe(0);
+  const [help, name] = [stdout.join("\n"), ["sumprod", ...words].join(" ")];
+  const listed = /^Usage: .*(COMMAND|\[VERB\])/.test(help) ? matches(help, /^ {2}([a-z]+(?:, [a-z]+)*) /gm) : [];
+  const below = await Promise.all(
+    listed.flatMap((line) => line.split(", ")).map((word) => commandsUnder([...words, word])),
+  );
+  const flags = listed.length > 0 ? [] : matches(help, /(?<=^ {2}|^ {2}-\w, |\[)--?[a-z][\w-]*/gm);
+  return [
+    `command ${name}`,
+    ...flags.map((flag) => `flag ${name} ${flag}`),
+    ...matches(help, /\b(?:SUMPROD_\w+|PORT|HOST)\b/g).map((variable) => `variable ${variable}`),
+    ...below.flat(),
+  ];
+}
+
+/** The public names that the OpenAPI document does not hold. */
+export async function publicNames(server) {
+  const { bin, exports } = JSON.parse(readFileSync("package.json", "utf8"));
+  // Types are gone at run time, so they are read from the source.
+  const lists = matches(readFileSync("client/index.ts", "utf8"), /^export (?:type )?{([^}]+)}/gm).join();
+  const groups = {
+    package: [...Object.keys(bin), ...Object.keys(exports)],
+    "client export": matches(lists, /(\w+)\s*(?=,|$)/g),
+    "client method": Object.keys(createClient({ url: server.url })),
+    "exit code": Object.entries(EXIT_CODES).map(([name, code]) => `${code} ${name}`),
+    "error code": Object.entries(FAULT_CLASSES).map(([code, faultClass]) => `${code} (${faultClass})`),
+    limit: Object.keys(defaultLimits),
+    metric: matches((await server.get("/metrics")).body, /^# TYPE (sumprod_.*)/gm),
+  };
+  const named = Object.entries(groups).flatMap(([group, names]) => names.map((name) => `${group} ${name}`));
+  // A query's flags are its operation's fields, and a few that all share.
+  const commands = [...(await commandsUnder([])), ...(await commandsUnder(["query", "marginal"]))];
+  return [...new Set([...named, ...commands])].sort();
+}
