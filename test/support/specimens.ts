@@ -246,8 +246,8 @@ const grid = times(81, (i) =>
 /** Larger tables, as a number of rows and a way to make one. */
 const largeTables = {
   "many-flags": [3000, (random) => flagsLike(random.next(), random)],
-  "many-numbers": [3000, (random) => numbersLike(random.below(20), random)],
-  "mostly-gaps": [3000, (random) => numbered(40, (i) => (chance(random, 0.2) ? around(random, i % 7) : null))],
+  "many-numbers": [5000, (random) => numbersLike(random.below(20), random)],
+  "mostly-gaps": [12_000, (random) => numbered(40, (i) => (chance(random, 0.2) ? around(random, i % 7) : null))],
   "many-baskets": [1000, (random) => basketOf(random.shuffle(Int32Array.from(times(60, (i) => i))))],
   graphs: [60, tables.graphs.row],
   "grid-trips": [10, () => ({ trip: ["n0", "n1", "n10"] })],
@@ -274,7 +274,7 @@ const privately = (options) => ({
 
 /**
  * By action and learner: a request that would outlast the time that a cancelled worker is given to stop.
- * Private learners bound their own work, so theirs only come near it.
+ * `dp-tree` bounds its own work, so its request only comes near that.
  */
 export const longTrainings = {
   train: {
@@ -402,7 +402,7 @@ export async function prepareLongTrainings(server) {
     await server.upload(name, JSON.stringify(rowsOf(count, row)));
   await server.upload(
     "secret",
-    csvOf(4000, (random) => numbered(500, () => random.below(2))),
+    csvOf(8000, (random) => numbered(500, () => random.below(2))),
     { epsilon: 1000, header: true },
   );
   await succeed(server, "groups/train", onNumbers({ l2: 1000 }, { learner: "linear", target: "group" }));
