@@ -11,7 +11,7 @@ import {
   pageParameters,
   replies,
 } from "../openapi/schemas/common.js";
-import { AliasMove, AliasSchema, ModelSchema, Tags } from "../openapi/schemas/models.js";
+import { AliasMove, AliasSchema, ModelSchema, Tagging } from "../openapi/schemas/models.js";
 import { operationsOffered } from "../openapi/schemas/operations.js";
 import { readBody } from "../openapi/validate.js";
 import { Fault } from "../src/errors.js";
@@ -119,15 +119,18 @@ export function modelRoutes(app: Api, service: Service): void {
       schema: {
         operationId: "setTags",
         summary: "Replace a version's tags",
-        description: "`{}` clears them. They stay with this version: neither its export nor a later version has them.",
+        description:
+          "An empty `tags` clears them. They stay with this version: neither its export nor a later version has them.",
         tags,
         params: closed({ model: ModelReference }),
-        body: jsonBody(Tags, { owner: "risk-team" }),
+        body: jsonBody(Tagging, { tags: { owner: "risk-team" } }),
         response: replies({ 200: json("The version", ModelSchema) }),
       },
     },
     async (request) =>
-      presentModel(await store.models.setTags(request.params.model, readSmallBody(Tags, bodyOf(request), limits))),
+      presentModel(
+        await store.models.setTags(request.params.model, readSmallBody(Tagging, bodyOf(request), limits).tags),
+      ),
   );
 
   aliasRoutes(app, service);

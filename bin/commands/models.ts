@@ -66,7 +66,7 @@ export const models: Command = {
       examples: ["models tag people@3 owner=ana stage=checked"],
       async run(session, [model, ...pairs]) {
         const body = Object.fromEntries(pairs.map(readTag));
-        const tagged = await session.client.call("setTags", { model, body });
+        const tagged = await session.client.call("setTags", { model, body: { tags: body } });
         session.print(tagged, () => [`${tagged.model} has ${count(Object.keys(tagged.tags).length, "tag")}`]);
       },
     },

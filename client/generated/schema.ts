@@ -145,7 +145,7 @@ export interface paths {
     get?: never;
     /**
      * Replace a version's tags
-     * @description `{}` clears them. They stay with this version: neither its export nor a later version has them.
+     * @description An empty `tags` clears them. They stay with this version: neither its export nor a later version has them.
      */
     put: operations["setTags"];
     post?: never;
@@ -2298,16 +2298,20 @@ export interface operations {
       };
       cookie?: never;
     };
-    /** @description Text by name */
     requestBody: {
       content: {
         /**
          * @example {
-         *       "owner": "risk-team"
+         *       "tags": {
+         *         "owner": "risk-team"
+         *       }
          *     }
          */
         "application/json": {
-          [key: string]: string;
+          /** @description Text by name */
+          tags: {
+            [key: string]: string;
+          };
         };
       };
     };

@@ -66,12 +66,14 @@ export const ImportMetadata = closed({
   features: Type.Optional(ByName(closed({ column: Type.String(), category: Type.Optional(Type.String()) }))),
 });
 
-export const Tags = Type.Unsafe<Record<string, string>>({
+const Tags = Type.Unsafe<Record<string, string>>({
   type: "object",
   propertyNames: Name,
   additionalProperties: Type.String(),
   description: "Text by name",
 });
+
+export const Tagging = closed({ tags: Tags });
 
 export const AliasMove = closed({
   version: VersionNumber,

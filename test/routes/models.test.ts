@@ -15,7 +15,7 @@ async function importCoins(name, ...probabilities) {
 const setAlias = (name, alias, body) => server.put(`/v1/models/${name}/aliases/${alias}`, body);
 
 describe("tags", () => {
-  const setTags = (model, body) => server.put(`/v1/models/${model}/tags`, body);
+  const setTags = (model, tags) => server.put(`/v1/models/${model}/tags`, { tags });
   const tagsOf = async (name) => (await server.get(`/v1/models/${name}/versions`)).body.items.map(({ tags }) => tags);
 
   test("belong to one version, and each request replaces them all", async () => {
@@ -34,9 +34,9 @@ describe("tags", () => {
     await importCoins("kept", 0.1);
     await setTags("kept", { a: "b" });
     expect(await setTags("kept@2", {})).toMatchObject(problem(404, "not-found", /kept/));
-    expect(await setTags("kept", { a: 1 })).toMatchObject(problem(422, "invalid-request", /`a` must be string/));
+    expect(await setTags("kept", { a: 1 })).toMatchObject(problem(422, "invalid-request", /`tags.a` must be string/));
     expect(await setTags("kept", { "a b": "" })).toMatchObject(
-      problem(422, "invalid-request", /`a b` cannot be a name/),
+      problem(422, "invalid-request", /a b` cannot be a name/),
     );
     expect(await setTags("kept", ["a"])).toMatchObject(problem(422, "invalid-request", /must be object/));
     expect(await setTags("kept", { a: "x".repeat(5000) })).toMatchObject(problem(413, "limit-exceeded", /4096/));

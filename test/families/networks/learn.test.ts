@@ -152,7 +152,7 @@ describe("cases worked by hand", () => {
   test.each(["direct", "factored"])("%s gives a stratum without usable rows the pooled estimate", (estimator) => {
     const { tables, metrics } = learn({ ...apart, arities: [3, 2] }, [...rows, [[2, null], 100]], { estimator });
     expect(tables[1][1]).toBeCloseTo((0.55 + 5 / 12) / 2, 10);
-    expect(metrics.families.b).toEqual({ rowsUsed: 60, strata: 3, fallbackShare: 0.5 });
+    expect(metrics.families.b).toEqual({ rows: 60, strata: 3, fallbackShare: 0.5 });
     expect(metrics).toMatchObject({ missingRates: { a: 0, b: 0.7 }, fullyObserved: ["a"], completeRows: 60 });
     expect(metrics.warnings.join()).toMatch(/coarser estimate.*"b"/);
   });
