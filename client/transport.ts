@@ -42,9 +42,10 @@ export async function send<Result>(
 
 function mayRetry({ method, kind }: PreparedRequest, failure: SumprodError): boolean {
   const status = failure instanceof ApiError ? failure.status : undefined;
-  const isOurs = failure.code !== "unexpected-reply";
-  // The server did nothing. But a query that ran out of time would only do so again.
-  if (status === 429 || (status === 503 && isOurs)) return failure.code !== "timed-out";
+  // A proxy does not know what the server did, and a server that lost its database does not know if it committed.
+  const didNothing = failure.code !== "unexpected-reply" && failure.code !== "database-unavailable";
+  // A query that ran out of time would only do so again.
+  if (status === 429 || (status === 503 && didNothing)) return failure.code !== "timed-out";
   const isInDoubt = failure instanceof ConnectionError || status === 502 || status === 503 || status === 504;
   // A second import adds a second version, and a second delete of a bare name takes the next newest.
   const isRepeatable = method !== "DELETE" && !(method === "POST" && kind === "upload");
