@@ -226,7 +226,7 @@ const alone = {
   compileSeconds: [{ compileSeconds: 0.2 }, (own) => expectTooHard(own, "compileSeconds")],
   trainedParameters: [
     { trainedParameters: 40 },
-    (own) => expectTooLarge(own, "trainedParameters", ["rat-spn", "real-nvp", "autoencoding-circuit"]),
+    (own) => expectTooLarge(own, "trainedParameters", ["hclt", "rat-spn", "real-nvp", "autoencoding-circuit"]),
   ],
   trainingStepBytes: [
     { trainingStepBytes: 1000 },

@@ -1,8 +1,8 @@
 import { selectRows } from "../data/table.js";
-import { Fault } from "../errors.js";
 import type { Learner } from "../model/learner.js";
-import { indices } from "../numeric/arrays.js";
+import { indices, sum } from "../numeric/arrays.js";
 import type { FitOptions } from "../train/fit.js";
+import { checkSize } from "./check-size.js";
 import { dependenceTree } from "./dependence.js";
 import { measureDependence } from "./hidden-trees/measure.js";
 import { parameterCount, statesFor } from "./hidden-trees/size.js";
@@ -14,14 +14,14 @@ interface HcltOptions extends FitOptions {
   readonly states?: number;
 }
 
-const MOST_STATED_PARAMETERS = 2e7;
-
 function startTree({ table, emissions, target, random, limit, context }: Materials, options: HcltOptions): Start {
   const { states = statesFor(emissions, table.rows, PLANNED_SHARE * limit.seconds) } = options;
-  if (parameterCount(emissions, states) > MOST_STATED_PARAMETERS) {
-    const size = `${states} states on this table make more than ${MOST_STATED_PARAMETERS} parameters`;
-    throw new Fault("invalid-request", `${size}. Ask for fewer states, or exclude columns with many categories.`);
-  }
+  // Besides its leaves, each column has a product and a sum for each state.
+  const units = states * sum(emissions.map(({ cost }) => cost + 2));
+  checkSize(
+    { units, edges: emissions.length * states ** 2 + 2 * units, parameters: parameterCount(emissions, states) },
+    'Lower "states", or leave out columns with many categories.',
+  );
   // The rows are in a random order, so the first ones are a fair draw.
   const dependence = measureDependence(table, indices(table.rows), limit, context);
   const root = target ?? random.below(emissions.length);
