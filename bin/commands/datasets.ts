@@ -6,7 +6,8 @@ import { fieldsOf } from "./flags.js";
 
 export const upload: Action = {
   words: "FILE",
-  about: "Uploads a table: CSV, TSV, xlsx, Parquet, Arrow, JSON, NDJSON, ARFF or IDX, gzipped or not. - reads stdin.",
+  about:
+    "Uploads a table: CSV, xlsx, Parquet, Arrow, JSON, ARFF, IDX, NumPy or zipped PNG, gzipped or not. - reads stdin.",
   examples: ["upload people.csv", "upload prices.csv.gz --name prices --replace --decimal , --missing n/a --missing -"],
   flags: {
     name: { type: "string", description: "The dataset's name; by default the file's" },
