@@ -1,18 +1,11 @@
-import swagger from "@fastify/swagger";
-import swaggerUi from "@fastify/swagger-ui";
 import type { FastifyBaseLogger } from "fastify";
-import type { TSchema } from "typebox";
-import { finishDocument } from "../openapi/document/finish.js";
-import { documentHead } from "../openapi/document/head.js";
 import { closed } from "../openapi/schemas/common.js";
-import { validate } from "../openapi/validate.js";
 import { Fault } from "../src/errors.js";
 import type { Access } from "./access/guard.js";
 import type { Api, Service } from "./api.js";
-import { dashboardRoutes } from "./dashboard.js";
 import { datasetRoutes } from "./datasets.js";
 import { limitArrivals } from "./http/arrivals.js";
-import { createServer, EXPLORER_PATH } from "./http/server.js";
+import { createServer } from "./http/server.js";
 import { inferenceRoutes } from "./inference.js";
 import { jobResultRoutes } from "./job-results.js";
 import { jobRoutes } from "./jobs.js";
@@ -22,6 +15,7 @@ import { healthRoutes, type RequireReady, readiness } from "./monitoring/health.
 import { metricsRoute } from "./monitoring/metrics.js";
 import { RequestMetrics } from "./monitoring/request-metrics.js";
 import { nearestOperation, operationRoutes } from "./operations.js";
+import { pageRoutes } from "./pages/pages.js";
 
 export async function buildApp(service: Service, access: Access, log: FastifyBaseLogger): Promise<Api> {
   const requests = new RequestMetrics();
@@ -38,17 +32,13 @@ export async function buildApp(service: Service, access: Access, log: FastifyBas
   app.removeAllContentTypeParsers();
   app.addContentTypeParser("*", { parseAs: "buffer" }, (_request, body, done) => done(null, body));
   limitArrivals(app, service.limits);
-  app.setValidatorCompiler(({ schema, httpPart }) => (value) => {
-    return httpPart === "body" || { value: validate(schema as TSchema, value, "url") };
-  });
-  app.setSerializerCompiler(() => JSON.stringify);
   const noParameters = closed({});
   app.addHook("onRoute", ({ url, schema }) => {
     if (schema && url.startsWith("/v1/")) schema.querystring ??= noParameters;
   });
 
   const requireReady = readiness(service);
-  if (service.role !== "worker") await addApi(app, service, requireReady);
+  if (service.role !== "worker") addApi(app, service, requireReady);
   healthRoutes(app, requireReady);
   metricsRoute(app, service, requests.metrics);
   return app;
@@ -63,16 +53,8 @@ function routeHint(app: Api, method: string, url: string): string {
   return model ? `GET ${model} lists its "operations".` : "/docs lists them.";
 }
 
-async function addApi(app: Api, service: Service, requireReady: RequireReady): Promise<void> {
-  await app.register(swagger, {
-    openapi: documentHead,
-    transformObject: (derived) => finishDocument("openapiObject" in derived ? derived.openapiObject : derived),
-  });
-  await app.register(swaggerUi, { routePrefix: EXPLORER_PATH });
-  const open = { config: { role: "anyone" }, schema: { hide: true } } as const;
-  app.get("/openapi.json", open, async () => app.swagger());
-  await dashboardRoutes(app);
-
+function addApi(app: Api, service: Service, requireReady: RequireReady): void {
+  pageRoutes(app);
   const subjects = [datasetRoutes, modelRoutes, modelFileRoutes, operationRoutes, jobRoutes, jobResultRoutes];
   for (const addRoutes of subjects) addRoutes(app, service);
   inferenceRoutes(app, service, requireReady);

@@ -1,4 +1,6 @@
 import Fastify, { type FastifyBaseLogger, type FastifyReply, LogController, type RouteOptions } from "fastify";
+import type { TSchema } from "typebox";
+import { validate } from "../../openapi/validate.js";
 import type { Limits } from "../../src/limits.js";
 import { corsOptions, dataHeaders, pageHeaders } from "../access/browsers.js";
 import { type Access, accessGuard } from "../access/guard.js";
@@ -22,9 +24,17 @@ interface ServerOptions {
   readonly requests: RequestMetrics;
 }
 
-export const EXPLORER_PATH = "/docs";
-
 const CLIENT_LEFT = 499;
+
+/** In place of Fastify's own, which it then does not load. Workers check bodies, so those pass here. */
+const compilers = {
+  buildValidator:
+    () =>
+    ({ schema, httpPart }: { schema: TSchema; httpPart: string }) =>
+    (value: unknown) =>
+      httpPart === "body" || { value: validate(schema, value, "url") },
+  buildSerializer: () => () => JSON.stringify,
+};
 
 /** Fastify with all that happens around every route: ids, headers, access, logs, metrics and problems. */
 export async function createServer({ access, limits, log, requests }: ServerOptions): Promise<Api> {
@@ -57,6 +67,7 @@ export async function createServer({ access, limits, log, requests }: ServerOpti
     keepAliveTimeout: limits.idleSocketSeconds * 1000,
     // The pools refuse work themselves once they have closed, with a proper problem.
     return503OnClosing: false,
+    schemaController: { compilersFactory: compilers as never },
     routerOptions: { maxParamLength: 1000 },
     frameworkErrors(error, request, reply) {
       receive(reply, {});
@@ -66,7 +77,7 @@ export async function createServer({ access, limits, log, requests }: ServerOpti
   app.setErrorHandler(sendProblem);
   app.decorateRequest("caller");
   app.decorateReply("faultCode", undefined);
-  app.addHook("onRoute", openPluginRoute);
+  app.addHook("onRoute", openPreflight);
   app.addHook("onRoute", checkRouteRole);
 
   // Ahead of the guard, so that a page can read why it was refused.
@@ -79,8 +90,7 @@ export async function createServer({ access, limits, log, requests }: ServerOpti
   return app;
 }
 
-/** The explorer's routes and the CORS preflight come from plugins, which know nothing of roles. */
-function openPluginRoute(route: RouteOptions): void {
-  const isPage = `${route.url}/`.startsWith(`${EXPLORER_PATH}/`);
-  if (isPage || route.method === "OPTIONS") route.config = { role: "anyone", isPage, ...route.config };
+/** The CORS preflight comes from a plugin, which knows nothing of roles. */
+function openPreflight(route: RouteOptions): void {
+  if (route.method === "OPTIONS") route.config = { role: "anyone", ...route.config };
 }

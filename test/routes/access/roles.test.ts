@@ -63,8 +63,11 @@ test("the routes that the document hides: the explorer is open, and all else nee
   for (const path of ["/docs", "/docs/", "/docs/json", "/docs/static/swagger-ui.css", "/openapi.json"]) {
     expect((await server.get(path, noKey)).status, path).toBe(200);
   }
-  for (const path of ["/v2/", "/nothing", "/docsy", "/%761/models", "/docs/..%2fv1/models"]) {
+  for (const path of ["/v2/", "/nothing", "/docsy", "/%761/models"]) {
     expect((await server.get(path, noKey)).status, path).toBe(401);
+  }
+  for (const path of ["/docs/..%2fv1/models", "/docs/static/..%2fpackage.json", "/docs/nothing"]) {
+    expect((await server.get(path, noKey)).body, path).toMatchObject({ status: 404, code: "not-found" });
   }
 });
 

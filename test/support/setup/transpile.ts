@@ -7,7 +7,6 @@ const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 /** The libraries that are worth bundling, since every server waits for them. */
 const loadedAtStart = [
   "@fastify/multipart",
-  "@fastify/swagger",
   "@fastify/type-provider-typebox",
   "ajv",
   "fastify",
