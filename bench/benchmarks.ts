@@ -61,6 +61,7 @@ import { cores } from "./speed/cores.js";
 import { costs } from "./speed/costs.js";
 import { dense } from "./speed/dense.js";
 import { explore } from "./speed/explore.js";
+import { growth } from "./speed/growth.js";
 import { memory } from "./speed/memory.js";
 import { networkStep } from "./speed/network-step.js";
 import { peers } from "./speed/peers.js";
@@ -87,6 +88,7 @@ export const benchmarks: readonly Benchmark[] = [
   requests,
   cores,
   start,
+  growth,
   memory,
   hooks,
   explore,

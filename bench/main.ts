@@ -20,6 +20,7 @@ ${benchmarks.map(({ name, summary }) => `  ${name.padEnd(nameWidth)}${summary}`)
   --python PATH   for imputation: a Python with scikit-learn, to measure the peers on the same gaps
   --runs N        for multi-label* and codes-reconstruction: the folds; for sharpness, characteristic-* and private-*: the runs to average, in place of 5; for crashes, cluster-faults and fuzz: how long to go on
   --peer NAME=CMD for peers, network-step and network-speed: a library to race, as docs/benchmarks/speed.md describes. Repeat it for more.
+                  For growth: the path of another build's dist/bin/sumprod.js
 
 Tables go to stdout and progress to stderr. The exit code is 1 if a figure misses its target, and 2 if a run fails.`;
 

@@ -6,9 +6,11 @@ import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import type { Limits } from "../../src/limits.js";
 
-const command = fileURLToPath(new URL("../../bin/sumprod.js", import.meta.url));
+const built = fileURLToPath(new URL("../../bin/sumprod.js", import.meta.url));
 
 export interface ServerOptions {
+  /** The `sumprod.js` of another build, to run in place of this one's. */
+  readonly command?: string;
   readonly workers?: number;
   readonly limits?: Partial<Limits>;
   /** Makes it an instance of a cluster. */
@@ -63,7 +65,7 @@ export class Server {
   }
 
   private async launch(): Promise<void> {
-    const { workers, limits = {}, databaseUrl, role, onLog } = this.options;
+    const { command = built, workers, limits = {}, databaseUrl, role, onLog } = this.options;
     const args = [command, "serve", "--port", "0", "--data-dir", this.directory];
     args.push("--log-level", onLog ? "info" : "warn");
     if (role) args.push("--role", role);

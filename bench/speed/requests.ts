@@ -27,10 +27,15 @@ export function manyRows(bench: Bench, set: string, count: number): Sheet {
   return hideCells({ header, rows: Array.from({ length: count }, (_, row) => rows[row % rows.length]) }, 0.5, SEED);
 }
 
+/** A request of `marginal` for each row. */
+export function loneRequests(model: string, sheet: Sheet): Buffer[] {
+  const path = `/v1/models/${model}/marginal`;
+  return objectsOf(sheet).map((row) => rawRequest("POST", path, JSON.stringify({ rows: [row] })));
+}
+
 async function loneRows(bench: Bench, label: string, { model, sheet }: Case): Promise<Figure[]> {
   const port = Number(new URL((await bench.client()).url).port);
-  const path = `/v1/models/${model}/marginal`;
-  const requests = objectsOf(sheet).map((row) => rawRequest("POST", path, JSON.stringify({ rows: [row] })));
+  const requests = loneRequests(model, sheet);
   const bare = fork(new URL("../hooks/servers.js", import.meta.url));
   try {
     const [barePort] = await once(bare, "message");

@@ -8,31 +8,40 @@ import { coin } from "../production/wire.js";
 
 const MODELS = 1000;
 
+export async function storeManyModels({ url }: Server): Promise<void> {
+  for (let i = 0; i < MODELS; i++) {
+    await new Client(url).json(`/v1/models/m${i}/import`, { method: "POST", body: coin((i + 0.5) / MODELS) });
+  }
+}
+
+/** Starts a server with those models again. Times are in milliseconds from the launch, and memory is in MB. */
+export async function relaunch(server: Server) {
+  await server.halt();
+  const launchedAt = performance.now();
+  await server.restart();
+  const client = new Client(server.url);
+  await client.json("/health/ready");
+  const toReady = performance.now() - launchedAt;
+  await client.json("/v1/models/m0/marginal", { method: "POST", body: '{"rows": [{"A": "x"}]}' });
+  const toAnswer = performance.now() - launchedAt;
+  await sleep(2000);
+  return { toReady, toAnswer, resident: (await peakResidentBytes(server.pid, () => sleep(100))) / 1e6 };
+}
+
 export const start: Benchmark = {
   name: "start",
   summary: "The time from launch to ready with 1,000 stored models, and the memory of an idle server",
 
   run: (bench) =>
     Server.lend({}, async (server) => {
-      const request = (path: string, body?: string) =>
-        new Client(server.url).json(path, { method: body ? "POST" : "GET", body });
-      for (let i = 0; i < MODELS; i++) await request(`/v1/models/m${i}/import`, coin((i + 0.5) / MODELS));
-      const [toReady, toAnswer, resident]: number[][] = [[], [], []];
-      for (let run = 0; run < bench.runs; run++) {
-        await server.halt();
-        const launchedAt = performance.now();
-        await server.restart();
-        await request("/health/ready");
-        toReady.push(performance.now() - launchedAt);
-        await request(`/v1/models/m${run}/marginal`, '{"rows": [{"A": "x"}]}');
-        toAnswer.push(performance.now() - launchedAt);
-        await sleep(2000);
-        resident.push((await peakResidentBytes(server.pid, () => sleep(100))) / 1e6);
-      }
+      await storeManyModels(server);
+      const runs: Awaited<ReturnType<typeof relaunch>>[] = [];
+      while (runs.length < bench.runs) runs.push(await relaunch(server));
+      const typical = (figure: keyof (typeof runs)[number]) => median(runs.map((run) => run[figure]));
       return [
-        { name: "Launch to ready, ms", measured: median(toReady), target: { atMost: 1000 } },
-        { name: "Launch to the first answer, ms", measured: median(toAnswer) },
-        { name: "Resident when idle after that, MB", measured: median(resident), target: { atMost: 150 } },
+        { name: "Launch to ready, ms", measured: typical("toReady"), target: { atMost: 1000 } },
+        { name: "Launch to the first answer, ms", measured: typical("toAnswer") },
+        { name: "Resident when idle after that, MB", measured: typical("resident"), target: { atMost: 150 } },
       ];
     }),
 };
