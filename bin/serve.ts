@@ -73,7 +73,7 @@ export async function assemble(settings: Settings): Promise<{ app: Api; service:
     stopping.abort();
     log.info("shutting down");
     // Time for a load balancer to see that readiness fails, while requests are still served.
-    await sleep(settings.drainDelaySeconds * 1000);
+    await sleep(settings.drainSeconds * 1000);
     await Promise.all([queue.stop(), drain()]);
     await lanes.close();
     await store.close();

@@ -15,7 +15,7 @@ export interface Settings {
   readonly logLevel: string;
   readonly limits: Limits;
   readonly access: AccessSettings;
-  readonly drainDelaySeconds: number;
+  readonly drainSeconds: number;
   readonly example: boolean;
 }
 
@@ -29,7 +29,7 @@ Serves probabilistic circuits over HTTP. A flag wins over its variable.
   --workers N            SUMPROD_WORKERS          the number of cores
   --log-level LEVEL      SUMPROD_LOG_LEVEL        info
   --limit NAME=VALUE     SUMPROD_LIMITS           repeat the flag, or separate with commas
-  --drain-delay SECONDS  SUMPROD_DRAIN_DELAY      0; how long to go on serving, unready, after SIGTERM
+  --drain-seconds N      SUMPROD_DRAIN_SECONDS    0; how long to go on serving, unready, after SIGTERM
   --example                                       learn the example model, penguins, on the first start
 
                          SUMPROD_DATABASE_URL     postgres://...; keeps the data there, for any number of instances
@@ -54,7 +54,7 @@ export function readSettings(args: string[], env: NodeJS.ProcessEnv): Settings {
       workers: text,
       "log-level": text,
       limit: { type: "string", multiple: true },
-      "drain-delay": text,
+      "drain-seconds": text,
       example: { type: "boolean" },
       ...ACCESS_FLAGS,
     },
@@ -77,7 +77,7 @@ export function readSettings(args: string[], env: NodeJS.ProcessEnv): Settings {
     logLevel,
     limits: readLimits([env.SUMPROD_LIMITS ?? "", ...(flags.limit ?? [])].join(",")),
     access: readAccess(flags, env, host),
-    drainDelaySeconds: wholeNumber("The drain delay", flags["drain-delay"] || env.SUMPROD_DRAIN_DELAY || "0", 0, 3600),
+    drainSeconds: wholeNumber("The drain time", flags["drain-seconds"] || env.SUMPROD_DRAIN_SECONDS || "0", 0, 3600),
     example: flags.example ?? false,
   };
 }

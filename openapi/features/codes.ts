@@ -40,7 +40,9 @@ export const setScores = {
 const seed = Type.Optional({ ...Seed, description: "For a model that draws its code. A circuit's is never random." });
 
 const layoutInReply = {
-  layout: Type.Optional(Type.String({ description: "Names the model's contents, the kind of code and its nodes." })),
+  codeLayout: Type.Optional(
+    Type.String({ description: "Names the model's contents, the kind of code and its nodes." }),
+  ),
 };
 
 const coin = (column: string, heads: number) => ({ type: "categorical", column, probabilities: [heads, 1 - heads] });
@@ -78,11 +80,11 @@ const decode = defineOperation({
   input: "rows",
   options: Type.Object({
     ...CodeOptions,
-    layout: Type.Optional(
+    codeLayout: Type.Optional(
       Type.String({ description: "What `encode` replied. It gives the kind, and another version's is refused." }),
     ),
   }),
-  rowKeys: () => ["code", "layout"],
+  rowKeys: () => ["code", "codeLayout"],
   output: "per-row",
   result: Type.Object({
     row: Row,

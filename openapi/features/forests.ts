@@ -31,7 +31,7 @@ export const boostedTrees = defineLearner({
   options: Type.Object({
     trees: count(1, 10_000, "At most this many trees for each output. By default, up to about 2,000 leaves in all."),
     depth: count(1, 32, "The most splits on the way to a leaf. By default 6."),
-    leaves: count(2, 65_536, "The most leaves in a tree. By default 8, or all that a stated `depth` allows."),
+    maxLeaves: count(2, 65_536, "The most leaves in a tree. By default 8, or all that a stated `depth` allows."),
     learningRate: shared.learningRate("It shrinks each tree. By default 0.2, or 0.25 for more than two classes.", {
       maximum: 1,
     }),

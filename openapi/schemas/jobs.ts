@@ -1,7 +1,6 @@
 import Type from "typebox";
-import { mechanismInReply } from "../features/options/hiding.js";
-import { predictorInReply } from "../model-options.js";
 import { closed, ErrorCode, json, Next, nullable, openObject, Time, VersionId, Warnings } from "./common.js";
+import { besideAnyAnswer } from "./operations.js";
 import { PrivacySchema } from "./privacy.js";
 
 export const JobParameters = closed({ id: Type.String({ pattern: "^[\\w-]+$" }) });
@@ -34,8 +33,7 @@ export const JobSchema = Type.Object(
     result: Type.Optional(
       Type.Object({
         model: Type.Optional(VersionId),
-        ...predictorInReply,
-        ...mechanismInReply,
+        ...besideAnyAnswer,
         metrics: Type.Optional(openObject("What training measured")),
         privacy: Type.Optional(PrivacySchema),
         summary: Type.Optional(openObject("The answer of an operation that sums its rows up")),
@@ -51,7 +49,7 @@ export const JobSchema = Type.Object(
 
 export const JobResults = Type.Object({
   model: VersionId,
-  ...predictorInReply,
+  ...besideAnyAnswer,
   results: Type.Array(openObject("A result of the job's operation, with its `index`")),
   next: Next,
   summary: Type.Optional(openObject("In place of results, from an operation that sums its rows up")),

@@ -42,8 +42,21 @@ export function requestSchema({ input, output, options, isAction }: OperationDef
   });
 }
 
+/** What a reply has beside its answer: the versions of the models that options named, and the run's remarks. */
+function besideAnswer({ options, remarks }: OperationDefinition): TProperties {
+  return {
+    ...Object.fromEntries(modelOptionsOf(options).map(({ field }) => [field, Type.Optional(VersionId)])),
+    ...("predictor" in options.properties && predictorInReply),
+    ...remarks,
+  };
+}
+
+/** The same for a job, which may be of any operation. */
+export const besideAnyAnswer: typeof predictorInReply = Object.assign({}, ...operations.map(besideAnswer));
+
 /** An operation that is always a job has none. */
-export function replySchema({ output, result, options, remarks }: OperationDefinition): TSchema | undefined {
+export function replySchema(definition: OperationDefinition): TSchema | undefined {
+  const { output, result } = definition;
   if (output === "model") return undefined;
   const Kept = Type.Object({ keep: Type.Optional(ByName(Type.Unknown())) });
   const answers = {
@@ -51,11 +64,12 @@ export function replySchema({ output, result, options, remarks }: OperationDefin
     list: { results: Type.Array(Type.Intersect([result, Kept])) },
     summary: { summary: result },
   };
-  const named = {
-    ...Object.fromEntries(modelOptionsOf(options).map(({ field }) => [field, Type.Optional(VersionId)])),
-    ...("predictor" in options.properties && predictorInReply),
-  };
-  return Type.Object({ model: VersionId, ...named, ...remarks, ...answers[output], warnings: Type.Optional(Warnings) });
+  return Type.Object({
+    model: VersionId,
+    ...besideAnswer(definition),
+    ...answers[output],
+    warnings: Type.Optional(Warnings),
+  });
 }
 
 /** The names of the operations that a model with these capabilities offers. */

@@ -109,7 +109,7 @@ const novelty = defineOperation({
   input: "rows",
   options: Type.Object({
     falseAlarmRate: shared.falseAlarmRate("It is measured on the validation rows."),
-    threshold: Type.Optional(
+    minLogDensity: Type.Optional(
       Type.Number({ description: "In place of that: the log density below which a row is flagged." }),
     ),
     ...ReadingOptions,
@@ -122,7 +122,7 @@ const novelty = defineOperation({
     ),
     outlier: Type.Boolean(),
   }),
-  remarks: { threshold: Type.Optional(Type.Number()) },
+  remarks: { minLogDensity: Type.Optional(Type.Number({ description: "Rows below this were flagged." })) },
   example: { rows: [{ species: "Gentoo", body_mass_g: 5200 }] },
   exampleTraining,
   load: async () => (await queries()).novelty,

@@ -44,7 +44,7 @@ export function generate(
 
 export interface NoveltyOptions extends ReadingOptions {
   readonly falseAlarmRate?: number;
-  readonly threshold?: number;
+  readonly minLogDensity?: number;
 }
 
 /** Appendix F. */
@@ -54,12 +54,12 @@ export function novelty(
   context: Context,
 ): RowRun<{ logDensity: number; pValue?: number; outlier: boolean }> {
   const { inference, references } = model;
-  if (options.falseAlarmRate !== undefined && options.threshold !== undefined) {
-    throw new Fault("invalid-request", "Give `falseAlarmRate` or `threshold`, not both.");
+  if (options.falseAlarmRate !== undefined && options.minLogDensity !== undefined) {
+    throw new Fault("invalid-request", "Give `falseAlarmRate` or `minLogDensity`, not both.");
   }
-  const { falseAlarmRate = 0.01, threshold = references[Math.floor(falseAlarmRate * references.length)] } = options;
-  if (threshold === undefined) {
-    throw new Fault("invalid-request", "This model saw no rows from which to set a threshold. Give `threshold`.");
+  const { falseAlarmRate = 0.01, minLogDensity = references[Math.floor(falseAlarmRate * references.length)] } = options;
+  if (minLogDensity === undefined) {
+    throw new Fault("invalid-request", "This model saw no rows from which to set a threshold. Give `minLogDensity`.");
   }
   // Many rows can share one code, and ties count against novelty.
   const falling = references.map((log) => -log).reverse();
@@ -69,8 +69,8 @@ export function novelty(
     return Array.from(inference.logDensities(inference.encode(evidence).codes), (logDensity) => ({
       logDensity,
       ...(references.length > 0 && { pValue: pValueOf(logDensity) }),
-      outlier: logDensity < threshold,
+      outlier: logDensity < minLogDensity,
     }));
   });
-  return { ...run, remarks: { threshold } };
+  return { ...run, remarks: { minLogDensity } };
 }

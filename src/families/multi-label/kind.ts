@@ -126,7 +126,7 @@ export const multiLabelKind: ModelKind = {
     return {
       capabilities: ["labels"],
       properties: {
-        labels: sides.labelColumns.map(({ name }) => name),
+        targets: sides.labelColumns.map(({ name }) => name),
         featureCode: featureCode?.kind,
         labelCode: labelCode?.kind,
         neighbours: labelCode?.voters?.neighbours,

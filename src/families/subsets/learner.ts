@@ -57,17 +57,18 @@ function learnRecursive(task: Task, logWeights: Float64Array, options: SubsetOpt
 
   context.progress(0.8, "Counting the splits");
   let { priorRows = FIRST_PRIOR_ROWS } = options;
-  let heldOutScores: { recursive: number; logistic: number } | undefined;
+  let trials: { method: string; validationLogLikelihood: number }[] | undefined;
   if (options.priorRows === undefined && heldOut.length > 0) {
     const { prior, splits } = trialOn(vtree);
     priorRows = choosePriorRows(prior, splits, heldOut, effort);
-    heldOutScores = {
-      recursive: meanLogLikelihood(countedChoices(prior, splits, priorRows), heldOut, effort.checkCancelled),
-      logistic: meanLogLikelihood(logistic, heldOut, effort.checkCancelled),
-    };
+    const recursive = countedChoices(prior, splits, priorRows);
+    trials = Object.entries({ recursive, logistic }).map(([method, choices]) => ({
+      method,
+      validationLogLikelihood: meanLogLikelihood(choices, heldOut, effort.checkCancelled),
+    }));
   }
   const { model } = recursiveOn(vtree, logWeights, task, priorRows);
-  return { model, metrics: { priorRows, moves, annealingGain: gain, heldOutLogLikelihood: heldOutScores } };
+  return { model, metrics: { priorRows, moves, annealingGain: gain, trials } };
 }
 
 export const nChooseK: Learner<SubsetOptions> = (data, options, limit, context) => {

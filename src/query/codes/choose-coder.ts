@@ -11,7 +11,7 @@ import { CIRCUIT_CODE_KINDS, type CircuitCodeKind, isSubset, type NodeSubset } f
 
 export interface CodeOptions extends NodeSubset {
   readonly kind?: string;
-  readonly layout?: string;
+  readonly codeLayout?: string;
 }
 
 const networks = new WeakMap<CircuitModel, MaxNetwork>();
@@ -48,11 +48,11 @@ export function otherLayout(given: unknown, expected: string): string {
   );
 }
 
-/** The coder that a request asks for: of its `kind`, or else that of its `layout`, or else the model's first. */
+/** The coder that a request asks for: of its `kind`, or else that of its `codeLayout`, or else the model's first. */
 export function chooseCoder(model: Model, options: CodeOptions, context: Context): { coder: Coder; layout: string } {
   const own = (model as Partial<CodingModel>).codeKinds ?? [];
   const kinds: readonly string[] = [...own, ...("circuit" in model ? CIRCUIT_CODE_KINDS : [])];
-  const kind = options.kind ?? kinds.find((kind) => options.layout?.startsWith(`${kind}:`)) ?? kinds[0];
+  const kind = options.kind ?? kinds.find((kind) => options.codeLayout?.startsWith(`${kind}:`)) ?? kinds[0];
   if (!kinds.includes(kind)) {
     throw new Fault("invalid-request", `This model has no code of kind ${quote(kind)}. It has: ${kinds.join(", ")}.`);
   }
@@ -64,6 +64,7 @@ export function chooseCoder(model: Model, options: CodeOptions, context: Context
     ? (model as CodingModel).coder(kind, options as never, context)
     : new CircuitCoder(maxNetworkOf(model as CircuitModel), kind as CircuitCodeKind, options, context.checkCancelled);
   const layout = layoutOf(model, kind, coder);
-  if ((options.layout ?? layout) !== layout) throw new Fault("invalid-request", otherLayout(options.layout, layout));
+  if ((options.codeLayout ?? layout) !== layout)
+    throw new Fault("invalid-request", otherLayout(options.codeLayout, layout));
   return { coder, layout };
 }

@@ -68,7 +68,7 @@ export function encode(
       return { code, ...encoded.more };
     }),
   );
-  return { ...run, width: coder.length, remarks: { layout } };
+  return { ...run, width: coder.length, remarks: { codeLayout: layout } };
 }
 
 export function decode(model: Model, options: CodeOptions, context: Context): RowRun<{ row: Row }> {
@@ -76,9 +76,9 @@ export function decode(model: Model, options: CodeOptions, context: Context): Ro
   checkCodeLength(coder);
   return {
     width: coder.length,
-    remarks: { layout },
+    remarks: { codeLayout: layout },
     answer({ rows, cells }) {
-      const [codes, layouts] = ["code", "layout"].map((key) => cells.get(key) ?? { values: [] });
+      const [codes, layouts] = ["code", "codeLayout"].map((key) => cells.get(key) ?? { values: [] });
       const read = Array.from({ length: rows }, (_, row) => {
         const given = cellAt(layouts, row) ?? layout;
         return given === layout ? readCode(cellAt(codes, row), coder) : rowFailure(otherLayout(given, layout));
@@ -116,5 +116,5 @@ export function reconstruct(
       return values.some(Number.isNaN) ? impossibleEvidence : { row: spelt(columns, values) };
     }),
   );
-  return { ...run, width: coder.length, remarks: { layout } };
+  return { ...run, width: coder.length, remarks: { codeLayout: layout } };
 }

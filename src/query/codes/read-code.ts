@@ -11,7 +11,7 @@ export function readCode(cell: unknown, { length, takesGaps }: Coder): RowResult
   }
   if (entries.length !== length) {
     return rowFailure(
-      `The code has ${entries.length} entries, but ${length} were expected. Send the \`layout\` that it came with.`,
+      `The code has ${entries.length} entries, but ${length} were expected. Send the \`codeLayout\` that it came with.`,
     );
   }
   const code = new Float64Array(length);

@@ -81,13 +81,13 @@ test("generated rows are their codes decoded, and are of every kind", async () =
 test("novelty is the compiled joint circuit's density of the code, against a threshold", async () => {
   await server.runJob("/v1/models/shops/compile", { saveAs: "joint" });
   const joint = await ask("joint", "marginal", { rows: (await codesOf("shops", fresh)).map((code) => ({ code })) });
-  const { results, threshold } = (await post("shops", "novelty", { rows: fresh, falseAlarmRate: 0.5 })).body;
+  const { results, minLogDensity } = (await post("shops", "novelty", { rows: fresh, falseAlarmRate: 0.5 })).body;
   for (const [i, { logDensity, outlier, pValue }] of results.entries()) {
     expect(logDensity).toBeCloseTo(joint[i].logProbability, 9);
-    expect([outlier, pValue < 0.51]).toEqual([logDensity < threshold, outlier]);
+    expect([outlier, pValue < 0.51]).toEqual([logDensity < minLogDensity, outlier]);
   }
   expect(shareOf(results, ({ outlier }) => outlier)).toBeLessThan(0.7);
-  expect((await ask("shops", "novelty", { rows: [{}], threshold: 100 }))[0].outlier).toBe(true);
+  expect((await ask("shops", "novelty", { rows: [{}], minLogDensity: 100 }))[0].outlier).toBe(true);
 });
 
 test("each variant learns to rebuild rows, and every model answers alike after a restart", async () => {
@@ -130,7 +130,7 @@ test("mistakes say what to change", async () => {
     [await train("no", { lossWeights: { reconstruction: 0, likelihood: 0 } }), "Nothing would be learned"],
     [await train("no", { units: 512, repetitions: 64 }), "limit-exceeded"],
     [await post("shops", "decode", { rows: [{ code: [1] }] }), "2 were expected"],
-    [await post("shops", "novelty", { rows: fresh, threshold: 0, falseAlarmRate: 0.1 }), "not both"],
+    [await post("shops", "novelty", { rows: fresh, minLogDensity: 0, falseAlarmRate: 0.1 }), "not both"],
     [await post("cat", "generate", { count: 1 }), "no distribution over codes"],
     [await post("cat", "encode", { rows: fresh, mode: "sample" }), "one code for each row"],
     [await post("cat", "decode", { rows: [{ code: (await codesOf("cat", fresh))[0].fill(99) }] }), "from -1 to 5"],

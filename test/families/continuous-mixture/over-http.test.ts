@@ -55,8 +55,8 @@ test("it learns the dependence, and compiles to any size with no retraining", as
 
 test("a row with gaps has a latent code, which decodes to a row like it", async () => {
   const rows = [{ x: -1 }, { x: 1 }];
-  const { results, layout } = await ask("curve", "encode", { rows });
-  expect(layout).toMatch(/^latent:/);
+  const { results, codeLayout } = await ask("curve", "encode", { rows });
+  expect(codeLayout).toMatch(/^latent:/);
   const decoded = (await ask("curve", "decode", { rows: results })).results.map(({ row }) => row);
   expect(decoded.map(({ side }) => side)).toEqual(["left", "right"]);
   expect(Math.abs(decoded[1].count - 600)).toBeLessThan(40);

@@ -35,7 +35,7 @@ afterAll(() => server.stop());
 
 test("the contexts tile the line and the rows, and the two largest are the planted ones", () => {
   const { contexts } = metrics;
-  expect(metrics.class).toBe("yes");
+  expect(metrics.positive).toBe("yes");
   expect(contexts.map(({ from }) => from)).toEqual([undefined, ...contexts.slice(0, -1).map(({ to }) => to)]);
   expect(sum(contexts.map(({ rows }) => rows))).toBe(2000);
   const largest = contexts.toSorted((a, b) => b.rows - a.rows).slice(0, 2);

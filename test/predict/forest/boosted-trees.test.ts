@@ -132,7 +132,7 @@ const wave = rowsOf(2000, (random) => random.next()).map((x) => [x, Math.sin(40 
 test("a default forest has about 2,000 leaves, and stated sizes are kept to", () => {
   const leavesOf = ({ forest }) => forest.trees.map(({ nodes }) => (nodes.length + 1) / 2);
   expect(leavesOf(learn(xy, wave)).reduce((a, b) => a + b)).toBeLessThan(2200);
-  expect(leavesOf(learn(xy, wave, { trees: 3, leaves: 5, earlyStopping: false }))).toEqual([5, 5, 5]);
+  expect(leavesOf(learn(xy, wave, { trees: 3, maxLeaves: 5, earlyStopping: false }))).toEqual([5, 5, 5]);
   expect(leavesOf(learn(xy, wave, { trees: 2, depth: 1 }))).toEqual([2, 2]);
 });
 

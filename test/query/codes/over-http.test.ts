@@ -17,7 +17,10 @@ const ask = (operation, body, model = "mix") => server.post(`/v1/models/${model}
 test("a row's code names its best tree, and decodes to that tree's modes", async () => {
   const { body } = await ask("encode", { rows: [{ A: "x", B: "v" }, { A: "y", B: "u" }, { A: "z" }] });
   expect(body.results).toMatchObject([{ code: [0] }, { code: [1] }, { error: { code: "unknown-category" } }]);
-  const decoded = await ask("decode", { layout: body.layout, rows: [{ code: [0] }, { code: [1] }, { code: [null] }] });
+  const decoded = await ask("decode", {
+    codeLayout: body.codeLayout,
+    rows: [{ code: [0] }, { code: [1] }, { code: [null] }],
+  });
   expect(decoded.body.results).toEqual([
     { row: { A: "x", B: "u" }, filledPositions: [] },
     { row: { A: "y", B: "u" }, filledPositions: [] },
@@ -38,7 +41,7 @@ test.each(["text/csv", "application/x-ndjson"])("an encode job's %s, uploaded ag
   for (const kind of ["cat", "act"]) {
     const job = (await server.runJob("/v1/models/mix/encode", { dataset: "pairs", kind, keep: ["id"] })).body;
     await server.upload("codes", (await server.get(`/v1/jobs/${job.id}/result`, { accept })).body, { replace: true });
-    const request = { dataset: "codes", layout: job.result.layout, keep: ["keep.id"] };
+    const request = { dataset: "codes", codeLayout: job.result.codeLayout, keep: ["keep.id"] };
     const { id } = (await server.runJob("/v1/models/mix/decode", request)).body;
     const { results } = (await server.get(`/v1/jobs/${id}/result`)).body;
     expect(results.slice(0, 4).map(({ row }) => row.A + row.B)).toEqual(["xu", "xu", "yu", "xu"]);
@@ -47,11 +50,11 @@ test.each(["text/csv", "application/x-ndjson"])("an encode job's %s, uploaded ag
 });
 
 test("a code that does not fit says what was expected", async () => {
-  const { layout } = (await ask("encode", { rows: [] }, "det")).body;
-  expect(await ask("decode", { layout, rows: [] })).toMatchObject(
+  const { codeLayout } = (await ask("encode", { rows: [] }, "det")).body;
+  expect(await ask("decode", { codeLayout, rows: [] })).toMatchObject(
     problem(422, "invalid-request", /"cat:\w+" was expected/),
   );
-  const rows = [{ code: [0, 1] }, { code: [2] }, { code: [0.5] }, { code: ["0"] }, {}, { code: [0], layout }];
+  const rows = [{ code: [0, 1] }, { code: [2] }, { code: [0.5] }, { code: ["0"] }, {}, { code: [0], codeLayout }];
   expect((await ask("decode", { rows })).body.results.map(({ error }) => error.message)).toEqual(
     [/2 entries, but 1 were/, /-1 to 1, not 2/, /not 0.5/, /a number or null/, /a list of 1/, /was expected/].map(
       (pattern) => expect.stringMatching(pattern),

@@ -61,7 +61,7 @@ test("it is not ready until a query worker has started", async () => {
 });
 
 test("during the drain delay it is not ready, but still answers queries", async () => {
-  const server = await ownServer({ flags: ["--drain-delay", "60"] });
+  const server = await ownServer({ flags: ["--drain-seconds", "60"] });
   await server.importModel("coin", coin(0.25));
   server.command.child.kill("SIGTERM");
   await expect.poll(() => server.get("/health/ready")).toMatchObject(problem(503, "shutting-down"));

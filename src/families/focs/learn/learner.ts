@@ -111,7 +111,7 @@ export function learnFocs(data: TrainingData, options: FocsOptions, limit: TimeL
     model,
     metrics: {
       rows: task.all.rows,
-      class: head.outputs[0],
+      positive: head.outputs[0],
       contexts,
       train: metricsOf(model, task.training),
       validation: task.validation.rows > 0 ? metricsOf(judged, task.validation) : undefined,

@@ -8,7 +8,8 @@ import { storeForest } from "../stored-forest.js";
 import { Booster, RunningScores } from "./booster.js";
 import type { TreeSettings } from "./grow-tree.js";
 
-interface BoostingOptions extends Partial<Omit<TreeSettings, "largestStep">> {
+interface BoostingOptions extends Partial<Omit<TreeSettings, "leaves" | "largestStep">> {
+  readonly maxLeaves?: number;
   readonly trees?: number;
   readonly earlyStopping?: boolean;
 }
@@ -28,7 +29,7 @@ export function settingsFor(
 ): TreeSettings {
   return {
     depth: options.depth ?? 6,
-    leaves: options.leaves ?? (options.depth === undefined ? 8 : Infinity),
+    leaves: options.maxLeaves ?? (options.depth === undefined ? 8 : Infinity),
     learningRate: options.learningRate ?? (head.outputs.length > 1 ? 0.25 : 0.2),
     l2: options.l2 ?? 1,
     minLeafRows: options.minLeafRows ?? clamp(Math.floor(all.rows / 40), 1, 20),
