@@ -1672,10 +1672,6 @@ export interface components {
       result?: {
         /** @description A name and a version number, such as `penguins@3` */
         model?: string;
-        /** @description A name and a version number, such as `penguins@3` */
-        predictor?: string;
-        /** @description A label for each of the predictor's outputs */
-        outputs?: string[];
         /** @description The rules that `hide.simulate` drew */
         mechanism?: {
           column: string;
@@ -1686,6 +1682,16 @@ export interface components {
             [key: string]: unknown;
           };
         }[];
+        /** @description A name and a version number, such as `penguins@3` */
+        predictor?: string;
+        /** @description A label for each of the predictor's outputs */
+        outputs?: string[];
+        /** @description A name and a version number, such as `penguins@3` */
+        other?: string;
+        /** @description Names the model's contents, the kind of code and its nodes. */
+        codeLayout?: string;
+        /** @description Rows below this were flagged. */
+        minLogDensity?: number;
         /** @description What training measured */
         metrics?: {
           [key: string]: unknown;
@@ -6010,7 +6016,7 @@ export interface operations {
             /** @description A name and a version number, such as `penguins@3` */
             model: string;
             /** @description Names the model's contents, the kind of code and its nodes. */
-            layout?: string;
+            codeLayout?: string;
             results: (({
               code: number[];
               /** @description Of the Gaussian leaves in which an autoencoding circuit's code ended. */
@@ -6118,7 +6124,7 @@ export interface operations {
           /** @description Keeps the nodes over at most so many columns. */
           maxColumns?: number;
           /** @description What `encode` replied. It gives the kind, and another version's is refused. */
-          layout?: string;
+          codeLayout?: string;
         };
       };
     };
@@ -6133,7 +6139,7 @@ export interface operations {
             /** @description A name and a version number, such as `penguins@3` */
             model: string;
             /** @description Names the model's contents, the kind of code and its nodes. */
-            layout?: string;
+            codeLayout?: string;
             results: (({
               /** @description Cells by column name. A cell is a value, null for a gap, a set such as `{"in": ["a", "b"]}` or a range with any of `gt`, `gte`, `lt` and `lte`. A tensor is nested lists, or one flat list. */
               row: {
@@ -6264,7 +6270,7 @@ export interface operations {
             /** @description A name and a version number, such as `penguins@3` */
             model: string;
             /** @description Names the model's contents, the kind of code and its nodes. */
-            layout?: string;
+            codeLayout?: string;
             results: (({
               /** @description Cells by column name. A cell is a value, null for a gap, a set such as `{"in": ["a", "b"]}` or a range with any of `gt`, `gte`, `lt` and `lte`. A tensor is nested lists, or one flat list. */
               row: {
@@ -8310,7 +8316,7 @@ export interface operations {
            */
           falseAlarmRate?: number;
           /** @description In place of that: the log density below which a row is flagged. */
-          threshold?: number;
+          minLogDensity?: number;
           /**
            * @description Whether a category that the model lacks fails its row (the default) or counts as a gap.
            * @enum {unknown}
@@ -8335,7 +8341,8 @@ export interface operations {
           "application/json": {
             /** @description A name and a version number, such as `penguins@3` */
             model: string;
-            threshold?: number;
+            /** @description Rows below this were flagged. */
+            minLogDensity?: number;
             results: (({
               /** @description log p(z), for the code that `encode` gives. */
               logDensity: number;
@@ -9334,10 +9341,26 @@ export interface operations {
           "application/json": {
             /** @description A name and a version number, such as `penguins@3` */
             model: string;
+            /** @description The rules that `hide.simulate` drew */
+            mechanism?: {
+              column: string;
+              /** @description Of being hidden. */
+              chance: number;
+              /** @description What the row must hold, before any of it is hidden. */
+              when?: {
+                [key: string]: unknown;
+              };
+            }[];
             /** @description A name and a version number, such as `penguins@3` */
             predictor?: string;
             /** @description A label for each of the predictor's outputs */
             outputs?: string[];
+            /** @description A name and a version number, such as `penguins@3` */
+            other?: string;
+            /** @description Names the model's contents, the kind of code and its nodes. */
+            codeLayout?: string;
+            /** @description Rows below this were flagged. */
+            minLogDensity?: number;
             results: {
               [key: string]: unknown;
             }[];

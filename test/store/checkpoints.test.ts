@@ -1,5 +1,8 @@
 import { afterEach, beforeEach, expect, test } from "vitest";
+import { documentHead } from "../../openapi/document/head.js";
+import { encodeModel } from "../../src/model/files/container.js";
 import { openStore } from "../../store/store.js";
+import { checkpointsOf } from "../../workers/jobs/checkpoints.js";
 import { newPlace } from "../support/databases.js";
 
 const died = { code: "worker-died", message: "" };
@@ -31,6 +34,16 @@ test("a checkpoint outlives its attempt, which can then save no other", async ()
   expect(await saved()).toBe("1");
   await store.checkpoints.save(next, Uint8Array.of(9, 4, 5).subarray(1));
   expect(await saved()).toBe("4,5");
+});
+
+test("only the release that saved a checkpoint resumes from it", async () => {
+  const stepFrom = async (release) => {
+    const state = { kind: "checkpoint", columns: [], leftOut: [], meta: { release, step: 7 }, arrays: {}, parts: {} };
+    await store.checkpoints.save(attempt, encodeModel(state));
+    return (await checkpointsOf(store, attempt)).last?.meta.step;
+  };
+  expect(await stepFrom(documentHead.info.version)).toBe(7);
+  expect(await stepFrom("0.0.1")).toBeUndefined();
 });
 
 test.each([

@@ -134,7 +134,7 @@ export class Run {
     return JSON.stringify([cells.rows, entries.map(({ layout, trial, final }) => [layout.stateLength, trial, final])]);
   }
 
-  /** Takes up what `save` gave, unless a release or a limit has since changed the plan. Returns whether it did. */
+  /** Takes up what `save` gave, unless a limit has since changed the plan. Returns whether it did. */
   restore(saved: StoredModel): boolean {
     if (saved.meta.plan !== this.outline()) return false;
     this.ledger = saved.meta.ledger as Ledger;
