@@ -62,13 +62,13 @@ async function peerErrors(python: string, puzzle: Puzzle): Promise<Record<string
   return errors;
 }
 
-/** What `conditional` says of the gaps: its means by column and row, and its intervals' coverage and mean width. */
+/** What `conditional` says of the gaps: its centres by column and row, and its intervals' coverage and mean width. */
 async function conditionals(bench: Bench, model: string, { sheet: { header }, columns }: Puzzle) {
   const means: Map<number, number>[] = [];
   let [inside, onEnds, chanceOnEnds, width] = [0, 0, 0, 0];
   for (const { column, name, deviation, gaps } of columns) {
     const intervals = await intervalsOf(bench, model, { header, rows: gaps.map(({ cells }) => cells) }, name);
-    means.push(new Map(gaps.map(({ row }, i) => [row, intervals[i].mean])));
+    means.push(new Map(gaps.map(({ row }, i) => [row, intervals[i].centre])));
     // Only at an end can the breaking of a tie move a value out of its interval.
     const tied = gaps.filter(({ truth }, i) => truth === intervals[i].low || truth === intervals[i].high);
     inside += gaps.filter(({ truth }, i) => truth > intervals[i].low && truth < intervals[i].high).length;
@@ -96,7 +96,7 @@ async function figuresOf(bench: Bench, puzzle: Puzzle): Promise<Figure[]> {
       beside: peers,
     },
     {
-      name: "RMSE of unrounded means",
+      name: "RMSE before rounding",
       measured: rmseOf(puzzle, (row, place) => means[place].get(row) ?? Number.NaN),
       digits: 3,
     },

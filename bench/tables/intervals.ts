@@ -13,22 +13,24 @@ export interface Gap {
 }
 
 interface Interval {
-  readonly mean: number;
+  /** The mean, or the median where the tails are too heavy for one, as in `impute`. */
+  readonly centre: number;
   readonly low: number;
   readonly high: number;
 }
 
 interface Conditional {
-  targets: Record<string, { mean: number; quantiles: { value: number }[] }>;
+  targets: Record<string, { mean: number | null; quantiles: { value: number }[] }>;
 }
 
-/** The mean and the 90% interval of each gap in the column `name`. */
+/** The centre and the 90% interval of each gap in the column `name`. */
 export async function intervalsOf(bench: Bench, model: string, sheet: Sheet, name: string): Promise<Interval[]> {
-  const request = { targets: [name], quantiles: [LOW, HIGH] };
+  const request = { targets: [name], quantiles: [LOW, 0.5, HIGH] };
   const answers = await ask<Conditional>(bench, model, "conditional", sheet, request);
   return answers.map(({ targets }) => {
     const { mean, quantiles } = targets[name];
-    return { mean, low: quantiles[0].value, high: quantiles[1].value };
+    const [low, median, high] = quantiles.map(({ value }) => value);
+    return { centre: mean ?? median, low, high };
   });
 }
 
