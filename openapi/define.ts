@@ -62,7 +62,7 @@ export interface OperationDefinition<
   readonly output: Output;
   /** For a per-row operation that takes a few passes a row. Small requests that wait together are then run as one. */
   readonly isQuick?: boolean;
-  /** One result, the summary, or a new model's metrics. */
+  /** One result, the summary, or a new model's metrics. Tests refuse a field that this lacks. */
   readonly result: Result;
   /** The fields of a run's `remarks`. */
   readonly remarks?: TProperties;

@@ -1,7 +1,8 @@
 // An operation means the same on every kind of model. Where a kind answers it in a way of its own, its family lists a variant.
-import { type TProperties, type TSchema, Type } from "typebox";
+import { type TObject, type TProperties, type TSchema, Type } from "typebox";
 import { Fault } from "../src/errors.js";
 import type { OperationDefinition, Variant } from "./define.js";
+import { ByName } from "./features/options/values.js";
 
 function choicesOf(schema: TSchema | undefined): readonly string[] | undefined {
   return schema && Reflect.get(schema, "enum");
@@ -20,23 +21,34 @@ function optionsOf(variants: readonly Variant[]): TProperties {
   return all;
 }
 
+/** The schema of the entries of an object that is keyed by name, as `targets` is. */
+function entryOf(schema: TSchema | undefined): TObject | undefined {
+  const entry = schema && Reflect.get(schema, "additionalProperties");
+  return entry?.properties && entry;
+}
+
+/** Variants may each add fields of their own to the entries of one result, which then has them all. */
+function resultsOf(variants: readonly Variant[]): TProperties {
+  const all: TProperties = {};
+  for (const [name, schema] of variants.flatMap(({ result = {} }) => Object.entries(result))) {
+    const [earlier, own] = [entryOf(all[name]), entryOf(schema)];
+    all[name] =
+      earlier && own ? Type.Optional(ByName(Type.Object({ ...earlier.properties, ...own.properties }))) : schema;
+  }
+  return all;
+}
+
 /** The operation with its variants, whose options and fields join its schemas. */
 export function withVariants(definition: OperationDefinition, all: readonly Variant[]): OperationDefinition {
   const variants = all.filter(({ operation }) => operation === definition.name);
   if (variants.length === 0) return definition;
-  const joined = (schema: object, more: readonly (object | undefined)[]) =>
-    Type.Object(Object.assign({}, Reflect.get(schema, "properties"), ...more));
+  const joined = (schema: object, more: TProperties) => Type.Object({ ...Reflect.get(schema, "properties"), ...more });
   return {
     ...definition,
     variants,
     description: [definition, ...variants].map(({ description }) => description).join(" "),
-    options: joined(definition.options, [optionsOf(variants)]),
-    result: variants.some(({ result }) => result)
-      ? joined(
-          definition.result,
-          variants.map(({ result }) => result),
-        )
-      : definition.result,
+    options: joined(definition.options, optionsOf(variants)),
+    result: variants.some(({ result }) => result) ? joined(definition.result, resultsOf(variants)) : definition.result,
   };
 }
 

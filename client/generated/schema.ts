@@ -3262,6 +3262,19 @@ export interface operations {
                     below: number;
                     above: number;
                   };
+                  /** @description Of an output: its peaks, tallest first, each with the mass between the valleys on its two sides. */
+                  modes?: {
+                    /** @description A number, a category or a date. */
+                    value: number | string;
+                    probability: number;
+                  }[];
+                  /** @description Of an output: each kernel's part of its distribution, heaviest first. */
+                  mixture?: {
+                    weight: number;
+                    /** @description A number, a category or a date. */
+                    mean: number | string;
+                    std: number;
+                  }[];
                   pieces?: {
                     low: number;
                     high: number;

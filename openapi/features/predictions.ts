@@ -116,8 +116,6 @@ export const valueOfInformation = defineOperation({
   load: async () => (await import("../../src/explain/predictions/value-of-information.js")).valueOfInformation,
 });
 
-const NewModelMetrics = Type.Object({ rows: Type.Integer() });
-
 export const refit = defineOperation({
   name: "refit",
   summary: "Refit a forest's leaves to rows with gaps",
@@ -147,7 +145,14 @@ export const refit = defineOperation({
   }),
   alsoReads: keysOfPredictor,
   output: "model",
-  result: NewModelMetrics,
+  result: Type.Object({
+    rows: Type.Integer(),
+    loss: Type.String(),
+    method: Type.String(),
+    l2: Type.Number(),
+    learningRate: Type.Number(),
+    exact: Exact,
+  }),
   example: { predictor: "penguin-sex", dataset: "penguins", saveAs: "penguin-sex-refitted" },
   load: async () => (await import("../../src/predict/refit/refit.js")).refit,
 });
@@ -162,7 +167,13 @@ export const calibrate = defineOperation({
   options: Type.Object({ predictor: PredictorOption, seed: Type.Optional(Seed), ...PairingOptions }),
   alsoReads: keysOfPredictor,
   output: "model",
-  result: NewModelMetrics,
+  result: Type.Object({
+    rows: Type.Integer(),
+    scale: Type.Number({ description: "Multiplies each raw score." }),
+    shifts: Type.Array(Type.Number(), { description: "Then added, one for each output." }),
+    lossBefore: Type.Number(),
+    lossAfter: Type.Number(),
+  }),
   example: { predictor: "penguin-sex", dataset: "penguins", target: "sex", saveAs: "penguin-sex-calibrated" },
   load: async () => (await import("../../src/predict/expectation/calibrate.js")).calibrate,
 });

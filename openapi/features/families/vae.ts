@@ -2,7 +2,7 @@ import { Type } from "typebox";
 import type { VaeModel } from "../../../src/families/autoencoder/vae/kind.js";
 import { defineLearner, defineOperation, type Family, type Variant } from "../../define.js";
 import { shared } from "../options/shared-options.js";
-import { Exact, Seed } from "../options/values.js";
+import { ByName, Exact, Seed } from "../options/values.js";
 import { variants as codeVariants, learnerOptions } from "./autoencoder.js";
 
 declare module "../../define.js" {
@@ -53,7 +53,14 @@ const distil = defineOperation({
     seed: Type.Optional(Seed),
   }),
   output: "model",
-  result: Type.Object({ epochs: Type.Number({ description: "With the other metrics of `autoencoding-circuit`." }) }),
+  result: Type.Object({
+    rows: Type.Integer({ description: "0, since it reads none." }),
+    method: Type.String(),
+    embeddingDim: Type.Integer(),
+    epochs: Type.Number(),
+    curve: Type.Array(Type.Object({ epoch: Type.Number(), train: Type.Number() })),
+    losses: Type.Array(ByName(Type.Number()), { description: "Each term of the loss, by `epoch`." }),
+  }),
   example: { saveAs: "penguins-student", units: 4, epochs: 1, seed: 1 },
   exampleTraining: { dataset: "penguins", learner: learner.name, options: { hiddenLayers: [16], epochs: 20 } },
   load: async () => (await import("../../../src/families/autoencoder/vae/distil.js")).distil,
