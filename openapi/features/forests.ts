@@ -43,5 +43,6 @@ export const boostedTrees = defineLearner({
       }),
     ),
   }),
+  check: async (_options, plan) => (await import("../../src/predict/supervised/target.js")).checkPlannedTarget(plan),
   load: async () => (await import("../../src/predict/forest/learn/boosted-trees.js")).boostedTrees,
 });

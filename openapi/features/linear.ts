@@ -25,6 +25,7 @@ export const linearLearner = defineLearner({
       "It is on half the squares of the standardised coefficients, beside the total loss. By default, chosen on validation rows.",
     ),
   }),
+  check: async (_options, plan) => (await import("../../src/predict/supervised/target.js")).checkPlannedTarget(plan),
   load: async () => (await import("../../src/predict/linear/learn.js")).learnLinear,
 });
 
@@ -32,6 +33,9 @@ export const conformantNaiveBayes = defineLearner({
   name: "conformant-naive-bayes",
   summary: "The most likely naive Bayes circuit that agrees with a logistic regression on every complete row.",
   options: Type.Object({ predictor: PredictorOption, features: Type.Optional(FeatureBindings) }),
+  async check({ predictor }) {
+    (await import("../../src/predict/conformant/learn.js")).asLogisticRegression(predictor);
+  },
   load: async () => (await import("../../src/predict/conformant/learn.js")).learnConformant,
 });
 

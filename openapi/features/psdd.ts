@@ -64,6 +64,8 @@ export const regressionCircuit = defineLearner({
   summary: "A predictor of a number: steps in each column, and interactions grown by splitting wires.",
   needsTarget: true,
   options: GrowthOptions,
+  check: async (_options, plan) =>
+    (await import("../../src/predict/supervised/target.js")).checkPlannedTarget(plan, "numbers"),
   load: async () => (await import("../../src/predict/regression-circuit/learn/learner.js")).regressionCircuit,
 });
 
@@ -72,5 +74,7 @@ export const logisticCircuit = defineLearner({
   summary: "A predictor of two or more classes, grown as `regression-circuit` is.",
   needsTarget: true,
   options: GrowthOptions,
+  check: async (_options, plan) =>
+    (await import("../../src/predict/supervised/target.js")).checkPlannedTarget(plan, "classes"),
   load: async () => (await import("../../src/predict/regression-circuit/learn/learner.js")).logisticCircuit,
 });

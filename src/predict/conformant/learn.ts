@@ -26,7 +26,7 @@ export interface ConformantOptions {
 const CHECKED_PASSES = 4000;
 const MOST_DISAGREEMENT = 1e-6;
 
-function asLogisticRegression(predictor: PredictorModel): LinearModel {
+export function asLogisticRegression(predictor: PredictorModel): LinearModel {
   const { link, outputs } = predictor.head;
   const refuse = (what: string) =>
     new Fault(

@@ -1,5 +1,4 @@
 import type { Context } from "../../context.js";
-import type { Column } from "../../data/column.js";
 import { columnValues, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";
 import { ONE_FIFTH, rowsToHoldOut } from "../../learn/hold-out.js";
@@ -8,10 +7,11 @@ import type { JsonObject } from "../../model/model.js";
 import { indices } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 import { ClassificationScore, RegressionScore } from "../../numeric/scores.js";
-import { counted, quote } from "../../wording.js";
+import { counted } from "../../wording.js";
 import type { PredictorHead } from "../head.js";
 import { applyLink, isClassifier } from "../link.js";
 import { losses } from "./loss.js";
+import { checkTarget } from "./target.js";
 
 /** Rows under the head's features, gaps and all, each with its target as `losses` takes it. */
 export interface Examples extends Table {
@@ -29,7 +29,6 @@ export interface SupervisedTask {
 }
 
 const SPARING = { ...ONE_FIFTH, most: 20_000 };
-const MOST_CLASSES = 1000;
 
 export function supervisedTask({ table, validation, target }: TrainingData, context: Context): SupervisedTask {
   if (target === undefined) throw new Fault("invalid-request", 'Name the column to predict in "target".');
@@ -58,14 +57,9 @@ export function headFor(table: Table, position: number): PredictorHead {
   const column = table.columns[position];
   const target = column.name;
   const features = table.columns.filter((other) => other !== column);
-  if (features.length === 0) throw unusable(column, "is the only column left. Keep another to predict it from.");
-  if (column.type === "date") throw unusable(column, "holds dates. Predict a number of days instead.");
+  checkTarget(column, table.columns.length);
   if (column.type === "categorical") {
     const { categories } = column;
-    if (categories.length < 2) throw unusable(column, "has one category, so there is nothing to tell apart.");
-    if (categories.length > MOST_CLASSES) {
-      throw unusable(column, `has ${categories.length} categories. Group them into at most ${MOST_CLASSES}.`);
-    }
     return categories.length === 2
       ? { features, target, outputs: [categories[1]], link: { name: "logistic" } }
       : { features, target, outputs: categories, link: { name: "softmax" } };
@@ -76,10 +70,6 @@ export function headFor(table: Table, position: number): PredictorHead {
   return isFlag
     ? { features, target, outputs: ["1"], link: { name: "logistic" } }
     : { features, target, outputs: [target], link: { name: "identity" } };
-}
-
-function unusable({ name }: Column, reason: string): Fault {
-  return new Fault("invalid-request", `The target ${quote(name)} ${reason}`);
 }
 
 export function labelledRows(table: Table, target: number, { link }: PredictorHead): Int32Array {

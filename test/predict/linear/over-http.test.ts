@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { MIX } from "../../support/circuits.js";
 import { startServer } from "../../support/server.js";
+import { problem } from "../../support/service-fixtures.js";
 import { csvOf } from "../../support/tables.js";
 import { classProbabilities } from "./fixtures.js";
 
@@ -54,12 +55,23 @@ it("embeds the regression in a circuit, which answers and explains rows with gap
   expect(body.results).toMatchObject([{ prediction: "sick", opposing: [{ name: "smoker" }], selected: ["age"] }]);
 });
 
+it.each([
+  ["linear", "day", /holds dates/],
+  ["boosted-trees", "shop", /one category/],
+  ["regression-circuit", "paid", /Use the learner "logistic-circuit"/],
+  ["logistic-circuit", "fee", /Use the learner "regression-circuit"/],
+])("%s refuses the target %s before there is a job", async (learner, target, detail) => {
+  await server.upload("visits", "day,shop,paid,fee\n2024-01-02,a,yes,1.5\n2024-01-03,a,no,2.5\n");
+  const reply = await server.post("/v1/models/bad/train", { dataset: "visits", learner, target });
+  expect(reply).toMatchObject(problem(422, "invalid-request", detail));
+});
+
 it("refuses mistakes by name", async () => {
   await server.importModel("mix", MIX);
   await server.importModel("cost", { format: "linear-json", coefficients: { age: 2 } });
   expect((await server.train("bad", { dataset: "patients", learner: "linear" })).status).toBe(422);
   expect((await conform("bad", "mix")).body).toMatchObject({ status: 422, detail: expect.stringContaining("circuit") });
-  expect(JSON.stringify((await conform("bad", "cost")).body)).toContain("only to a logistic regression");
+  expect(await conform("bad", "cost")).toMatchObject(problem(422, "invalid-request", /only to a logistic regression/));
   const malformed = await server.importModel("bad", { format: "linear-json", coefficients: { age: "2" } });
   expect(malformed.body).toMatchObject({ status: 422, detail: expect.stringContaining('"age"') });
 });

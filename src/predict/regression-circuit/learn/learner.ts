@@ -1,9 +1,9 @@
 import { Fault } from "../../../errors.js";
+import { warnCutShort } from "../../../learn/pace.js";
 import type { Learner } from "../../../model/learner.js";
-import { quote } from "../../../wording.js";
-import type { PredictorHead } from "../../head.js";
 import { isClassifier } from "../../link.js";
 import { type Examples, supervisedMetrics, supervisedTask } from "../../supervised/supervised.js";
+import { checkSort, type TargetSort } from "../../supervised/target.js";
 import { expand } from "../expansion.js";
 import type { RegressionCircuit } from "../gates.js";
 import { storeGates } from "../stored-gates.js";
@@ -32,17 +32,10 @@ function unitsOf(targets: Float64Array): { centre: number; scale: number } {
   return { centre, scale: spread > 0 ? 2 ** Math.round(Math.log2(spread)) : 1 };
 }
 
-function checkTarget({ link, target }: PredictorHead, name: string): void {
-  const [holds, suited] = isClassifier(link) ? ["classes", "logistic-circuit"] : ["numbers", "regression-circuit"];
-  if (name !== suited) {
-    throw new Fault("invalid-request", `The target ${quote(target)} holds ${holds}. Use the learner ${quote(suited)}.`);
-  }
-}
-
-function learnerNamed(name: string): Learner<GrowthOptions> {
+function learnerOf(sort: TargetSort): Learner<GrowthOptions> {
   return (data, { splits = DEFAULT_SPLITS, thresholds = DEFAULT_THRESHOLDS, l2 }, limit, context) => {
     const task = supervisedTask(data, context);
-    checkTarget(task.head, name);
+    checkSort(task.head.target, isClassifier(task.head.link) ? "classes" : "numbers", sort);
     const everyPartition = partitionsFor(task.all, thresholds);
     const varying = [...everyPartition.keys()].filter((column) => everyPartition[column].marks.length > 0);
     if (varying.length === 0) {
@@ -60,7 +53,7 @@ function learnerNamed(name: string): Learner<GrowthOptions> {
     const whileAbove = (share: number) => () => {
       context.checkCancelled();
       if (limit.secondsLeft() > share * limit.seconds) return true;
-      context.warn('The time limit cut training short. Raise "timeLimitSeconds" for a closer fit.');
+      warnCutShort(context);
       return false;
     };
     const circuitAt = ({ draft, terms, parameters }: Stage): RegressionCircuit => ({
@@ -94,5 +87,5 @@ function learnerNamed(name: string): Learner<GrowthOptions> {
   };
 }
 
-export const regressionCircuit = learnerNamed("regression-circuit");
-export const logisticCircuit = learnerNamed("logistic-circuit");
+export const regressionCircuit = learnerOf("numbers");
+export const logisticCircuit = learnerOf("classes");
