@@ -120,6 +120,10 @@ export async function prepareOperation(
   if (definition.rowKeys && dataset?.columns.every(({ name }) => name !== rowKeys[0])) {
     throw new Fault("invalid-dataset", `To ${definition.name} a dataset, it needs a column named "${rowKeys[0]}".`);
   }
+  if (model.checkPlainRows && rowKeys.length === 0) {
+    const names = dataset?.columns.map(({ name }) => name) ?? header ?? rows.flatMap((row) => Object.keys(row ?? {}));
+    model.checkPlainRows(new Set(names));
+  }
   const others = [...leftOut, ...rowKeys, ...(definition.alsoReads?.({ ...options, ...opened }) ?? [])];
   if (!dataset) checkRowKeys(rows, header, { columns, leftOut: others }, keep, rowKeys);
 

@@ -37,6 +37,8 @@ export interface Model {
   bytes(): number;
   /** Why it lacks a capability that others of its kind have, and how to get one that has it. */
   whyNot?(capability: string): string | undefined;
+  /** Sees the names that rows hold, when an operation reads only its columns. It refuses what must not be passed over. */
+  checkPlainRows?(names: ReadonlySet<string>): void;
 }
 
 export interface ModelKind {

@@ -1,6 +1,8 @@
 import { withoutFitting } from "../../circuit/capabilities.js";
 import { type CircuitModel, circuitKind } from "../../circuit/kind.js";
+import { Fault } from "../../errors.js";
 import type { ModelKind } from "../../model/model.js";
+import { quote } from "../../wording.js";
 import { ROAD_MAP } from "./map/stored-map.js";
 import { type RoutesModel, restoreRoutes } from "./model.js";
 
@@ -23,9 +25,20 @@ export const routesKind: ModelKind = {
 
   open(stored, facts): RoutesModel {
     const model = circuitKind.open(stored, facts) as CircuitModel;
+    const routes = restoreRoutes(stored);
+    const edgeColumns = stored.columns.slice(0, routes.map.edges.length).map(({ name }) => name);
     return {
       ...model,
-      ...restoreRoutes(stored),
+      ...routes,
+      // With the trips ignored, an audit of them would find nothing wrong.
+      checkPlainRows(names) {
+        if (!names.has(routes.tripColumn) || edgeColumns.some((name) => names.has(name))) return;
+        throw new Fault(
+          "invalid-request",
+          `This request cannot read the trips in ${quote(routes.tripColumn)}, but only columns of 0 and 1 such as ` +
+            `${quote(edgeColumns[0])}. \`impute\` with "edgeColumns": true writes those, and \`marginal\` scores trips as they are.`,
+        );
+      },
       whyNot: (capability) =>
         ["fittable", "update"].includes(capability) ? HOW_TO_RETRAIN : model.whyNot?.(capability),
     };

@@ -262,6 +262,13 @@ it("takes lists of numbers for what they are, and still doubts grouped digits", 
   expect(body.warnings.join()).toContain('"price"');
 });
 
+it("writes a trip's edge columns, which every other operation reads", async () => {
+  const [{ row }] = await ask("impute", [{ trip: ["ab", "bc"], driver: "bus" }], { edgeColumns: true });
+  expect(row).toMatchObject({ trip: ["ab", "bc"], edge_ab: "1", edge_bc: "1", edge_cf: "0" });
+  const [scored] = await ask("outlier-score", [row], { keep: ["trip"] });
+  expect(scored.pValue).toBeGreaterThan(0);
+});
+
 it("says what to change when the map passes the budget", async () => {
   const { error } = await train("town", { edges, partition: "none", maxNodes: 80 });
   expect(error).toMatchObject({ code: "limit-exceeded", message: expect.stringMatching(/80 nodes.*"leafEdges"/) });
@@ -270,7 +277,8 @@ it("says what to change when the map passes the budget", async () => {
 it.each([
   ["town/update", { dataset: "town" }, /Train it again/],
   ["town/compress", { saveAs: "small", share: 0.5 }, /pruning it would not keep to the routes/],
-  ["town/outlier-score", { rows: [{ trip: ["ab"] }] }, /"trip"/],
+  ["town/outlier-score", { rows: [{ trip: ["ab"] }] }, /cannot read the trips in "trip"/],
+  ["town/drift", { dataset: "town" }, /cannot read the trips in "trip"/],
   ["town/mpe", { rows: [{ form: "a" }] }, /"from"/],
   ["town/conditional", { rows: [{}], baseline: "logistic" }, /only target/],
   ["town/sample", { count: 1, given: { from: "a", to: "y" } }, /No roads join/],
