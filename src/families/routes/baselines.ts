@@ -1,6 +1,7 @@
 // The classifiers that section 6.8 of Shen (2020) compares with. Each sees a trip as a set of edges, and is linear in them.
 import type { Context } from "../../context.js";
 import { ONE_FIFTH, rowsToHoldOut } from "../../learn/hold-out.js";
+import { warnCutShort } from "../../learn/pace.js";
 import type { TimeLimit } from "../../model/learner.js";
 import { toShares } from "../../numeric/log-space.js";
 import { Random } from "../../numeric/random.js";
@@ -69,7 +70,7 @@ function logistic(trips: readonly LabelledTrip[], { edges, classes }: Shape, lim
     return () => {
       context.checkCancelled();
       if (limit.secondsLeft() > reserve) return true;
-      context.warn('The time limit cut the logistic baseline short. Raise "timeLimitSeconds" for a closer fit.');
+      warnCutShort(context);
       return false;
     };
   };

@@ -3,6 +3,7 @@ import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { selectRows, type Table } from "../../data/table.js";
 import type { TrainingPlan } from "../../data/training-plan.js";
 import { Fault } from "../../errors.js";
+import { warnCutShort } from "../../learn/pace.js";
 import { Budget, isOverrun } from "../../logic/budget.js";
 import { storeClusters } from "../../logic/clusters/stored-clusters.js";
 import { StructuredNetwork } from "../../logic/clusters/structured-network.js";
@@ -155,7 +156,7 @@ export function structuredNetwork(
     context.progress(0.2 + (0.5 * at) / compiled.length, `Learning ${own.owner}`);
     return learnConditional(own, table, { contexts, maxContexts, tableStates, pseudocount, carryOn });
   });
-  if (!carryOn()) context.warn("The time limit ended the search for contexts early.");
+  if (!carryOn()) warnCutShort(context);
   const network = new StructuredNetwork(
     domains.map(({ labels }) => labels.length),
     dag.clusters,

@@ -16,6 +16,7 @@ import { Random } from "../../numeric/random.js";
 import { logMarginalsOf } from "../../train/circuit-optimiser.js";
 import { checkFitOptions, secondsPerRow, sharpnessChoices } from "../../train/settings.js";
 import { counted, quote, quoteAll } from "../../wording.js";
+import { warnCutShort } from "../pace.js";
 import { carryFolds, firstFolds, firstJudgeCount } from "./carry-folds.js";
 import { batchSizeOf, learnOn } from "./learn-on.js";
 import { makeRoom } from "./make-room.js";
@@ -185,7 +186,7 @@ export function updateCircuit(model: CircuitModel, options: UpdateOptions, conte
   const stage: Stage = (from, to, message) => (fraction) => {
     context.progress(from + fraction * (to - from), message);
     if (performance.now() < deadline) return true;
-    context.warn('The time limit cut the update short, so the seed may not repeat it. Raise "timeLimitSeconds".');
+    warnCutShort(context);
     return false;
   };
   const budget = budgetOf(model, options, timeLimitSeconds);

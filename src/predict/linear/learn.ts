@@ -1,4 +1,5 @@
 import type { Context } from "../../context.js";
+import { warnCutShort } from "../../learn/pace.js";
 import type { Learned, TimeLimit, TrainingData } from "../../model/learner.js";
 import { Random } from "../../numeric/random.js";
 import { spreadOf } from "../../numeric/spread.js";
@@ -105,7 +106,7 @@ export function learnLinear(data: TrainingData, options: LinearOptions, limit: T
 
   context.progress(0.75, `Fitting all rows with l2 = ${l2}`);
   const parameters = fitRidge(whole, l2, { steps: 1000, tolerance: 1e-9, carryOn: allow(1) }, chosen?.parameters);
-  if (wasCutShort) context.warn('The time limit cut the fit short. Raise "timeLimitSeconds" for a closer one.');
+  if (wasCutShort) warnCutShort(context);
 
   // Held-out rows are in the last fit, so only an earlier one can be judged by them.
   const judged = isHeldOut ? chosen?.parameters : validation.rows > 0 ? parameters : undefined;

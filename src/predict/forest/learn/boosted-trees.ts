@@ -1,5 +1,6 @@
 import type { Context } from "../../../context.js";
 import { Fault } from "../../../errors.js";
+import { warnCutShort } from "../../../learn/pace.js";
 import type { Learned, TimeLimit, TrainingData } from "../../../model/learner.js";
 import { clamp, sum } from "../../../numeric/arrays.js";
 import { isClassifier } from "../../link.js";
@@ -102,7 +103,7 @@ export function boostedTrees(
       ? run({ examples: all, rounds: first.rounds }, 0.55, 1, "Boosting on all rows")
       : undefined;
   const { isInTime } = second ?? first;
-  if (!isInTime) context.warn("The time limit ended training early. A longer one may give a better model.");
+  if (!isInTime) warnCutShort(context);
 
   const metricsOf = (fit: typeof first, on: Examples) => {
     const scores = new RunningScores(head, on, fit.booster.bases);
