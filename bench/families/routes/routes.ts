@@ -1,6 +1,5 @@
 // The experiments of section 6.8 of Shen (2020), on a real map with simulated trips.
 import type { RoadMap } from "../../../src/families/routes/map/road-map.js";
-import { type RouteErrors, routeErrors } from "../../../src/families/routes/map/route-errors.js";
 import { restoreMap } from "../../../src/families/routes/map/stored-map.js";
 import { type Trip, tripFromEdges } from "../../../src/families/routes/map/trips.js";
 import { decodeModel } from "../../../src/model/files/container.js";
@@ -8,6 +7,7 @@ import { Random } from "../../../src/numeric/random.js";
 import { type Bench, type Benchmark, SEED } from "../../kit/bench.js";
 import type { Figure } from "../../kit/figures.js";
 import { mean } from "../../kit/statistics.js";
+import { type RouteErrors, routeErrors } from "./route-errors.js";
 import { DRIVERS, shortestTrip, Traffic } from "./simulated-trips.js";
 
 const MAP = { path: "maps/sf_0_0.json" };

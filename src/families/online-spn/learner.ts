@@ -1,15 +1,11 @@
 // Online structure learning with running averages (oSLRAU), after Hsu, Kalra and Poupart (2017).
-import type { Circuit } from "../../circuit/circuit.js";
-import type { Context } from "../../context.js";
 import { rowOf } from "../../data/evidence/evidence-rows.js";
-import type { Table } from "../../data/table.js";
 import { hasTime } from "../../learn/pace.js";
-import type { ColumnRoles, StreamLearner } from "../../model/learner.js";
-import { indices, sum } from "../../numeric/arrays.js";
-import { Random } from "../../numeric/random.js";
+import type { StreamLearner } from "../../model/learner.js";
+import { sum } from "../../numeric/arrays.js";
 import { logMarginalsOf } from "../../train/circuit-optimiser.js";
 import { HeldRows } from "./held-rows.js";
-import { blankState, Network } from "./network.js";
+import { blankState } from "./network.js";
 import { Pass } from "./pass.js";
 import { type Settings, settingsOf } from "./settings.js";
 
@@ -27,26 +23,3 @@ export const onlineSpn: StreamLearner<Partial<Settings>> = {
     return { model, metrics: { ...metrics, validationLogLikelihood } };
   },
 };
-
-/**
- * Just the circuit, from a table that is in memory and so can be shuffled. Its columns must be numbers or dates, at
- * most `MOST_COLUMNS` of them, with values within ±1e60.
- */
-export function onlineCircuit(
-  table: Table,
-  bounds: ColumnRoles["bounds"],
-  options: Partial<Settings>,
-  context: Context,
-): Circuit {
-  const { columns, rows } = table;
-  const network = new Network(
-    columns,
-    blankState(columns.length, settingsOf(options), context.seed, (column) => bounds.get(column)),
-  );
-  for (const row of new Random(context.seed).shuffle(indices(rows))) {
-    context.checkCancelled();
-    network.learn(rowOf(table, row).values);
-    network.advance();
-  }
-  return network.circuit();
-}

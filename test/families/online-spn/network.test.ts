@@ -2,7 +2,6 @@ import { expect, test } from "vitest";
 import { onlineSpn as family } from "../../../openapi/features/families/online-spn.js";
 import { CompiledCircuit } from "../../../src/circuit/compiled/compiled-circuit.js";
 import { PrequentialCurve } from "../../../src/families/online-spn/curve.js";
-import { onlineCircuit } from "../../../src/families/online-spn/learner.js";
 import { Moments } from "../../../src/families/online-spn/moments.js";
 import { blankState, LONG_STREAM, Network } from "../../../src/families/online-spn/network.js";
 import { SETTING_RANGES, settingsOf } from "../../../src/families/online-spn/settings.js";
@@ -16,10 +15,10 @@ const tableOf = (columns, rows) => ({ columns, rows: rows.length, values: Float6
 const logsOf = (circuit, rows) => new CompiledCircuit(circuit).logMarginals(tableOf(circuit.columns, rows));
 const mean = (values) => sum(values) / values.length;
 
-function learn(rows, options = {}, types = rows[0].map(() => "real")) {
+function learn(rows, options = {}, types = rows[0].map(() => "real"), bounds = undefined) {
   const network = new Network(
     columnsOf(types),
-    blankState(types.length, settingsOf(options), 1, () => undefined),
+    blankState(types.length, settingsOf(options), 1, () => bounds),
   );
   for (const row of rows) {
     network.learn(Float64Array.from(row));
@@ -166,12 +165,9 @@ test("a damaged state is refused", () => {
   }
 });
 
-test("a table in memory gives a circuit within its declared bounds", () => {
-  const table = tableOf(
-    columnsOf(["real"]),
-    rowsOf(500, (random) => [random.next()]),
-  );
-  const circuit = onlineCircuit(table, new Map([[0, { low: 0 }]]), {}, { seed: 1, checkCancelled() {} });
+test("the circuit keeps within declared bounds", () => {
+  const rows = rowsOf(500, (random) => [random.next()]);
+  const circuit = learn(rows, {}, ["real"], { low: 0 }).circuit();
   const [outside, inside] = logsOf(circuit, [[-0.1], [0.5]]);
   expect(outside).toBe(-Infinity);
   expect(Math.abs(inside)).toBeLessThan(0.7);

@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
+import { routeErrors } from "../../../bench/families/routes/route-errors.js";
 import { gridMap, shortestTrip, Traffic } from "../../../bench/families/routes/simulated-trips.js";
 import { hierarchyOf, isBinary, toBinary } from "../../../src/families/routes/map/hierarchy.js";
 import { heaviestMatching, learnedPartition } from "../../../src/families/routes/map/learned-partition.js";
 import { randomPartition } from "../../../src/families/routes/map/random-partition.js";
 import { distanceBetween, otherEnd, roadMapOf } from "../../../src/families/routes/map/road-map.js";
-import { routeErrors } from "../../../src/families/routes/map/route-errors.js";
 import { restoreMap, storeMap } from "../../../src/families/routes/map/stored-map.js";
 import {
   cutTrip,

@@ -124,7 +124,3 @@ export function cutTrip(hierarchy: Hierarchy, trip: Trip): Trip[] {
   }
   return pieces;
 }
-
-export function tripLength(map: RoadMap, { edges }: Trip): number {
-  return edges.reduce((total, edge) => total + edgeLength(map, edge), 0);
-}

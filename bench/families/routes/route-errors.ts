@@ -1,5 +1,5 @@
-import { distanceBetween, type RoadMap } from "./road-map.js";
-import { type Trip, tripLength } from "./trips.js";
+import { distanceBetween, edgeLength, type RoadMap } from "../../../src/families/routes/map/road-map.js";
+import type { Trip } from "../../../src/families/routes/map/trips.js";
 
 /** How far a predicted route is from the true one (Shen, 2020, section 6.8). Each is 0 for the same route. */
 export interface RouteErrors {
@@ -24,6 +24,10 @@ export function routeErrors(map: RoadMap, truth: Trip, predicted: Trip): RouteEr
   const span = tripLength({ ...map, lengths: undefined }, truth);
   const farthest = Math.max(farthestFrom(map, truth, predicted), farthestFrom(map, predicted, truth));
   return { ...errors, hausdorff: share(farthest, span) };
+}
+
+function tripLength(map: RoadMap, { edges }: Trip): number {
+  return edges.reduce((total, edge) => total + edgeLength(map, edge), 0);
 }
 
 function share(part: number, whole: number): number {
