@@ -16,11 +16,16 @@ import { rowsOf } from "../support/tables.js";
 
 const names = privateLearners.map(({ name }) => name);
 
-async function learn(name, rows, request, { options = {}, seed = 1, limits = defaultLimits } = {}) {
+async function learn(
+  name,
+  rows,
+  request,
+  { options = {}, seed = 1, limits = defaultLimits, checkCancelled = () => {} } = {},
+) {
   const source = sourceOf(rows);
   const plan = planPrivateTraining(Object.keys(rows[0]), request);
   const learner = await privateLearners.find((entry) => entry.name === name).load();
-  const run = { limits, mechanisms: seededMechanisms(seed), checkCancelled() {} };
+  const run = { limits, mechanisms: seededMechanisms(seed), checkCancelled };
   const { model, privacy } = await trainPrivately(source, plan, learner, options, run);
   const opened = openStored(model);
   return {
@@ -49,6 +54,19 @@ function world(chanceOfOne) {
 const chain = world((before) => [0.1, 0.8][before.at(-1)] ?? 0.5);
 /** Two hidden groups, with chances of 0.2 and 0.8 for every bit. */
 const groups = world((before) => 0.2 + 0.6 / (1 + 4 ** before.reduce((lead, bit) => lead + 1 - 2 * bit, 0)));
+
+// It ends too soon for a cancel over HTTP to show this. Each column and each pair costs a pass over the rows.
+test("a tree heeds a cancel at every column and pair, to the last", async () => {
+  const [rows, request] = [chain.rows.slice(0, 500), { ...bits, epsilon: 30 }];
+  const checks = vi.fn();
+  await learn("dp-tree", rows, request, { checkCancelled: checks });
+  let left = checks.mock.calls.length;
+  expect(left).toBeGreaterThan(8 + 28);
+  function checkCancelled() {
+    if (--left === 0) throw new Error("cancelled");
+  }
+  await expect(learn("dp-tree", rows, request, { checkCancelled })).rejects.toThrow("cancelled");
+});
 
 describe.each([
   ["pure", {}],
