@@ -1,3 +1,4 @@
+import type { Context } from "../../context.js";
 import type { Table } from "../table.js";
 import type { Region } from "./region.js";
 
@@ -17,3 +18,8 @@ export interface Evidence extends Table {
 }
 
 export type RowRegions = readonly (Region | undefined)[];
+
+/** For work that reads only `values`, where a confined cell looks like a gap. */
+export function warnOfRegions({ regions }: Evidence, context: Context): void {
+  if (regions) context.warn("Sets and ranges were read as gaps, since only single values can be used here.");
+}

@@ -1,4 +1,5 @@
 // How sharply a circuit's likelihood of some rows curves in its weights (Suresh et al., 2026).
+
 import { type Circuit, isSum } from "../../circuit/circuit.js";
 import { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import { Hessian } from "../../circuit/curvature/hessian.js";
@@ -6,6 +7,7 @@ import { TraceMeter } from "../../circuit/curvature/trace.js";
 import { restoreFolds } from "../../circuit/folds.js";
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
+import { warnOfRegions } from "../../data/evidence/evidence.js";
 import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { selectRows, type Table } from "../../data/table.js";
 import { Fault } from "../../errors.js";
@@ -116,7 +118,7 @@ export function sharpness(
     add(frame) {
       const { evidence, failures } = read(frame);
       warnOfFailures(failures, frame, context);
-      if (evidence.regions) context.warn("Sets and ranges were read as gaps. Sharpness is measured on single values.");
+      warnOfRegions(evidence, context);
       if (options.perRow && rowTraces.length + frame.rows > MOST_LISTED_ROWS) {
         throw new Fault(
           "limit-exceeded",

@@ -1,5 +1,7 @@
 // The learned code of each variant, as `encode`, `decode` and `reconstruct` take it.
+
 import type { Context } from "../../context.js";
+import { warnOfRegions } from "../../data/evidence/evidence.js";
 import { Fault, type RowResult, rowFailure } from "../../errors.js";
 import type { Coder, Decoded } from "../../model/capabilities/coder.js";
 import { concatenate, sum } from "../../numeric/arrays.js";
@@ -28,17 +30,13 @@ export function decodeAll(inference: Coding, inputs: readonly Float64Array[]): D
   });
 }
 
-export function warnOfRegions(context: Context): void {
-  context.warn("Sets and ranges were read as gaps. The learned code is conditioned on single values only.");
-}
-
 export function gaussianCoder(inference: Coding, { mode = "map" }: CoderOptions, context: Context): Coder {
   const length = inference.codeLength;
   return {
     length,
     encode(evidence, offset) {
       context.checkCancelled();
-      if (evidence.regions) warnOfRegions(context);
+      warnOfRegions(evidence, context);
       const randomOf = mode === "sample" ? (row: number) => new Random(context.seed, offset + row) : undefined;
       const { codes, means, variances } = inference.encode(evidence, randomOf);
       return Array.from({ length: evidence.rows }, (_, row) => {

@@ -1,12 +1,14 @@
 // What the circuit's own distribution over codes, p(z), is good for.
+
 import type { Context } from "../../context.js";
+import { warnOfRegions } from "../../data/evidence/evidence.js";
 import { spellRow } from "../../data/values.js";
 import { Fault } from "../../errors.js";
 import type { ListRun, RowRun } from "../../model/operation.js";
 import { countBelow } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 import { perRow, type ReadingOptions, readerFor } from "../../query/rows.js";
-import { decodeAll, warnOfRegions } from "./coder.js";
+import { decodeAll } from "./coder.js";
 import type { AutoencoderModel } from "./kind.js";
 
 const BATCH_CELLS = 50_000;
@@ -65,7 +67,7 @@ export function novelty(
   const falling = references.map((log) => -log).reverse();
   const pValueOf = (log: number) => 1 - countBelow(falling, -log) / (falling.length + 1);
   const run = perRow(readerFor(model, options), (evidence) => {
-    if (evidence.regions) warnOfRegions(context);
+    warnOfRegions(evidence, context);
     return Array.from(inference.logDensities(inference.encode(evidence).codes), (logDensity) => ({
       logDensity,
       ...(references.length > 0 && { pValue: pValueOf(logDensity) }),

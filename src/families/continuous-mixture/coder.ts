@@ -1,6 +1,8 @@
 // A row's code is the posterior mean of the latent point, and a point decodes to its component's likeliest row.
+
 import type { Context } from "../../context.js";
 import { isDiscrete } from "../../data/column.js";
+import { warnOfRegions } from "../../data/evidence/evidence.js";
 import type { Coder } from "../../model/capabilities/coder.js";
 import { logMeanExp } from "../../neural/mixing.js";
 import type { Tape } from "../../neural/tape.js";
@@ -52,7 +54,7 @@ export function latentCoder(
     length: latentSize,
 
     encode(evidence) {
-      if (evidence.regions) context.warn("Sets and ranges were read as gaps. A latent code rests on single values.");
+      warnOfRegions(evidence, context);
       const [tables, scorer, rows] = [components(), scorerOf(layout, evidence), indices(evidence.rows)];
       const codes: Float64Array[] = [];
       for (let first = 0; first < rows.length; first += ROWS_TOGETHER) {

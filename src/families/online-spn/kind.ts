@@ -1,5 +1,6 @@
 import { type CircuitModel, circuitKind } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
+import { warnOfRegions } from "../../data/evidence/evidence.js";
 import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { Fault } from "../../errors.js";
 import type { UpdatableModel, UpdateOptions } from "../../model/capabilities/update.js";
@@ -69,7 +70,7 @@ function carryOn(model: Model, options: UpdateOptions, context: Context): ModelR
       if (!begun.isOpen) return;
       const { evidence, failures } = read(frame);
       warnOfFailures(failures, frame, context);
-      if (evidence.regions) context.warn("Sets and ranges were read as gaps. Only single values are learned from.");
+      warnOfRegions(evidence, context);
       for (let row = 0; row < frame.rows && begun.isOpen; row++) {
         if (failures[row]) failedRows++;
         else begun.add(rowOf(evidence, row).values);

@@ -1,5 +1,6 @@
 import type { Context } from "../../context.js";
 import type { Column } from "../../data/column.js";
+import { warnOfRegions } from "../../data/evidence/evidence.js";
 import { rowOf } from "../../data/evidence/evidence-rows.js";
 import { UNSEEN } from "../../data/evidence/read-cell.js";
 import { cellAt, type Frame } from "../../data/frame.js";
@@ -48,7 +49,7 @@ export class NewRows {
   add(frame: Frame): void {
     const { evidence, failures } = this.read(frame);
     warnOfFailures(failures, frame, this.context);
-    if (evidence.regions) this.context.warn("Sets and ranges were read as gaps. Only single values are learned from.");
+    warnOfRegions(evidence, this.context);
     for (let row = 0; row < frame.rows; row++) {
       if (failures[row]) {
         this.failedRows++;

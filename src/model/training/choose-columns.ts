@@ -77,6 +77,7 @@ export function warnOfConstants(kept: readonly Surveyed[], context: Context): vo
     context,
     "Kept, though each holds a single value",
     namesOf(kept.filter(({ column, least, greatest }) => least === greatest && !isElement(column))),
+    ' Every gap there would be filled with it, so put a column in "exclude" if its empty cells mean "no" or "none".',
   );
   report(context, "Kept, though no value was read", namesOf(kept.filter(({ observed }) => observed === 0)));
 }
