@@ -5,7 +5,10 @@ import { Ajv2020 } from "ajv/dist/2020.js";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { kinds, learners, operations } from "../../openapi/features/index.js";
 import { privateLearners } from "../../openapi/features/private-learners.js";
+import { replySchema } from "../../openapi/schemas/operations.js";
 import { decodeModel } from "../../src/model/files/container.js";
+import { undeclaredFields } from "../support/breaking-changes.js";
+import { describingFields, recordedJson, recordedReleases } from "../support/releases.js";
 import { startServer } from "../support/server.js";
 import { problem } from "../support/service-fixtures.js";
 import {
@@ -41,15 +44,18 @@ afterAll(() => server.stop());
 /** What a reply says, less the versions that it names. A model that an operation makes is told by its bytes. */
 async function ask(model, operation, request) {
   const { name, output } = operation;
-  if (output === "model")
-    return {
-      made: hashOf(await fileOf((await succeed(server, `${model}/${name}`, saved(operation, request))).result.model)),
-    };
+  if (output === "model") {
+    const { result } = await succeed(server, `${model}/${name}`, saved(operation, request));
+    expect.soft(undeclaredFields(operation.result, result.metrics), `${name} metrics`).toEqual([]);
+    return { made: hashOf(await fileOf(result.model)) };
+  }
   const { status, body } = await server.post(`/v1/models/${model}/${name}`, request);
   expect(status, `${name}: ${body.detail}`).toBe(200);
   const { schema } = paths[`/v1/models/{model}/${name}`].post.responses[200].content["application/json"];
   replyChecks[name] ??= ajv.compile({ ...schema, components });
   expect(replyChecks[name](body) || replyChecks[name].errors, name).toBe(true);
+  // A field that the document lacks would not be held by its check for breaks.
+  expect.soft(undeclaredFields(replySchema(operation), body), name).toEqual([]);
   if (output === "summary") return { summary: body.summary };
   expect(
     body.results.filter(({ error }) => error),
@@ -113,6 +119,16 @@ describe("the specimens", () => {
     expect(offered).toEqual(namesIn(operations.filter(({ isAction }) => !isAction)));
     expect(new Set(Object.keys(requests))).toEqual(namesIn(operations));
   });
+});
+
+test.each(recordedReleases())("each specimen has the metrics, properties and sizes of release %s", (release) => {
+  const lost = recordedJson(release, "models")
+    .filter(({ name }) => name in versions)
+    .flatMap(({ name, fields }) => {
+      const now = describingFields(versions[name]);
+      return fields.filter((field) => !now.includes(field)).map((field) => `${name}: ${field}`);
+    });
+  expect(lost).toEqual([]);
 });
 
 describe.each(names)("%s", (name) => {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { breakingChanges, breakingLearners } from "../support/breaking-changes.js";
-import { publicNames, recordedJson, recordedReleases } from "../support/releases.js";
+import { fixedLimits, publicNames, recordedJson, recordedReleases } from "../support/releases.js";
 import { startServer } from "../support/server.js";
 
 let server;
@@ -25,6 +25,8 @@ test("names of every sort are found", () => {
     "command sumprod jobs cancel",
     "error code not-found (not-found)",
     "exit code 3 jobFailed",
+    "field compress metrics.edges",
+    "field encode of autoencoder options.mode=sample",
     "flag sumprod backup --data-dir",
     "flag sumprod serve --port",
     "flag sumprod train --quiet",
@@ -44,6 +46,13 @@ describe.each(recordedReleases())("what was written for release %s", (release) =
   test("can use every learner's options as before", async () => {
     const { items } = (await server.get("/v1/learners")).body;
     expect(breakingLearners(recordedJson(release, "learners"), items)).toEqual([]);
+  });
+
+  test("meets no lower limit", () => {
+    const lowered = Object.entries(recordedJson(release, "limits")).filter(
+      ([name, old]) => !(fixedLimits[name] >= old),
+    );
+    expect(lowered).toEqual([]);
   });
 
   test("finds every command, flag, variable, limit, metric, error code and export", () => {

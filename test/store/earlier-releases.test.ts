@@ -4,7 +4,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { queryOnce } from "../../bench/kit/postgres.js";
 import { ownDatabase } from "../support/cluster.js";
 import { newPlace, onPostgres, runSql } from "../support/databases.js";
-import { recordedFile, recordedJson, recordedReleases, replay } from "../support/releases.js";
+import { recordedFile, recordedJson, recordedReleases, replay, sampleFingerprint } from "../support/releases.js";
 import { runCommand } from "../support/server.js";
 import { ownServer, problem } from "../support/service-fixtures.js";
 
@@ -21,8 +21,13 @@ const layoutOf = (place) =>
   );
 
 /** All that was stored is there, the jobs that waited are done, and the budget is what was left. */
-async function expectToCarryOn(server, { exchanges, queued, finished, secret }) {
+async function expectToCarryOn(server, { exchanges, queued, finished, secret, messy }) {
   await replay(server, exchanges);
+  // A table is known by its digests, and a private one that went unknown would get a new budget.
+  expect((await server.upload(messy.name, messy.file, messy.options)).status).toBe(200);
+  expect((await server.upload("messy-again", messy.file, messy.options)).status).toBe(201);
+  const keys = "SELECT DISTINCT bytes_key, rows_key, values_key FROM datasets WHERE name LIKE 'messy%'";
+  expect(await runSql(server, keys)).toHaveLength(1);
   for (const id of queued) expect(await server.waitForJob(id)).toMatchObject({ status: "succeeded" });
   const repeat = await server.post(finished.path, finished.body, { "idempotency-key": finished.key });
   expect(repeat.body.id).toBe(finished.id);
@@ -70,6 +75,10 @@ describe.each(recordedReleases())("release %s", { timeout: 180_000 }, (release) 
     const [server, fresh] = await Promise.all([ownServer({ limits, databaseUrl }), ownServer()]);
     expect(await layoutOf(server)).toEqual(await layoutOf(fresh));
     await expectToCarryOn(server, recordedJson(release, "postgres"));
+  });
+
+  test.skipIf(onPostgres)("its models know their training rows", () => {
+    expect(sampleFingerprint()).toBe(recordedJson(release, "fingerprint"));
   });
 
   test.skipIf(onPostgres)("its exported models are imported, and answer as they did", async () => {

@@ -80,6 +80,22 @@ function alternativesOf(schema) {
   return factors.reduce((all, factor) => all.flatMap((a) => factor.map((b) => both(a, b))), [own]);
 }
 
+/** The paths in a reply of which its schema says nothing. An object that lists no properties may hold any. */
+export function undeclaredFields(schema, value, at = "") {
+  if (typeof value !== "object" || value === null) return [];
+  const alternatives = alternativesOf(schema);
+  const within = (schemas, member, path) => undeclaredFields({ anyOf: schemas }, member, path);
+  if (Array.isArray(value)) {
+    const items = alternatives.flatMap((own) => own.items ?? []);
+    return [...new Set(value.flatMap((item) => within(items, item, `${at}[]`)))];
+  }
+  const isOpen = !alternatives.some((own) => own.properties);
+  return Object.entries(value).flatMap(([name, member]) => {
+    const schemas = alternatives.flatMap((own) => own.properties?.[name] ?? (own.additionalProperties || []));
+    return isOpen || schemas.length > 0 ? within(schemas, member, `${at}.${name}`) : `${at}.${name}`;
+  });
+}
+
 function both(a, b) {
   const properties = (a.properties || b.properties) && { properties: { ...a.properties, ...b.properties } };
   return { ...a, ...b, ...properties, required: [...(a.required ?? []), ...(b.required ?? [])] };

@@ -5,6 +5,8 @@ import { gunzipSync } from "node:zlib";
 import { expect } from "vitest";
 import { EXIT_CODES } from "../../bin/commands/exit-codes.js";
 import { createClient } from "../../client/index.js";
+import { operations } from "../../openapi/features/index.js";
+import { fingerprint } from "../../src/circuit/folds.js";
 import { FAULT_CLASSES } from "../../src/errors.js";
 import { defaultLimits } from "../../src/limits.js";
 import { runCommand } from "./server.js";
@@ -33,6 +35,22 @@ export async function replay(server, exchanges) {
   }
 }
 
+/** What a version says of itself, which the OpenAPI document leaves open. */
+export const describingFields = (version) =>
+  ["metrics", "properties", "size", "lineage"].flatMap((group) =>
+    Object.entries(version[group]).map(
+      ([name, value]) => `${group}.${name} (${Array.isArray(value) ? "list" : typeof value})`,
+    ),
+  );
+
+/** The defaults that do not depend on the machine. */
+export const fixedLimits = Object.fromEntries(
+  Object.entries(defaultLimits).filter(([name]) => !/MemoryBytes$|^modelCacheBytes$/.test(name)),
+);
+
+/** A model knows its training rows by these, and its outlier scores would shift unseen if they changed. */
+export const sampleFingerprint = () => fingerprint(Float64Array.of(2, -0, Number.NaN, 41.5, -1e-300));
+
 const matches = (text, pattern) => [...text.matchAll(pattern)].map(([whole, group = whole]) => group);
 
 /** Each command, with the flags and variables that its help names, and the same for the commands under it. */
@@ -53,6 +71,22 @@ async function commandsUnder(words) {
   ];
 }
 
+/** The document merges an operation's variants, and leaves open the metrics of a model that it makes. */
+function unlistedFields({ name, output, result, variants = [] }) {
+  const fieldsOf = (owner, properties = {}) =>
+    Object.entries(properties).flatMap(([field, schema]) => [
+      `${owner}.${field}`,
+      ...(schema.enum ?? []).map((choice) => `${owner}.${field}=${choice}`),
+    ]);
+  return [
+    ...(output === "model" ? fieldsOf(`${name} metrics`, result.properties) : []),
+    ...variants.flatMap((variant) => [
+      ...fieldsOf(`${name} of ${variant.needs} options`, variant.options),
+      ...fieldsOf(`${name} of ${variant.needs} result`, variant.result),
+    ]),
+  ];
+}
+
 /** The public names that the OpenAPI document does not hold. */
 export async function publicNames(server) {
   const { bin, exports } = JSON.parse(readFileSync("package.json", "utf8"));
@@ -65,6 +99,7 @@ export async function publicNames(server) {
     "exit code": Object.entries(EXIT_CODES).map(([name, code]) => `${code} ${name}`),
     "error code": Object.entries(FAULT_CLASSES).map(([code, faultClass]) => `${code} (${faultClass})`),
     limit: Object.keys(defaultLimits),
+    field: operations.flatMap(unlistedFields),
     metric: matches((await server.get("/metrics")).body, /^# TYPE (sumprod_.*)/gm),
   };
   const named = Object.entries(groups).flatMap(([group, names]) => names.map((name) => `${group} ${name}`));

@@ -68,6 +68,19 @@ export const tables = {
     upload: { tensor: "image" },
     row: (random) => ({ image: [0, 1].map(() => [random.below(4), 2 + random.below(4)]) }),
   },
+  tiles: {
+    target: "image",
+    upload: { tensor: "image" },
+    row: (random) => ({ image: [0, 1, 2, 3].map((line) => [0, 1, 2, 3].map(() => line + random.below(3))) }),
+  },
+  visits: {
+    target: "fee",
+    row(random) {
+      const day = 10 + random.below(18);
+      const arrival = `2024-03-${day}T${10 + random.below(9)}:30:00Z`;
+      return { booked: `2024-02-${day}`, arrival, fee: chance(random, 0.5) ? 0 : around(random, day) };
+    },
+  },
   graphs: { target: "shape", row: (_, row) => ({ shape: chains(1, 4, row)[0] }) },
   molecules: {
     target: "smiles",
@@ -119,7 +132,7 @@ function filling(column, nodes, edge) {
 
 /**
  * A specimen is learned from its `table` by the request `train` or `dpTrain`, is imported from its `file`,
- * or is `compiledFrom` an earlier one.
+ * or is `madeBy` an operation on an earlier one.
  * One that `updates` takes that action, which no version lists.
  * `asks` has what a request needs beyond the usual one, by operation, and `asked` makes a row fit to ask about.
  */
@@ -234,7 +247,7 @@ export const specimens = {
     table: "sizes",
     file: constraints(["width <= height", "depth <= height + 4", "width + depth <= 20"]),
   },
-  "compiled-loop": { table: "sizes", compiledFrom: "constraints-with-loop" },
+  "compiled-loop": { table: "sizes", madeBy: { path: "constraints-with-loop/compile", request: { thresholds: 1 } } },
 };
 
 const times = (length, make) => Array.from({ length }, (_, i) => make(i));
@@ -409,17 +422,17 @@ export async function prepareLongTrainings(server) {
 }
 
 /** Adds the model under the specimen's name, and gives its version. */
-export async function makeSpecimen(server, name) {
-  const { table, train, dpTrain, file, compiledFrom } = specimens[name];
-  if (train) await succeed(server, `${name}/train`, { dataset: table, seed: 1, ...train });
+export async function makeSpecimen(server, name, specimen = specimens[name]) {
+  const { table, train, dpTrain, file, madeBy } = specimen;
+  if (train) await succeed(server, `${name}/train`, { dataset: `${table}@1`, seed: 1, ...train });
   if (dpTrain) await succeed(server, `${name}/dp-train`, { dataset: `secret-${table}`, epsilon: 5, ...dpTrain });
-  if (compiledFrom) await succeed(server, `${compiledFrom}/compile`, { saveAs: name, thresholds: 1, seed: 1 });
+  if (madeBy) await succeed(server, madeBy.path, { saveAs: name, seed: 1, ...madeBy.request });
   if (file) expect((await server.importModel(name, file)).body.detail).toBeUndefined();
   return (await server.get(`/v1/models/${name}@1`)).body;
 }
 
-export async function requestFor(server, name, operation) {
-  const { table, asks = {}, asked = (own) => own } = specimens[name];
+export async function requestFor(server, name, operation, specimen = specimens[name]) {
+  const { table, asks = {}, asked = (own) => own } = specimen;
   const { row, target = "none", number = "none" } = tables[table];
   const many = rowsOf(20, row, 2).map(asked);
   const whole = many.slice(0, 2);
@@ -428,7 +441,10 @@ export async function requestFor(server, name, operation) {
   const predictor = `${predicted.includes(table) ? table : "plants"}-forest`;
   const materials = { many, whole, gappy, target, number, predictor, self: `${name}@1` };
   if (operation === "decode") {
-    const { body } = await server.post(`/v1/models/${name}@1/encode`, await requestFor(server, name, "encode"));
+    const { body } = await server.post(
+      `/v1/models/${name}@1/encode`,
+      await requestFor(server, name, "encode", specimen),
+    );
     materials.codes = body.results?.map(({ code }) => ({ code })) ?? [{ code: [0] }];
   }
   return { ...requests[operation](materials), ...asks[operation]?.(materials) };
