@@ -85,7 +85,7 @@ it.each([
   [
     "draws without a seed",
     /Math\.random|\brandom(Int|Bytes|Fill|UUID)|getRandomValues/,
-    ["data/upload/table/dictionary", "privacy/mechanisms"],
+    ["data/upload/table/held-rows", "privacy/mechanisms"],
   ],
   ["declares an error class", /extends \w*(Error|Fault)\b/, ["errors"]],
 ])("names every file of src that %s", (_, pattern, allowed) => {

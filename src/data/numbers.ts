@@ -1,5 +1,5 @@
 const DECIMAL_NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
-export const powersOfTen = Float64Array.from({ length: 32 }, (_, power) => Number(`1e${power}`));
+const powersOfTen = Float64Array.from({ length: 32 }, (_, power) => Number(`1e${power}`));
 
 const MINUS = 0x2d;
 const POINT = 0x2e;

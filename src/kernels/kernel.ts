@@ -65,6 +65,22 @@ interface Exports {
     stack: number,
     chosen: number,
   ): void;
+  findCells(text: number, length: number, delimiter: number, width: number, bounds: number): number;
+  sortByColumn(origin: number, bounds: number, rows: number, width: number, spans: number, columnBytes: number): void;
+  codeColumn(
+    spans: number,
+    rows: number,
+    entries: number,
+    starts: number,
+    codes: number,
+    counts: number,
+    slots: number,
+    seed: number,
+  ): number;
+  readPlainCells(entries: number, starts: number, count: number, kinds: number, values: number): void;
+  hashValues(kinds: number, values: number, count: number, position: number): void;
+  addToRows(ofRows: number, rows: number, ofCells: number, codes: number): void;
+  sumOfRows(ofRows: number, rows: number): bigint;
 }
 
 let module: WebAssembly.Module | undefined;
@@ -97,5 +113,10 @@ export class Kernel {
     this.words = new Int32Array(memory.buffer);
     this.bytes = new Uint8Array(memory.buffer);
     return address;
+  }
+
+  /** Lets `reserve` start again, over memory that is then no longer zeroed. */
+  clear(): void {
+    this.used = this.call.firstFreeByte();
   }
 }

@@ -249,8 +249,10 @@ describe("JSON", () => {
 });
 
 test("the digests that ledgers are found by stay as they are", async () => {
-  const { digests } = await upload("a,b\n1,2\n3,4\n");
-  expect(digests).toMatchObject({ rows: "2,1107042098,911393244", values: "2,1524571930,249938826" });
+  const { digests } = await upload("a,b,c\n1,0.1,Adelie\n-9,2024-01-31,é\nNA,12345678901234567890,\n", {
+    missing: ["-9"],
+  });
+  expect(digests).toMatchObject({ rows: "dfca7e48aae98b57", values: "12509b0a1c34e46e" });
 });
 
 test("tables that differ in one value, or in where it stands, have different digests", async () => {

@@ -46,9 +46,11 @@ export async function ingest(
     labelFile && (await Labels.read((keep) => ingest(labelFile, { header, isPrivate }, keep, limits), limits));
   const warnings: string[] = [];
   const warn = (message: string) => void (options.isPrivate || warnings.push(message));
+  const gzipped = file.seekable && isGzip(new Uint8Array(await file.seekable.slice(0, 2)));
+  const knownHash = gzipped === false ? file.sha256 : undefined;
   const hash = createHash("sha256");
   const again = () => decompress(file.stream(), limits);
-  const blocks = hashing(again(), hash);
+  const blocks = knownHash ? again() : hashing(again(), hash);
   let table: TableBuilder | undefined;
   let footer: Records = [];
   const noteFooter = (rows: Records) => {
@@ -58,7 +60,6 @@ export async function ingest(
     const { value: start, done } = await blocks.next();
     if (!done) {
       const { read, upload } = await chooseReader(start, { options, limits, warn, noteFooter });
-      const gzipped = file.seekable && isGzip(new Uint8Array(await file.seekable.slice(0, 2)));
       const seekable = gzipped ? undefined : file.seekable;
       const content = { start, blocks: startingWith(start, blocks), again, seekable };
       const batches = read(content, upload);
@@ -81,7 +82,7 @@ export async function ingest(
   }
   for (const chunk of table.flush()) await emit(chunk);
   const described = { rows: table.rows, columns: table.describe(), warnings: [...warnings] };
-  const digests = { bytes: hash.digest("hex"), ...table.digests() };
+  const digests = { bytes: knownHash ?? hash.digest("hex"), ...table.digests() };
   return { ...described, digests: { ...digests, withFooter: digestsWith(footer, table) } };
 }
 

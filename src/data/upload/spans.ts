@@ -1,27 +1,16 @@
 import type { Records } from "./upload.js";
 
-/** Cells are read four bytes at a time, so this many bytes must follow the last. */
-export const SLACK = 4;
-
-export function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
-  return new DataView(buffer, byteOffset, length);
-}
-
 /**
  * Rows whose cells are runs of UTF-8 in one buffer. Tables are built from these, because most cells then never become
  * strings: a repeated one is only compared, and a number only read.
  */
 export class Spans {
-  readonly view: DataView;
-
-  /** `bounds` has the start and the end of each cell, row after row. `bytes` ends with `SLACK`. */
+  /** `bounds` has the start and the end of each cell, row after row. */
   constructor(
     readonly bytes: Buffer,
     readonly bounds: Int32Array,
     readonly width: number,
-  ) {
-    this.view = viewOf(bytes);
-  }
+  ) {}
 
   get length(): number {
     return this.bounds.length / (2 * this.width);
@@ -58,8 +47,8 @@ export function* asSpans(rows: Records | Spans, width: number): Generator<Spans>
       lines.push(rows[row].join("\0"));
       characters += lines[lines.length - 1].length + 1;
     }
-    const bytes = Buffer.from(lines.join("\0") + " ".repeat(SLACK));
-    yield new Spans(bytes, boundsBetweenZeros(bytes.subarray(0, -SLACK), lines.length * width), width);
+    const bytes = Buffer.from(lines.join("\0"));
+    yield new Spans(bytes, boundsBetweenZeros(bytes, lines.length * width), width);
   }
 }
 

@@ -61,6 +61,8 @@ export interface UploadedFile {
   /** Starts at the beginning on each call. */
   stream(): AsyncIterable<Uint8Array>;
   readonly seekable?: Seekable;
+  /** In hexadecimal, if it is known already. */
+  readonly sha256?: string;
 }
 
 /** A file once it is decompressed. */

@@ -15,6 +15,10 @@ export { addLines, exponentiate, softmaxDown } from "./lines";
 export { addProduct } from "./matrix";
 export { movePatches } from "./patches";
 export { mixTable } from "./table-leaf";
+export { codeColumn, sortByColumn } from "./upload/dictionary";
+export { findCells } from "./upload/find-cells";
+export { readPlainCells } from "./upload/plain-cells";
+export { addToRows, hashValues, sumOfRows } from "./upload/row-hashes";
 
 /** Where the kernel's own data ends. The host lays out all memory from here. */
 export function firstFreeByte(): usize {

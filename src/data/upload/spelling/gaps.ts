@@ -1,5 +1,5 @@
 import { counted, quote, quoteAll } from "../../../wording.js";
-import { type ChunkCells, DATE, NUMBER, WORD } from "../table/chunk-cells.js";
+import { type ChunkCells, DATE, GAP, NUMBER, WORD } from "../table/chunk-cells.js";
 import type { Upload, UploadOptions } from "../upload.js";
 
 export function gapMarkers({ missing = ["NA", "NaN", "?"] }: UploadOptions): ReadonlySet<string> {
@@ -26,7 +26,7 @@ interface Tally {
 export class Gaps {
   private readonly markers: ReadonlySet<string>;
   private readonly longestMarker: number;
-  private readonly numbersMayBeGaps: boolean;
+  private readonly valuesMayBeGaps: boolean;
   private readonly guesses: boolean;
   private readonly signed = new Set<string>();
   private readonly tallies = new Map<string, Tally>();
@@ -37,23 +37,24 @@ export class Gaps {
     this.guesses = upload.options.guessMissing === true && !upload.options.isPrivate;
     const markers = [...this.markers];
     this.longestMarker = Math.max(...markers.map(({ length }) => length));
-    this.numbersMayBeGaps = markers.some((marker) => /^-?\d/.test(marker));
+    this.valuesMayBeGaps = markers.some((marker) => /^-?\d/.test(marker));
     for (const marker of markers) this.tallies.set(marker, { cells: 0, columns: new Set() });
   }
 
-  /** Gives every cell of the column its trimmed text, or a gap. */
-  read(column: ChunkCells): ChunkCells {
-    if (!this.numbersMayBeGaps) column.readPlainNumbers();
-    column.readPlainWords(this.longestMarker);
-    const { isPlain, written } = column;
-    for (let code = isPlain.indexOf(0); code >= 0 && code < isPlain.length; code++) {
-      if (isPlain[code]) continue;
+  /** Gives each cell that is not plain its trimmed text, and makes a gap of each marker. */
+  read(column: ChunkCells): void {
+    const { kinds, written } = column;
+    if (!this.valuesMayBeGaps && !kinds.includes(GAP) && !kinds.includes(WORD)) return;
+    const { starts } = written;
+    for (let code = 0; code < kinds.length; code++) {
+      const isShort = starts[code + 1] - 1 - starts[code] <= this.longestMarker;
+      const mayBeMarker = isShort && (kinds[code] === WORD || this.valuesMayBeGaps);
+      if (kinds[code] !== GAP && !mayBeMarker) continue;
       const cell = written.text(code);
       const text = cell.trim();
       const isGap = text.length <= this.longestMarker && this.markers.has(text);
       column.set(code, isGap ? this.take(text, column, code) : text, cell);
     }
-    return column;
   }
 
   guessMarkers(column: ChunkCells): void {

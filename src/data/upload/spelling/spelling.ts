@@ -1,5 +1,4 @@
-import { ChunkCells, WORD } from "../table/chunk-cells.js";
-import type { CodedCells } from "../table/dictionary.js";
+import { type ChunkCells, WORD } from "../table/chunk-cells.js";
 import type { Upload } from "../upload.js";
 import { DateSpelling } from "./date-spelling.js";
 import { Gaps } from "./gaps.js";
@@ -16,7 +15,6 @@ export class Spelling {
 
   /** The cells of a column that its file declares are already as they should be. */
   constructor(
-    private readonly names: readonly string[],
     private readonly upload: Upload,
     private readonly isDeclared: (position: number) => boolean,
   ) {
@@ -26,16 +24,15 @@ export class Spelling {
   }
 
   /** Reads all the columns of one chunk together, since one can show how another is written. */
-  read(written: readonly CodedCells[]): ChunkCells[] {
-    const columns = written.map((cells, position) => this.gaps.read(new ChunkCells(this.names[position], cells)));
+  read(columns: readonly ChunkCells[]): void {
+    for (const cells of columns) this.gaps.read(cells);
     const open = columns.filter((_, position) => !this.isDeclared(position));
-    if (open.length === 0) return columns;
+    if (open.length === 0) return;
     for (const cells of open) this.gaps.guessMarkers(cells);
     this.dates.respell(open);
     this.numbers.respell(open);
     for (const cells of open) this.gaps.guessWords(cells);
     for (const cells of open) if (this.upload.options.case || !cells.written.isAscii) cells.respell(WORD, this.label);
-    return columns;
   }
 
   /** Accents that are characters of their own, as macOS writes them, are joined to their letters. */

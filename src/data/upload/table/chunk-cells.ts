@@ -1,7 +1,7 @@
 import type { ChunkColumn } from "../../chunk.js";
 import { parseDate } from "../../dates.js";
-import { estimateNumber, powersOfTen } from "../../numbers.js";
-import type { CodedCells } from "./dictionary.js";
+import { estimateNumber } from "../../numbers.js";
+import type { CodedCells } from "./coded-cells.js";
 
 export const GAP = 0;
 export const NUMBER = 1;
@@ -9,78 +9,34 @@ export const DATE = 2;
 /** Any other text. */
 export const WORD = 3;
 
-/** The most digits that a double holds exactly. */
-const PLAIN_DIGITS = 15;
-
-/** One column of a chunk, with each distinct cell read once for all that need it. Every cell starts as a gap. */
+/** One column of a chunk, with each distinct cell read once for all that need it. */
 export class ChunkCells {
-  readonly kinds: Uint8Array;
-  /** A date's day, or a number as `estimateNumber` gives it. */
-  readonly values: Float64Array;
-  /** Marks a whole number in its shortest spelling, a fraction, or a trimmed word of ASCII, which need no text. */
-  readonly isPlain: Uint8Array;
-  /** The text of the other cells. */
+  /** Some cell's text is not quite what the file has. */
+  isRespelled = false;
+  /** The text of the cells that are not plain. */
   private texts?: string[];
-  private isAsWritten = true;
 
+  /**
+   * Only the plain cells have been read, and all others start as gaps. `kinds` is a buffer for its fast `indexOf`.
+   * A value is a date's day, a number as `estimateNumber` gives it, or a plain word's hash.
+   */
   constructor(
     readonly name: string,
     readonly written: CodedCells,
-  ) {
-    this.kinds = new Uint8Array(written.length);
-    this.values = new Float64Array(written.length);
-    this.isPlain = new Uint8Array(written.length);
-  }
+    readonly kinds: Buffer,
+    readonly values: Float64Array,
+  ) {}
 
-  /** Reads the plain numbers straight from their bytes. */
-  readPlainNumbers(): void {
-    const { kinds, values, isPlain } = this;
-    const { bytes, starts } = this.written;
-    const powers = powersOfTen;
-    for (let code = 0; code < kinds.length; code++) {
-      // 1 for a minus sign, by arithmetic, as a branch on signs is guessed wrongly half the time.
-      const minus = ((bytes[starts[code]] ^ 0x2d) - 1) >>> 31;
-      const start = starts[code] + minus;
-      let at = start;
-      let digits = 0;
-      let byte = bytes[at];
-      for (; byte >= 0x30 && byte <= 0x39; byte = bytes[++at]) digits = 10 * digits + (byte - 0x30);
-      const point = at;
-      if (point === start || point - start > PLAIN_DIGITS || (point > start + 1 && bytes[start] === 0x30)) continue;
-      if (byte === 0x2e) {
-        for (byte = bytes[++at]; byte >= 0x30 && byte <= 0x39; byte = bytes[++at]) digits = 10 * digits + (byte - 0x30);
-        if (at - start >= powers.length) continue;
-        digits /= powers[at - point - 1];
-        if (Math.floor(digits) === digits) continue;
-      }
-      if (byte !== 0) continue;
-      kinds[code] = NUMBER;
-      values[code] = digits - 2 * minus * digits;
-      isPlain[code] = 1;
-    }
-  }
-
-  /** Reads the words that start with a letter, and so are neither numbers nor dates. */
-  readPlainWords(longerThan: number): void {
-    const { kinds, values, isPlain } = this;
-    const { bytes, starts, isAscii } = this.written;
-    if (!isAscii) return;
-    for (let code = isPlain.indexOf(0); code >= 0 && code < kinds.length; code++) {
-      const start = starts[code];
-      const end = starts[code + 1] - 1;
-      if (bytes[start] < 0x41 || end - start <= longerThan || bytes[end - 1] <= 0x20) continue;
-      kinds[code] = WORD;
-      values[code] = NaN;
-      isPlain[code] = 1;
-    }
+  /** A whole number in its shortest spelling, a fraction, a usual ISO date or a trimmed word of ASCII needs no text. */
+  isPlain(code: number): boolean {
+    return this.texts?.[code] === undefined;
   }
 
   /** Gives a cell its text, or "" for a gap. `was` is the text that this replaces. */
   set(code: number, text: string, was: string): void {
     this.texts ??= new Array(this.kinds.length);
     this.texts[code] = text;
-    this.isAsWritten &&= text === was;
-    this.isPlain[code] = 0;
+    this.isRespelled ||= text !== was;
     const number = text === "" ? NaN : estimateNumber(text);
     const value = Number.isNaN(number) ? parseDate(text) : number;
     this.kinds[code] = text === "" ? GAP : !Number.isNaN(number) ? NUMBER : Number.isNaN(value) ? WORD : DATE;
@@ -91,9 +47,22 @@ export class ChunkCells {
     return this.texts?.[code] ?? this.written.text(code);
   }
 
+  /** Visits the cells that are not plain. */
+  forEachText(visit: (text: string, code: number) => void): void {
+    this.texts?.forEach(visit);
+  }
+
+  /** The same cells, trimmed but otherwise as the file has them. */
+  asWritten(): ChunkCells {
+    const { name, written, kinds, values } = this;
+    const cells = new ChunkCells(name, written, Buffer.from(kinds), values.slice());
+    this.forEachText((text, code) => cells.set(code, written.text(code).trim(), text));
+    return cells;
+  }
+
   stored(): ChunkColumn {
     const { bytes, codes, length } = this.written;
-    if (this.isAsWritten) return { entries: length, dictionary: bytes.subarray(0, -1), codes };
+    if (!this.isRespelled) return { entries: length, dictionary: bytes.subarray(0, -1), codes };
     const texts = Array.from({ length }, (_, code) => this.text(code));
     return { entries: length, dictionary: Buffer.from(texts.join("\0")), codes };
   }

@@ -11,6 +11,8 @@ const MOST_WORDS = 4;
 const LONGEST_LABEL = 1000;
 /** A column that has hardly repeated in this many cells is an identifier, and need not be remembered further. */
 const IDENTIFIER_CELLS = 100_000;
+/** Relative, and with much to spare. */
+const ESTIMATE_ERROR = 1e-13;
 
 /** What the cells of a column have been so far, in bounded memory. */
 export class ColumnProfile {
@@ -45,23 +47,38 @@ export class ColumnProfile {
 
   add(cells: ChunkCells): void {
     const { kinds, values } = cells;
+    const [low, high] = this.unremarkableRange();
+    let unremarkable = 0;
     for (let code = 0; code < kinds.length; code++) {
       const kind = kinds[code];
       if (kind === GAP) continue;
       const count = cells.count(code);
+      if (kind === NUMBER && values[code] > low && values[code] < high) {
+        unremarkable += count;
+        continue;
+      }
       this.cells += count;
       if (kind === NUMBER) this.addNumber(cells, code, count);
       else if (kind === DATE) this.addDate(values[code], count);
       else if (this.words.length < MOST_WORDS) this.addWord(cells.text(code));
       if (this.labels) this.addLabel(this.labels, cells.text(code));
     }
+    this.cells += unremarkable;
+    this.numbers += unremarkable;
+  }
+
+  /** Where a number would change nothing but the counts, as nearly all do in a long column of fractions. */
+  private unremarkableRange(): [low: number, high: number] {
+    const { min, max } = this;
+    if (this.labels || this.onlyWhole || this.onlyZeroAndOne) return [0, 0];
+    return [min + ESTIMATE_ERROR * Math.abs(min), max - ESTIMATE_ERROR * Math.abs(max)];
   }
 
   private addNumber(cells: ChunkCells, code: number, count: number): void {
     const estimate = cells.values[code];
     this.numbers += count;
     this.onlyZeroAndOne &&= estimate === 0 || estimate === 1;
-    if (!cells.isPlain[code]) {
+    if (!cells.isPlain(code)) {
       const text = cells.text(code);
       this.hasPoint ||= /[.eE]/.test(text);
       this.onlyWhole &&= !this.hasPoint || /^[+-]?\d+(?:\.0*)?$/.test(text);
@@ -70,7 +87,7 @@ export class ColumnProfile {
       this.hasPoint = true;
       this.onlyWhole = false;
     }
-    const error = 1e-13 * Math.abs(estimate);
+    const error = ESTIMATE_ERROR * Math.abs(estimate);
     if (estimate - error < this.min || estimate + error > this.max) this.widen(parseNumber(cells.text(code)));
   }
 

@@ -5,8 +5,8 @@ import { SUMMARY_LABEL } from "../footer.js";
 import { asSpans, type Spans } from "../spans.js";
 import { Spelling } from "../spelling/spelling.js";
 import { checkTableSize, type DeclaredColumn, overLimit, type RecordBatch, type Upload } from "../upload.js";
-import { Dictionary } from "./dictionary.js";
-import { RowsDigest, ValuesDigest } from "./digests.js";
+import { Digests } from "./digests.js";
+import { HeldRows } from "./held-rows.js";
 import { completeColumns, inferColumns } from "./infer.js";
 import { ColumnProfile, shedLabels } from "./profile.js";
 
@@ -22,12 +22,11 @@ const CHUNK_ROWS = 2 ** 15;
 /** Turns the records of any type of file into stored chunks, and profiles its columns on the way. */
 export class TableBuilder {
   rows = 0;
-  private readonly rowsDigest = new RowsDigest();
-  private readonly valuesDigest = new ValuesDigest();
+  private readonly sums = new Digests();
   private heldRows = 0;
   private heldBytes = 0;
   private lastLabel = "";
-  private readonly dictionaries: Dictionary[];
+  private readonly held: HeldRows;
   private readonly profiles: ColumnProfile[];
   private readonly spelling: Spelling;
 
@@ -38,11 +37,10 @@ export class TableBuilder {
   ) {
     const { limits } = upload;
     checkTableSize("The table", 0, names.length, limits);
-    const mostRows = Math.min(CHUNK_ROWS, Math.ceil(CHUNK_BYTES / names.length));
-    this.dictionaries = names.map(() => new Dictionary(mostRows));
+    this.held = new HeldRows(names);
     this.profiles = names.map((name) => new ColumnProfile(name, names.length, limits));
     for (const [position, column] of declared.entries()) if (column) this.profiles[position].forgetLabels();
-    this.spelling = new Spelling(names, upload, (position) => declared[position] !== undefined);
+    this.spelling = new Spelling(upload, (position) => declared[position] !== undefined);
   }
 
   /** Yields each chunk that these rows fill. */
@@ -52,7 +50,7 @@ export class TableBuilder {
       if (spans.length === 0) continue;
       for (let from = 0; from < spans.length; ) {
         const to = this.admit(spans, from);
-        for (const [position, dictionary] of this.dictionaries.entries()) dictionary.add(spans, position, from, to);
+        this.held.add(spans.slice(from, to));
         if (this.full) yield* this.flush();
         from = to;
       }
@@ -91,10 +89,9 @@ export class TableBuilder {
   *flush(): Generator<Chunk> {
     const rows = this.heldRows;
     if (rows === 0) return;
-    const taken = this.dictionaries.map((dictionary) => dictionary.take());
-    this.rowsDigest.add(taken, rows);
-    const columns = this.spelling.read(taken);
-    this.valuesDigest.add(columns, rows);
+    const columns = this.held.take();
+    this.spelling.read(columns);
+    this.sums.add(columns, rows);
     if (!this.upload.options.isPrivate) for (const [at, cells] of columns.entries()) this.profiles[at].add(cells);
     shedLabels(this.profiles);
     this.heldRows = 0;
@@ -105,7 +102,7 @@ export class TableBuilder {
 
   /** Of the rows that have been flushed. */
   digests(): { rows: string; values: string } {
-    return { rows: this.rowsDigest.digest(), values: this.valuesDigest.digest() };
+    return this.sums.digests();
   }
 
   /** The columns, once every row has been flushed. Warns of whatever may have been misread. */
