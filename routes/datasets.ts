@@ -159,18 +159,15 @@ function uploadRoute(app: Api, { store, lanes, limits }: Service): void {
         if (tables.length !== 1 || others.length > 0 || metadata) {
           throw new Fault("invalid-request", "Send one part: the file. A second, named `labels`, may hold its labels.");
         }
-        const [{ path, sha256 }] = tables;
+        const [file] = tables;
         const settings = JSON.stringify({ ...options, budget, labels: labels?.sha256 });
-        const fingerprint = createHash("sha256").update(sha256).update(settings).digest("hex");
+        const fingerprint = createHash("sha256").update(file.sha256).update(settings).digest("hex");
         const upload = { name: request.params.dataset, fingerprint, replace, budget };
         const repeat = await store.datasets.repeated(upload);
         if (repeat) return { dataset: repeat, created: false };
 
         return lanes.withNewBlob(async (blob) => {
-          const staged = await attend(
-            reply,
-            lanes.files.run("ingestDataset", { path, labelPath: labels?.path, options, blob }),
-          );
+          const staged = await attend(reply, lanes.files.run("ingestDataset", { file, labels, options, blob }));
           const added = await store.datasets.add(upload, staged);
           if (!added.created) lanes.discard([blob]);
           return added;

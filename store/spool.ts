@@ -10,6 +10,9 @@ export interface SpooledFile {
   readonly sha256: string;
 }
 
+/** So much may arrive while a write is under way, and is then written at once. */
+const WRITE_BYTES = 2 ** 20;
+
 const spoolIn = (dataDirectory: string) => join(dataDirectory, "spool");
 
 /** Files on their way between a socket and a worker. With these, a slow client never occupies a worker. */
@@ -52,7 +55,7 @@ export class Spool {
         yield bytes;
       }
     }
-    await pipeline(hashed, createWriteStream(path)).catch(rethrowFullDisk);
+    await pipeline(hashed, createWriteStream(path, { highWaterMark: WRITE_BYTES })).catch(rethrowFullDisk);
     return { path, sha256: hash.digest("hex") };
   }
 

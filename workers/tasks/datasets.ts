@@ -1,33 +1,40 @@
+import { createReadStream } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { presentRows } from "../../src/data/present-rows.js";
 import { type Chunk, ingest, type UploadedFile, type UploadOptions } from "../../src/data/upload/ingest.js";
 import type { StagedDataset } from "../../store/datasets.js";
 import { encodeCursor } from "../../store/paging.js";
+import type { SpooledFile } from "../../store/spool.js";
+import { withChunkWriter } from "../chunk-writer.js";
 import { readFrames } from "../frames.js";
 import type { TaskEnvironment } from "../task.js";
 
 interface IngestCall {
-  readonly path: string;
-  readonly labelPath?: string;
+  readonly file: SpooledFile;
+  readonly labels?: SpooledFile;
   readonly options: UploadOptions;
   readonly blob: string;
 }
 
 export async function ingestDataset(
-  { path, labelPath, options, blob }: IngestCall,
-  { store, limits, checkCancelled }: TaskEnvironment,
+  { file, labels, options, blob }: IngestCall,
+  environment: TaskEnvironment,
 ): Promise<StagedDataset> {
-  let start = 0;
-  const emit = async ({ bytes, rows }: Chunk) => {
-    checkCancelled();
-    await store.chunks.add(blob, { start, count: rows, bytes });
-    start += rows;
-  };
+  const { limits, checkCancelled } = environment;
   const handles: FileHandle[] = [];
-  const opened = async (path: string) => uploadedFile(handles[handles.push(await open(path)) - 1], checkCancelled);
+  const opened = async (spooled: SpooledFile) =>
+    uploadedFile(spooled, handles[handles.push(await open(spooled.path)) - 1], checkCancelled);
   try {
-    const labels = labelPath === undefined ? undefined : await opened(labelPath);
-    const { rows, ...described } = await ingest(await opened(path), options, emit, limits, labels);
+    const [table, labelTable] = [await opened(file), labels && (await opened(labels))];
+    const { rows, ...described } = await withChunkWriter(blob, environment, (add) => {
+      let start = 0;
+      const emit = async ({ bytes, rows }: Chunk) => {
+        checkCancelled();
+        await add({ start, count: rows, bytes });
+        start += rows;
+      };
+      return ingest(table, options, emit, limits, labelTable);
+    });
     return { rows: { id: blob, count: rows }, ...described };
   } finally {
     for (const handle of handles) await handle.close();
@@ -36,7 +43,11 @@ export async function ingestDataset(
 
 const READ_BYTES = 2 ** 20;
 
-async function uploadedFile(handle: FileHandle, checkCancelled: () => void): Promise<UploadedFile> {
+async function uploadedFile(
+  { path, sha256 }: SpooledFile,
+  handle: FileHandle,
+  checkCancelled: () => void,
+): Promise<UploadedFile> {
   const { size } = await handle.stat();
   async function slice(start: number, end = size): Promise<ArrayBuffer> {
     checkCancelled();
@@ -45,9 +56,13 @@ async function uploadedFile(handle: FileHandle, checkCancelled: () => void): Pro
     return bytes.buffer;
   }
   async function* stream() {
-    for (let at = 0; at < size; at += READ_BYTES) yield new Uint8Array(await slice(at, at + READ_BYTES));
+    // It reads the next piece while this one is parsed.
+    for await (const bytes of createReadStream(path, { highWaterMark: READ_BYTES })) {
+      checkCancelled();
+      yield bytes;
+    }
   }
-  return { stream, seekable: { byteLength: size, slice } };
+  return { stream, sha256, seekable: { byteLength: size, slice } };
 }
 
 interface RowsCall {

@@ -16,6 +16,7 @@ export const tasks = {
   share: async () => (await import("./share.js")).runShare,
 
   ingestDataset: async () => (await import("./datasets.js")).ingestDataset,
+  addChunk: async () => (await import("./add-chunk.js")).addChunk,
   importModel: async () => (await import("./model-files.js")).importModel,
   exportModel: async () => (await import("./model-files.js")).exportModel,
   erase: async () => (await import("./erase.js")).erase,

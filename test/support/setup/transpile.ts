@@ -22,6 +22,7 @@ const loadedByPath = [
   "src/circuit/compiled/compiled-circuit.ts",
   "src/circuit/stored-circuit.ts",
   "src/learn/auto.ts",
+  "workers/chunk-writer.ts",
   "workers/pool/crew.ts",
 ];
 
