@@ -51,6 +51,7 @@ function expectAgreement(compiled, document, rows, checkedColumns = document.col
       const { name } = document.columns[column];
       const weights = new Float64Array(compiled.leavesOf(column).count);
       expectLog(pass.leaveOut(column, weights), logMarginal(document, { ...row, [name]: null }), 7);
+      expectLog(pass.logWithout(column), logMarginal(document, { ...row, [name]: null }), 7);
       if (compiled.leavesOf(column).tabled) expectCategories(pass, column, document, row);
       if (row[name] != null) continue;
       const totals = weights.slice();

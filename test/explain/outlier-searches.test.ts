@@ -18,20 +18,25 @@ describe.each([3, 4, 5, 6])("on random circuit %i", (seed) => {
   const model = make.openCircuit(document);
   const rows = make.randomRows(document, seed, 12, { gaps: 0.1, regions: 0 });
   const observedIn = (row) => Object.keys(row).filter((name) => row[name] !== null);
+  const categoriesOf = (name) => document.columns.find((column) => column.name === name).categories;
 
   // The manual's definitions, from the oracle's marginals.
   function measuresOf(row) {
-    const noise = (name) => {
-      const { categories } = document.columns.find((column) => column.name === name);
-      return Math.log(0.05 * marginal(document, { [name]: row[name] }) + 0.95 / categories.length);
-    };
+    const noise = (name) =>
+      Math.log(0.05 * marginal(document, { [name]: row[name] }) + 0.95 / categoriesOf(name).length);
     const blame = (name) => noise(name) - logMarginal(document, row) + logMarginal(document, without(row, [name]));
-    const bonus = (names) => total(names.map((name) => noise(name) + 0.1 * blame(name)));
+    const extremeness = (name) => {
+      const own = Math.max(marginal(document, { [name]: row[name] }), 1e-4);
+      const shares = categoriesOf(name).map((value) => marginal(document, { [name]: value }));
+      return -Math.log(total(shares.map((share) => (share * own) / (share + own))));
+    };
+    const bonus = (names) => total(names.map((name) => noise(name) + 0.1 * blame(name) + 0.5 * extremeness(name)));
     const others = (names) => observedIn(row).filter((name) => !names.includes(name));
     return {
       remainder: (names) => logMarginal(document, without(row, names)) + bonus(names),
       subset: (names) => bonus(names) - logMarginal(document, without(row, others(names))),
       others,
+      blame,
     };
   }
   const bestOf = (row, k) =>
@@ -40,6 +45,24 @@ describe.each([3, 4, 5, 6])("on random circuit %i", (seed) => {
         .filter((names) => names.length === k)
         .map(measuresOf(row).remainder),
     );
+
+  it("scores differ as the surprises do, which count the worst blame only in a row without gaps", () => {
+    const whole = make.randomRows(document, seed, 12, { gaps: 0, regions: 0 });
+    for (const gaps of [[], [document.columns[0].name]]) {
+      const rows = whole.map((row) => without(row, gaps));
+      const surprises = rows.map((row) => {
+        const additions = observedIn(row).map((name) => {
+          const own = marginal(document, { [name]: row[name] });
+          const capped = Math.min(own, 2 / categoriesOf(name).length);
+          return Math.log(own / capped) - 0.4 * Math.log(capped);
+        });
+        const worst = gaps.length > 0 ? 0 : Math.max(0, ...observedIn(row).map(measuresOf(row).blame));
+        return total(additions) + worst - logMarginal(document, row);
+      });
+      const scores = ask(outlierScore, model, { rows }).map(({ score }) => score);
+      for (const [i, score] of scores.entries()) expect(score - scores[0]).toBeCloseTo(surprises[i] - surprises[0], 8);
+    }
+  });
 
   it.each([1, 2, 3])("exhaustive finds the best of all subsets of %i", (k) => {
     for (const [i, result] of ask(outlierExplanation, model, { rows, k, method: "exhaustive" }).entries()) {
@@ -140,6 +163,17 @@ describe("blame", () => {
     }
     expect(plain.map((result) => namesOf(result)[0])).toEqual(["K", "X", "X"]);
   });
+});
+
+it.each(methods)("%s names one of two cells that are extreme together, and not an ordinary one", (method) => {
+  // One row in fifty has X and Y both high. Each then predicts the other, and nothing predicts Z or W.
+  const columns = ["X", "Y", "Z", "W"].map((name) => ({ name, type: "real" }));
+  const pair = (mean, first) => [bell("X", mean, 0.2), bell("Y", mean, 0.2), product(first, first + 1)];
+  const nodes = [...pair(0, 0), ...pair(1, 3), sum([2, 5], [0.98, 0.02]), bell("Z", 0, 1), bell("W", 0, 1)];
+  const model = make.openCircuit(circuit(columns, [...nodes, product(6, 7, 8)]));
+  const rows = [1, -1].map((Z) => ({ X: 1, Y: 1, Z, W: 0 }));
+  for (const result of ask(outlierExplanation, model, { rows, k: 1, method }))
+    expect(["X", "Y"]).toContain(namesOf(result)[0]);
 });
 
 describe("on independent columns", () => {

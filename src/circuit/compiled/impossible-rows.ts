@@ -105,6 +105,10 @@ export class ImpossiblePass implements RowPass {
     return this.without(column)?.leaveOut(column, weights, logFactors) ?? -Infinity;
   }
 
+  logWithout(column: number): number {
+    return this.without(column)?.logWithout(column) ?? -Infinity;
+  }
+
   leaveOutCategory(column: number, probabilities: number[]): number {
     probabilities.fill(0);
     return this.without(column)?.leaveOutCategory(column, probabilities) ?? -Infinity;

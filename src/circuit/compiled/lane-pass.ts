@@ -30,6 +30,20 @@ export class LanePass implements RowPass {
     return log + toShares(weights);
   }
 
+  logWithout(column: number): number {
+    const { units } = this.leavesOf(column);
+    const { addresses, toGradient } = this.runner.gradients();
+    const { layerOfUnit, widths } = this.runner.circuit;
+    const { doubles } = this.runner.kernel;
+    let total = 0;
+    for (let i = 0; i < units.length; ) {
+      const layer = layerOfUnit[units[i]];
+      let at = ((addresses[layer] + toGradient) >> 3) + this.lane;
+      for (const end = i + widths[layer]; i < end; i++, at += LANES) total += doubles[at];
+    }
+    return this.logValue + Math.log(total) - this.runner.tile.logScaleOf(this.lane, column);
+  }
+
   leaveOutCategory(column: number, probabilities: number[]): number {
     const { length } = probabilities;
     const first = this.runner.categorySlots(column, length) / 8 + this.lane;

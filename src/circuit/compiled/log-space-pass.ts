@@ -134,6 +134,10 @@ export class LogSpacePass implements RowPass {
     return toShares(weights) + sum(this.offsets.with(column, 0));
   }
 
+  logWithout(column: number): number {
+    return this.leaveOut(column, new Float64Array(this.leavesOf(column).count));
+  }
+
   leaveOutCategory(column: number, probabilities: number[]): number {
     const leaves = this.leavesOf(column);
     const weights = new Float64Array(leaves.count);

@@ -25,6 +25,9 @@ export interface RowPass {
    */
   leaveOut(column: number, weights: Float64Array, logFactors?: Float64Array): number;
 
+  /** What `leaveOut` returns, at less cost. */
+  logWithout(column: number): number;
+
   /** As `leaveOut`, for a column whose leaves are `tabled`, but with a probability for each category. Far quicker. */
   leaveOutCategory(column: number, probabilities: number[]): number;
 

@@ -112,6 +112,10 @@ export class JointPass implements RowPass {
     return toShares(weights);
   }
 
+  logWithout(column: number): number {
+    return this.leaveOut(column, new Float64Array(this.circuit.leavesOf(column).count));
+  }
+
   leaveOutCategory(column: number, probabilities: number[]): number {
     return this.inner.leaveOutCategory(column, probabilities);
   }

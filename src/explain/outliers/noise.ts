@@ -22,6 +22,10 @@ function evenIn({ low, high }: Interval, value: number): number {
   return value >= low && value <= high ? 1 / (high - low) : 0;
 }
 
+function logNoise(usual: number, wild: number): number {
+  return Math.log(SWAPPED * usual + (1 - SWAPPED) * wild);
+}
+
 /**
  * How a wrong cell of one column comes about. Blame compares the model's probability for a cell with this. Both change
  * alike with the column's units and its number of values, so their ratio puts all columns on a common footing.
@@ -61,7 +65,7 @@ export class Noise {
   }
 
   log(value: number): number {
-    return Math.log(SWAPPED * this.usual(value) + (1 - SWAPPED) * this.wild(value));
+    return logNoise(this.usual(value), this.wild(value));
   }
 }
 
@@ -78,19 +82,31 @@ export interface Levelled extends Table {
    * not being one is nothing strange, and a share of the cell's own surprise.
    */
   readonly additions: Float64Array;
+  /** By cell, its `Noise.log`. */
+  readonly logNoises: Float64Array;
 }
 
 export function levelled(noises: readonly Noise[], { columns, rows, values }: Table): Levelled {
-  const [floors, additions] = [0, 1].map(() => new Float64Array(values.length));
+  const [floors, additions, logNoises] = [0, 1, 2].map(() => new Float64Array(values.length));
   const least = Math.exp(-MOST_BLAME);
-  values.forEach((value, i) => {
-    if (Number.isNaN(value)) return;
-    const noise = noises[i % noises.length];
-    const wild = noise.wild(value);
-    floors[i] = least * wild;
-    const height = Math.log(Math.max(noise.usual(value) / wild, 1e-6));
-    const capped = Math.min(height, Math.log(TALLEST));
-    additions[i] = height - capped - OWN_SURPRISE * (capped + Math.log(wild));
-  });
-  return { columns, rows, values, floors, additions };
+  for (const [column, noise] of noises.entries()) {
+    // Most columns repeat their values, and each new one costs a look at every leaf.
+    const usuals = new Map<number, number>();
+    for (let i = column; i < values.length; i += noises.length) {
+      const value = values[i];
+      if (Number.isNaN(value)) continue;
+      let usual = usuals.get(value);
+      if (usual === undefined) {
+        usual = noise.usual(value);
+        usuals.set(value, usual);
+      }
+      const wild = noise.wild(value);
+      const height = Math.log(Math.max(usual / wild, 1e-6));
+      const capped = Math.min(height, Math.log(TALLEST));
+      floors[i] = least * wild;
+      additions[i] = height - capped - OWN_SURPRISE * (capped + Math.log(wild));
+      logNoises[i] = logNoise(usual, wild);
+    }
+  }
+  return { columns, rows, values, floors, additions, logNoises };
 }

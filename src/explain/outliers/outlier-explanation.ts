@@ -9,7 +9,7 @@ import { FALSE_ALARM_RATE, judgeRows, type OutlierOptions } from "./outlier-scor
 import { type Points, pointReader } from "./read-points.js";
 import { Reference } from "./reference.js";
 import { repairByDrawing, repairByExpectation } from "./repair.js";
-import { type Method, MOST_SUBSETS, methodFor, searches, subsetCount, type Task } from "./searches.js";
+import { type Method, MOST_SUBSETS, methodFor, searches, subsetCount, suspicionOf, type Task } from "./searches.js";
 import { answerQuestions, blamesFrom, blamesOfDoubted, type Suspect, suspectOf } from "./suspect.js";
 
 interface ExplanationOptions extends OutlierOptions {
@@ -79,6 +79,12 @@ class Inquiry {
     return judgeRows(this.reference, rows, strangers, this.context).map(({ pValue }) => pValue);
   }
 
+  private suspicionsIn({ suspect: { values }, blames }: Case): Float64Array {
+    return blames.map((blame, column) =>
+      Number.isNaN(values[column]) ? -Infinity : suspicionOf(blame, this.reference.extremeness(column, values[column])),
+    );
+  }
+
   /** The causes that the search finds for each size, and the p-value of the row without them. */
   private trySizes(
     sizes: ReadonlyMap<Case, number>,
@@ -91,7 +97,7 @@ class Inquiry {
     }
     const tasks = [...sizes]
       .filter(([of]) => !of.failure)
-      .map(([of, k]) => ({ of, suspect: of.suspect, blames: of.blames, k }));
+      .map(([of, k]) => ({ of, suspect: of.suspect, suspicions: this.suspicionsIn(of), k }));
     const methodOf = ({ suspect, k }: Task) => this.method ?? methodFor(suspect.observed.length, k);
     const found = [...new Set(tasks.map(methodOf))].flatMap((method) => {
       const own = tasks.filter((task) => methodOf(task) === method);

@@ -1,4 +1,5 @@
 import type { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
+import type { RowPass } from "../../circuit/compiled/row-pass.js";
 import type { CircuitModel } from "../../circuit/kind.js";
 import type { Context } from "../../context.js";
 import { stackRows } from "../../data/evidence/evidence-rows.js";
@@ -21,11 +22,29 @@ interface Verdict {
   pValue: number;
 }
 
-function surprisesTo(circuit: CompiledCircuit, rows: Levelled): Float64Array {
+/** The most that any cell is to blame, or 0 if none is. */
+function worstBlame(pass: RowPass, logNoises: Float64Array): number {
+  return logNoises.reduce((worst, log, column) => Math.max(worst, pass.logWithout(column) - pass.logValue + log), 0);
+}
+
+/**
+ * Adding the worst cell's blame keeps one wrong cell from being lost among many that are fine. It is left out where it
+ * is costly: its down pass would double the work for each new pattern of gaps, and factorise a joint for each cell.
+ */
+function surprisesTo(circuit: CompiledCircuit, { additions, logNoises, ...rows }: Levelled): Float64Array {
   const width = circuit.columns.length;
-  return circuit
-    .logMarginals(rows)
-    .map((log, row) => sum(rows.additions.subarray(row * width, (row + 1) * width)) - log);
+  const surprises = new Float64Array(rows.rows);
+  for (const pass of circuit.passes(rows)) {
+    const [start, end] = [pass.row * width, (pass.row + 1) * width];
+    let surprise = -pass.logValue;
+    let isCostly = circuit.hasJoints;
+    for (let i = start; i < end; i++) {
+      if (Number.isNaN(rows.values[i])) isCostly = true;
+      else surprise += additions[i];
+    }
+    surprises[pass.row] = isCostly ? surprise : surprise + worstBlame(pass, logNoises.subarray(start, end));
+  }
+  return surprises;
 }
 
 /** The surprise of ordinary rows, each to its own judge, with the same gaps as this row. */
@@ -33,16 +52,11 @@ function nullFor(reference: Reference, row: Float64Array): NullDistribution {
   const gaps = [...row.keys()].filter((column) => Number.isNaN(row[column]));
   return reference.remember(`rows without ${gaps}`, () => {
     const surprises = reference.judges.map(({ circuit, rows }) => {
-      const masked = {
-        ...rows,
-        values: rows.values.slice(),
-        floors: rows.floors.slice(),
-        additions: rows.additions.slice(),
-      };
+      const masked = { ...rows, values: rows.values.slice(), floors: rows.floors.slice() };
       for (let start = 0; start < masked.values.length; start += row.length) {
         for (const column of gaps) {
           masked.values[start + column] = Number.NaN;
-          masked.floors[start + column] = masked.additions[start + column] = 0;
+          masked.floors[start + column] = 0;
         }
       }
       return surprisesTo(circuit, masked);

@@ -3,11 +3,16 @@ import { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import { fingerprint, restoreFolds } from "../../circuit/folds.js";
 import type { CircuitModel } from "../../circuit/kind.js";
 import { blankRow, gapsOf, stackRows } from "../../data/evidence/evidence-rows.js";
-import type { Table } from "../../data/table.js";
-import { clamp, countBelow } from "../../numeric/arrays.js";
+import { nextUp } from "../../data/numbers.js";
+import { columnValues, type Table } from "../../data/table.js";
+import { clamp, concatenate, countBelow, sum } from "../../numeric/arrays.js";
 import { Random } from "../../numeric/random.js";
 import { completeByDescent } from "../../query/completion.js";
+import { priorsOf } from "../../query/distributions/priors.js";
 import { type Levelled, levelled, type Noise, noisesOf } from "./noise.js";
+
+/** A category counts as no rarer than the rows can show a number to be. */
+const LEAST_SHARE = 1e-4;
 
 /** A circuit, and ordinary complete rows that it was not fitted to. */
 interface Judge {
@@ -35,6 +40,7 @@ export class Reference {
   readonly noises: readonly Noise[];
   readonly judges: readonly Judge[];
   private readonly kept = new Map<string, object>();
+  private readonly sortedColumns: Float64Array[] = [];
 
   private static readonly known = new WeakMap<CircuitModel, Reference>();
 
@@ -64,6 +70,22 @@ export class Reference {
     return this.judges.find(({ fingerprints }) => fingerprints[countBelow(fingerprints, hash)] === hash)?.circuit;
   }
 
+  /**
+   * Minus the log of the share of ordinary rows that are as far out in this column: towards either end for a number,
+   * and in a rarer category for a category. Ties count half, and so nearly do categories that are nearly as rare.
+   */
+  extremeness(column: number, value: number): number {
+    if (this.circuit.columns[column].type === "categorical") {
+      const shares = priorsOf(this.circuit)[column].listedPoints();
+      const own = Math.max(shares[value] ?? 0, LEAST_SHARE);
+      return -Math.log(sum(shares.map((share) => (share * own) / (share + own))));
+    }
+    this.sortedColumns[column] ??= concatenate(this.judges.map(({ rows }) => columnValues(rows, column))).sort();
+    const sorted = this.sortedColumns[column];
+    const rank = (countBelow(sorted, value) + countBelow(sorted, nextUp(value))) / 2;
+    return -Math.log((2 * Math.min(rank, sorted.length - rank) + 1) / (sorted.length + 1));
+  }
+
   /** Works something out from the judges' rows once, for as long as it is among the latest 256 things asked for. */
   remember<Value extends object>(key: string, make: () => Value): Value {
     const value = (this.kept.get(key) as Value | undefined) ?? make();
@@ -75,7 +97,7 @@ export class Reference {
 
   bytes(): number {
     const ofJudge = ({ circuit, rows }: Judge) =>
-      (circuit === this.circuit ? 0 : circuit.bytes()) + 2 * rows.floors.byteLength + 8 * rows.rows * this.kept.size;
+      (circuit === this.circuit ? 0 : circuit.bytes()) + 4 * rows.floors.byteLength + 8 * rows.rows * this.kept.size;
     return this.judges.reduce((bytes, judge) => bytes + ofJudge(judge), 0);
   }
 }

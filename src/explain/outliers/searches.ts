@@ -12,11 +12,21 @@ import { answerQuestions, blamesFrom, blamesOfDoubted, type Suspect } from "./su
  * share of the blame that it had in the whole row.
  */
 const LINGERING = 0.1;
+/**
+ * Where no cell is plainly wrong, blame says more of how well a column can be predicted than of its value, and cells
+ * that are extreme together excuse each other. So this share of each cell's extremeness counts too.
+ */
+const EXTREME = 0.5;
+
+/** What counts against a cell whichever others are chosen, from its blame in the whole row and its extremeness. */
+export function suspicionOf(blame: number, extremeness: number): number {
+  return LINGERING * blame + EXTREME * extremeness;
+}
 
 export interface Task {
   readonly suspect: Suspect;
-  /** Each cell's blame in the whole row. */
-  readonly blames: Float64Array;
+  /** By column, its `suspicionOf`, or the log of 0 at a gap. */
+  readonly suspicions: Float64Array;
   /** From 1 to the number of observed cells. */
   readonly k: number;
 }
@@ -31,7 +41,7 @@ function grow(
   const states = tasks.map((task) => ({ task, chosen: [] as number[] }));
   for (let open = states; open.length > 0; open = open.filter(({ task, chosen }) => chosen.length < task.k)) {
     gainsOf(open).forEach((gains, i) => {
-      open[i].chosen.push(argMax(gains.map((gain, column) => gain + LINGERING * open[i].task.blames[column])));
+      open[i].chosen.push(argMax(gains.map((gain, column) => gain + open[i].task.suspicions[column])));
     });
   }
   return states.map(({ chosen }) => chosen);
@@ -80,7 +90,7 @@ function project(logOdds: Float64Array, k: number): Float64Array {
  * not concave as the thesis has it, so this is a heuristic. Its cost does not grow with k.
  */
 const relaxed: Search = (tasks, context) => {
-  let states = tasks.map((task) => ({ task, logOdds: task.blames.map((blame) => (blame === -Infinity ? blame : 0)) }));
+  let states = tasks.map((task) => ({ task, logOdds: task.suspicions.map((log) => (log === -Infinity ? log : 0)) }));
   for (let step = 0; step < RELAXED_STEPS; step++) {
     const questions = states.map(({ task, logOdds: unprojected }) => {
       const { suspect } = task;
@@ -94,7 +104,7 @@ const relaxed: Search = (tasks, context) => {
       const blames = blamesOfDoubted(pass, suspect, suspect.observed);
       return {
         task,
-        logOdds: logOdds.map((odds, column) => odds + STEP_SIZE * (blames[column] + LINGERING * task.blames[column])),
+        logOdds: logOdds.map((odds, column) => odds + STEP_SIZE * (blames[column] + task.suspicions[column])),
       };
     });
   }
@@ -122,13 +132,13 @@ function* subsetsOf(items: readonly number[], k: number): Generator<number[]> {
 
 /** The best of all subsets, by the measure that `greedy` and `relaxed` pursue. */
 const exhaustive: Search = (tasks, context) =>
-  tasks.map(({ suspect, blames, k }) => {
+  tasks.map(({ suspect, suspicions, k }) => {
     const subsets = [...subsetsOf(suspect.observed, k)];
     const merits = new Float64Array(subsets.length);
     for (let first = 0; first < subsets.length; first += 256) {
       const questions = subsets.slice(first, first + 256).map((hidden) => ({ suspect, hidden }));
       const meritOf = (log: number, hidden: number[]) =>
-        hidden.reduce((merit, column) => merit + suspect.logNoises[column] + LINGERING * blames[column], log);
+        hidden.reduce((merit, column) => merit + suspect.logNoises[column] + suspicions[column], log);
       merits.set(
         answerQuestions(questions, context, (pass, { hidden }) => meritOf(pass.logValue, hidden)),
         first,

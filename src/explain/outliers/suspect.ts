@@ -81,11 +81,9 @@ export function answerQuestions<Asked extends Question, Answer>(
  * hidden. One down pass gives them all. A cell that is hidden or absent has none, which is the log of 0.
  */
 export function blamesFrom(pass: RowPass, { suspect, hidden }: Question): Float64Array {
-  const { circuit, observed, logNoises } = suspect;
+  const { observed, logNoises } = suspect;
   const blames = new Float64Array(logNoises.length).fill(-Infinity);
-  for (const column of observed) {
-    blames[column] = pass.leaveOut(column, scratch(circuit.leavesOf(column).count)) - pass.logValue + logNoises[column];
-  }
+  for (const column of observed) blames[column] = pass.logWithout(column) - pass.logValue + logNoises[column];
   for (const column of hidden) blames[column] = -Infinity;
   return blames;
 }
