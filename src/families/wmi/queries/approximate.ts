@@ -16,7 +16,7 @@ import { Posterior, type Share } from "./posterior.js";
 
 type Asker = Pick<Context, "checkCancelled" | "warn">;
 
-const ADVICE = 'Compile with more "damping" or "iterations", or the "cells" update.';
+const ADVICE = 'Compile with more "damping" or "iterations", or with the "method" "cells".';
 
 const notConverged = (residual: number) =>
   `ReCoIn did not converge: its residual is ${+residual.toPrecision(2)}. ${ADVICE}`;
