@@ -1,11 +1,13 @@
 // From noisy tables over (part, a, b) to joint distributions that agree with one another and with the histograms.
-import { sum } from "../../numeric/arrays.js";
+import { clamp, sum } from "../../numeric/arrays.js";
 import type { Noisy } from "../curator/noise.js";
 import { type Histogram, lineOf, type Measured } from "./histograms.js";
 import { type Cells, enclosingCells } from "./profile.js";
 import { shrink } from "./shrink.js";
 
 const FITTING_ROUNDS = 30;
+/** A table's own noise can move its margins by this many deviations. */
+const PLAUSIBLE_DEVIATIONS = 2;
 
 /** Two columns, by their places in a list. */
 export type Edge = readonly [number, number];
@@ -14,10 +16,14 @@ export interface PairTable extends Noisy {
   readonly edge: Edge;
 }
 
+function placeInMargin(cell: number, width: number, side: number): number {
+  return side === 0 ? Math.floor(cell / width) : cell % width;
+}
+
 /** The sums of a table over its second axis (side 0) or its first (side 1), which has `width` cells to a line. */
 function marginOf(table: Float64Array, width: number, side: number): Float64Array {
   const margin = new Float64Array(side === 0 ? table.length / width : width);
-  for (let i = 0; i < table.length; i++) margin[side === 0 ? Math.floor(i / width) : i % width] += table[i];
+  for (let i = 0; i < table.length; i++) margin[placeInMargin(i, width, side)] += table[i];
   return margin;
 }
 
@@ -66,7 +72,7 @@ function fitMargins(table: Float64Array, like: Float64Array, width: number): voi
     const side = round % 2;
     const margin = marginOf(table, width, side);
     for (let i = 0; i < table.length; i++) {
-      const at = side === 0 ? Math.floor(i / width) : i % width;
+      const at = placeInMargin(i, width, side);
       table[i] *= wanted[side][at] / margin[at];
     }
   }
@@ -86,6 +92,27 @@ export function withMarginsOf(table: Float64Array, like: Float64Array, height: n
 }
 
 /**
+ * Takes out what the margins differ by beyond the table's noise. That is a histogram's error, so it lies in the cells in
+ * proportion to their size. Spread evenly, like noise, it would swamp the rare ones and pass for dependence.
+ */
+function withoutHistogramErrors({ values, variance }: Noisy, like: Float64Array, height: number, width: number) {
+  const table = values.slice();
+  for (let part = 0; part < table.length / (height * width); part++) {
+    const [own, expected] = [table, like].map((all) => lineOf(all, height * width, part));
+    for (const side of [0, 1]) {
+      const wanted = marginOf(expected, width, side);
+      const most = PLAUSIBLE_DEVIATIONS * Math.sqrt(variance * (side === 0 ? width : height));
+      const errors = marginOf(own, width, side).map((total, at) => total - wanted[at]);
+      for (let i = 0; i < own.length; i++) {
+        const at = placeInMargin(i, width, side);
+        own[i] -= ((errors[at] - clamp(errors[at], -most, most)) * expected[i]) / wanted[at];
+      }
+    }
+  }
+  return table;
+}
+
+/**
  * Each table's counts, with the margins of `independent`. Dependence is drawn towards none over all the parts, and
  * then each part's towards that.
  */
@@ -98,7 +125,8 @@ export function consistentTables(
     const [height, width] = edge.map((column) => groups[column].cells);
     const expected = independent(edge);
     const parts = values.length / (height * width);
-    const centred = withMarginsOf(values, expected, height, width);
+    const corrected = withoutHistogramErrors({ values, variance }, expected, height, width);
+    const centred = withMarginsOf(corrected, expected, height, width);
     // Of the noise, this much lies outside the margins. Those are not exact either, so half the rest still counts.
     const left = (1 - 1 / height) * (1 - 1 / width);
     return { values: centred, expected, variances: [(variance * (1 + left)) / 2], parts, width };
