@@ -53,7 +53,7 @@ export async function assemble(settings: Settings): Promise<{ app: Api; service:
   const store = await openStore({ directory, databaseUrl, reserveBytes: limits.diskReserveBytes }, log);
   const lanes = new Lanes(settings, store, log);
   // The first query worker starts while this thread loads the routes. Readiness reports it if it cannot.
-  if (role !== "worker") lanes.queries.run("probe", {}).result.catch(() => {});
+  const firstWorker = role !== "worker" && lanes.queries.run("probe", {}).result.catch(() => {});
   const { buildApp } = await import("../routes/app.js");
   const queue = new JobQueue(
     { ...settings, runsJobs: role !== "api", release: documentHead.info.version },
@@ -68,6 +68,8 @@ export async function assemble(settings: Settings): Promise<{ app: Api; service:
   const app = await buildApp(service, { ...settings.access, keys }, log);
   const drain = drainerOf(app);
   await queue.start();
+  // A query that found it still busy would start a second worker, which would only slow the first.
+  await firstWorker;
 
   async function stop() {
     stopping.abort();
