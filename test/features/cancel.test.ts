@@ -4,7 +4,8 @@ import { learners } from "../../openapi/features/index.js";
 import { privateLearners } from "../../openapi/features/private-learners.js";
 import { startServer } from "../support/server.js";
 import { coin, workerPids } from "../support/service-fixtures.js";
-import { longTrainings, prepareLongTrainings, succeed } from "../support/specimens.js";
+import { longTrainings, prepareLongTrainings } from "../support/specimens/long-trainings.js";
+import { succeed } from "../support/specimens/specimens.js";
 
 let server;
 beforeAll(async () => {

@@ -11,15 +11,9 @@ import { undeclaredFields } from "../support/breaking-changes.js";
 import { describingFields, recordedJson, recordedReleases } from "../support/releases.js";
 import { startServer } from "../support/server.js";
 import { problem } from "../support/service-fixtures.js";
-import {
-  makeSpecimen,
-  prepareSpecimens,
-  requestFor,
-  requests,
-  specimens,
-  succeed,
-  tables,
-} from "../support/specimens.js";
+import { requestFor, requests } from "../support/specimens/requests.js";
+import { makeSpecimen, prepareSpecimens, specimens, succeed } from "../support/specimens/specimens.js";
+import { tables } from "../support/specimens/tables.js";
 
 const names = Object.keys(specimens);
 const namesIn = (table) => new Set(table.map(({ name }) => name));
@@ -65,10 +59,19 @@ async function ask(model, operation, request) {
   return { results: body.results };
 }
 
+const uploaded = new Set();
+
+async function datasetOf(rows, upload) {
+  const name = hashOf(JSON.stringify([rows, upload]));
+  if (!uploaded.has(name))
+    expect((await server.upload(name, JSON.stringify(rows), upload)).body.detail).toBeUndefined();
+  uploaded.add(name);
+  return name;
+}
+
 /** The same as a job, with its rows in a dataset. */
 async function askAsJob(model, operation, { rows, ...options }, upload) {
-  const request = { ...options, ...(rows && { dataset: hashOf(JSON.stringify(rows)) }) };
-  if (rows) expect((await server.upload(request.dataset, JSON.stringify(rows), upload)).body.detail).toBeUndefined();
+  const request = { ...options, ...(rows && { dataset: await datasetOf(rows, upload) }) };
   if (operation.output === "model") return ask(model, operation, request);
   const { id, result } = await succeed(server, `${model}/${operation.name}`, request);
   if (operation.output === "summary") return { summary: result.summary };

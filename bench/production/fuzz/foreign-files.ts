@@ -95,7 +95,7 @@ const XMLBIF = `<?xml version="1.0"?><!DOCTYPE BIF [<!ELEMENT BIF (NETWORK)*>]><
 <DEFINITION><FOR>b</FOR><GIVEN>a</GIVEN><TABLE>0.1 0.9 1 0</TABLE></DEFINITION></NETWORK></BIF>`;
 const UAI = "2\n2 3\n2\n1 0\n2 0 1\n2\n0.25 0.75\n6\n0.5 0.5 0\n0.1 0.2 0.7\n";
 
-const roadMap = {
+export const roadMap = {
   node_size: 3,
   edges: [
     { name: "a", x: 0, y: 1 },

@@ -1,6 +1,7 @@
 // Models that store something which no specimen does: another family of leaves, type of column, or design of network.
 // Only a release's record makes them, so that reading each is held without the cost of asking it everything.
-import { lightgbmFile, lightgbmStump, xgboostFile, xgboostStump } from "../predict/forest/files.js";
+import { roadMap } from "../../../bench/production/fuzz/foreign-files.js";
+import { lightgbmFile, lightgbmStump, xgboostFile, xgboostStump } from "../../predict/forest/files.js";
 
 const small = { hiddenLayers: [4], epochs: 2 };
 const fewPoints = { embeddingDim: 2, points: 4, trainingPoints: 8 };
@@ -49,16 +50,6 @@ const weighted = {
   queries: ["width <= 2"],
 };
 
-const regions = {
-  node_size: 3,
-  edges: [
-    { name: "a", x: 0, y: 1 },
-    { name: "b", x: 1, y: 2 },
-  ],
-  nodes_location: [0, 1, 2].map((step) => [37 + step, -122]),
-  clusters: { root: { sub_clusters: ["south", "north"] }, south: { nodes: [0] }, north: { nodes: [1, 2] } },
-};
-
 const ofPlants = (operation, options) => ({
   table: "plants",
   madeBy: { path: `hclt@1/${operation}`, request: { dataset: "plants@1", ...options } },
@@ -70,7 +61,7 @@ export const variations = {
   dates: { ...learned("visits", "auto"), updates: true },
   compressed: { ...ofPlants("compress", { share: 0.8, keepSupport: false }), updates: true },
   "markov-network": { table: "flags", file: "MARKOV\n4\n2 2 2 2\n2\n2 0 1\n2 2 3\n4\n1 2 3 4\n4\n5 1 2 2\n" },
-  "map-with-regions": { table: "roads", file: regions },
+  "map-with-regions": { table: "roads", file: roadMap },
   "weighted-constraints": { table: "sizes", file: weighted },
 
   xgboost: {
