@@ -32,6 +32,7 @@ test("names of every sort are found", () => {
     "flag sumprod train --quiet",
     "limit bodyBytes",
     "metric sumprod_jobs_total counter",
+    "metric sumprod_jobs_total{status}",
     "package ./client",
     "variable SUMPROD_API_KEY",
   ];

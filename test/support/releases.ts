@@ -87,6 +87,17 @@ function unlistedFields({ name, output, result, variants = [] }) {
   ];
 }
 
+/** Each metric with its type, and each of its labels. Those of jobs show only once one has ended. */
+async function metricNames(server) {
+  await server.upload("counted", "x\n0\n1\n");
+  await server.runJob("/v1/models/counted/train", { dataset: "counted", learner: "independent" });
+  const { body } = await server.get("/metrics");
+  const labelled = [...body.matchAll(/^(sumprod_\w+){(.*)}/gm)].flatMap(([, name, labels]) =>
+    matches(labels, /(\w+)="/g).map((label) => `${name}{${label}}`),
+  );
+  return [...matches(body, /^# TYPE (sumprod_.*)/gm), ...labelled];
+}
+
 /** The public names that the OpenAPI document does not hold. */
 export async function publicNames(server) {
   const { bin, exports } = JSON.parse(readFileSync("package.json", "utf8"));
@@ -100,7 +111,7 @@ export async function publicNames(server) {
     "error code": Object.entries(FAULT_CLASSES).map(([code, faultClass]) => `${code} (${faultClass})`),
     limit: Object.keys(defaultLimits),
     field: operations.flatMap(unlistedFields),
-    metric: matches((await server.get("/metrics")).body, /^# TYPE (sumprod_.*)/gm),
+    metric: await metricNames(server),
   };
   const named = Object.entries(groups).flatMap(([group, names]) => names.map((name) => `${group} ${name}`));
   // A query's flags are its operation's fields, and a few that all share.
