@@ -1,6 +1,6 @@
 // Every specimen by every operation, over HTTP. An entry in openapi/features that has no specimen fails here.
 import { createHash } from "node:crypto";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { kinds, learners, operations } from "../../openapi/features/index.js";
@@ -115,6 +115,17 @@ describe("the specimens", () => {
       kinds.find(({ name, part }) => name === kind && part in parts) ??
       kinds.find(({ name, part }) => name === kind && !part);
     expect(kinds.filter((entry) => !models.some((model) => entryOf(model) === entry))).toEqual([]);
+  });
+
+  test("say nothing of themselves that the manual does not name", () => {
+    const pages = readdirSync("docs", { recursive: true }).filter((file) => file.endsWith(".md"));
+    const named = new Set(
+      pages.flatMap((page) => readFileSync(`docs/${page}`, "utf8").match(/(?<=[`".])\w+(?=[`"])/g)),
+    );
+    const used = Object.values(versions).flatMap(({ metrics, properties, size }) =>
+      Object.keys({ ...metrics, ...properties, ...size }),
+    );
+    expect(used.filter((name) => !named.has(name))).toEqual([]);
   });
 
   test("offer every operation between them, and each has a request", () => {
