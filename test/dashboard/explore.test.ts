@@ -99,6 +99,8 @@ describeDashboard("explore", {}, (dashboard) => {
       await page.mouse.up();
       await expect.poll(() => share(page, "pet", "dog")).toBe(">99.9%");
       expect(await chips(page)).toEqual([expect.stringMatching(/^[34].* or more$/)]);
+      await page.keyboard.press("Escape");
+      await expect.poll(() => chips(page)).toEqual([]);
     });
 
     test("the keyboard does the same", async () => {

@@ -18,6 +18,8 @@ export function ColumnCard({ layout, ...props }: ColumnProps & { layout: Layout 
     <section
       class={props.condition ? "card column chosen" : "card column"}
       aria-label={layout.name}
+      // A drag then leaves the focus here, where Escape is heard and Tab leads to the range's ends.
+      tabIndex={-1}
       onKeyDown={clearOnEscape}
     >
       <h2 title={layout.name}>{layout.name}</h2>
