@@ -19,6 +19,9 @@ export function Field({ label, onChange, isNumber, ...rest }: Props) {
   );
 }
 
+/** The entries of a list that is typed one to a line. */
+export const linesOf = (text: string): string[] => text.split("\n").flatMap((line) => line.trim() || []);
+
 /** A form's `onSubmit` that stays on the page. */
 export function submitting(act: () => unknown): (event: Event) => void {
   return (event) => {

@@ -1,5 +1,6 @@
 import type { Input } from "../../../client/index.js";
 import { useColumnWindow } from "../../parts/column-window.js";
+import { linesOf } from "../../parts/field.js";
 
 export type Request = Input<"dpTrain">["body"];
 
@@ -26,7 +27,7 @@ export function declarationsOf(domains: ReadonlyMap<string, Domain>): Pick<Reque
   const exclude: string[] = [];
   for (const [name, { kind: type, categories, min, max }] of domains) {
     const bound = (text: string) => (text === "" ? undefined : type === "date" ? text : Number(text));
-    const labels = categories.split("\n").flatMap((line) => line.trim() || []);
+    const labels = linesOf(categories);
     if (type === "excluded") exclude.push(name);
     else if (type === "categorical") columns.push({ name, type, ...(labels.length > 0 && { categories: labels }) });
     else if (type) columns.push({ name, type, min: bound(min), max: bound(max) });

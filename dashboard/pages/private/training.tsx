@@ -8,7 +8,7 @@ import { JobProgress } from "../../parts/jobs/job-progress.js";
 import { useAction } from "../../parts/load.js";
 import { isName, NAME_PATTERN, NAME_RULE } from "../../parts/names.js";
 import { DatasetPicker, Picker } from "../../parts/pickers.js";
-import { Failure, Loading } from "../../parts/states.js";
+import { Failure, Loading, Warnings } from "../../parts/states.js";
 import { ResultsTable } from "../../parts/tables.js";
 import { api } from "../../shell/api.js";
 import { type Domain, Domains, declarationsOf, type Request } from "./domains.js";
@@ -142,6 +142,15 @@ export function Training({ dataset, onCharged }: { dataset: Dataset; onCharged()
   );
 }
 
+/** The table shows the one category "a, b" just as it shows two, and the mistake would cost budget. */
+function loneCategories(columns: DryRun["columns"]): string[] {
+  return columns.flatMap(({ name, categories }) =>
+    categories?.length === 1
+      ? `${name} has only one category, "${categories[0]}", so every row would get it. Write one category to a line.`
+      : [],
+  );
+}
+
 function Plan({ plan, input, onStarted }: { plan: DryRun; input: Input<"dpTrain">; onStarted(id: string): void }) {
   const { columns, leftOut, epsilon, domainEpsilon, protectedUnit, budget } = plan;
   // One key for each plan, so that a second click after a lost reply cannot pay twice.
@@ -157,6 +166,7 @@ function Plan({ plan, input, onStarted }: { plan: DryRun; input: Input<"dpTrain"
         {domainEpsilon > 0 && ` Finding the missing domains takes ${domainEpsilon} of the ${epsilon}.`}
       </p>
       <ResultsTable label="Columns to model" rows={columns} />
+      <Warnings warnings={loneCategories(columns)} />
       {leftOut.length > 0 && <p class="muted small">Left out: {leftOut.join(", ")}</p>}
       <div class="row spread">
         <button type="button" class="primary" onClick={() => pay.isBusy || pay.run()}>

@@ -19,7 +19,7 @@ export function privateData(dashboard) {
     await page.getByText("Nothing has been spent yet").waitFor();
 
     await page.getByLabel("Kind of ward").selectOption("categorical");
-    await page.getByLabel("Categories of ward").fill(`east\n${markup}`);
+    await page.getByLabel("Categories of ward").fill("east, west");
     await page.getByLabel("Kind of age").selectOption("integer");
     await page.getByLabel("Lowest value of age").fill("0");
     await page.getByLabel("Highest value of age").fill("100");
@@ -33,6 +33,11 @@ export function privateData(dashboard) {
     await page.getByLabel("Epsilon to spend").fill("1");
     await press(page, "Check, free of charge");
     await region(page, "Plan").getByText("leave epsilon 2 of 3").waitFor();
+    await region(page, "Plan").getByText('only one category, "east, west"').waitFor();
+    await page.getByLabel("Categories of ward").fill(`east\n${markup}`);
+    await press(page, "Check, free of charge");
+    await region(page, "Plan").waitFor();
+    expect(await page.getByText("only one category").count()).toBe(0);
     await page.getByLabel("Epsilon to spend").fill("2");
     await region(page, "Plan").waitFor({ state: "detached" });
     await press(page, "Check, free of charge");
