@@ -14,6 +14,9 @@ const MOST_CHOICES = 500;
 const brief = (value: unknown) =>
   String(typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(4)) : value);
 
+/** A hint must be something that the field takes, and it takes no separator of thousands. */
+const typable = (value: number | string) => formatValue(value).replaceAll(",", "");
+
 export const inputIdOf = (name: string) => `known-${encodeURIComponent(JSON.stringify(name))}`;
 
 interface Props {
@@ -77,7 +80,7 @@ function Known({ column, text, set }: { column: Column; text: string; set(name: 
   const { name, categories, min, max } = column;
   const id = inputIdOf(name);
   const onChange = ({ target }: Event) => set(name, (target as HTMLInputElement).value);
-  const range = min === undefined || max === undefined ? "" : ` (${formatValue(min)} to ${formatValue(max)})`;
+  const range = min === undefined || max === undefined ? "" : ` (${typable(min)} to ${typable(max)})`;
   // Set only when it changes, so that an answer's arrival does not wipe what is being typed.
   const input = useRef<HTMLInputElement>(null);
   useLayoutEffect(() => {

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { trainForks } from "../../families/structured-output/forks.js";
-import { xgboostFile, xgboostStump } from "../../predict/forest/files.js";
+import { xgboostFile, xgboostLeaf, xgboostStump } from "../../predict/forest/files.js";
 import { circuit, product } from "../../support/circuits.js";
 import { copiedCurl, expectSound, press, region } from "./fixtures.js";
 
@@ -39,6 +39,34 @@ export function predict(dashboard) {
     });
     await expectSound(page);
     await dashboard.server.delete("/v1/models/mix-predictor?all=true");
+  });
+
+  test("a file's numbered classes get the target's labels, in the order given", async () => {
+    const columns = [
+      { name: "f", type: "integer", min: 1000, max: 2000 },
+      { name: "pet", type: "categorical", categories: ["cat", "dog", "eel"] },
+    ];
+    await dashboard.server.upload("pets", "f,pet\n1000,cat\n1500,dog\n2000,eel\n");
+    await dashboard.server.train("pets", { dataset: "pets", learner: "chow-liu", columns });
+    const file = xgboostFile([0, 0, Math.log(8)].map(xgboostLeaf), {
+      objective: "multi:softprob",
+      parameters: { num_class: "3" },
+      model: { tree_info: [0, 1, 2] },
+    });
+    const page = await dashboard.open("predict?model=pets");
+    expect(await page.getByLabel("f", { exact: true }).getAttribute("placeholder")).toBe("Unknown (1000 to 2000)");
+    await page.getByText("Attach your own").click();
+    const buffer = Buffer.from(JSON.stringify(file));
+    await page.getByLabel("save_model").setInputFiles({ name: "pets.json", mimeType: "application/json", buffer });
+    await page.getByLabel("It predicts").selectOption("pet");
+    await press(page, "Attach");
+    await page.getByText("80% eel").waitFor();
+    await page.getByLabel("Its classes").fill("eel\ncat\ndog");
+    await press(page, "Attach");
+    await page.getByText("80% dog").waitFor();
+    for (const name of ["models/pets-predictor", "models/pets", "datasets/pets"]) {
+      await dashboard.server.delete(`/v1/${name}?all=true`);
+    }
   });
 
   test("a classifier's chance comes with a range, and outlives a spread that fails", async () => {
