@@ -6,7 +6,7 @@ import { decompress, isGzip, startingWith } from "./bytes.js";
 import { chooseReader } from "./file-type.js";
 import { Labels } from "./table/labels.js";
 import { type Chunk, TableBuilder } from "./table/table-builder.js";
-import type { Records, UploadedFile, UploadOptions } from "./upload.js";
+import { LOST_LINE_BREAKS, type Records, type UploadedFile, type UploadOptions } from "./upload.js";
 
 export type { Chunk, UploadedFile, UploadOptions };
 
@@ -77,7 +77,7 @@ export async function ingest(
   if (table.rows === 0) {
     throw new Fault(
       "invalid-dataset",
-      "The file has a header but no rows. If its one line is data, pass header=false.",
+      `The file has a header but no rows. If its one line is data, pass header=false. ${LOST_LINE_BREAKS}`,
     );
   }
   for (const chunk of table.flush()) await emit(chunk);

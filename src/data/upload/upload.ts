@@ -108,3 +108,5 @@ export function checkTableSize(subject: string, rows: number, columns: number, l
   if (rows > limits.tableRows) throw overLimit(`${subject} has too many rows`, "tableRows", limits);
   if (rows * columns > limits.tableCells) throw overLimit(`${subject} has too many cells`, "tableCells", limits);
 }
+
+export const LOST_LINE_BREAKS = "With curl, send a file with -T, since -d drops its line breaks.";

@@ -140,3 +140,9 @@ describe("the footer", () => {
     expect(await refusal(body, { skipFooter: 9 })).toMatchObject({ code: "invalid-dataset" });
   });
 });
+
+test("a file that lost its line breaks is told why, and one that has them is not", async () => {
+  expect((await upload("name,ageAnn,31Bob,45")).warnings[0]).toMatch(/one line.*curl/);
+  expect(await refusal("name,ageAnn,31Bob,45", asPrivate)).toMatchObject({ message: expect.stringContaining("curl") });
+  expect((await upload("name,age\nAnn,31")).warnings).toEqual([]);
+});

@@ -6,7 +6,7 @@ import { RowWidth } from "../grid.js";
 import { nameColumns } from "../header.js";
 import type { Spans } from "../spans.js";
 import { decodeText } from "../text.js";
-import { type Content, overLimit, type RecordBatch, type Records, type Upload } from "../upload.js";
+import { type Content, LOST_LINE_BREAKS, overLimit, type RecordBatch, type Records, type Upload } from "../upload.js";
 import { type CsvStart, findTable } from "./csv-start.js";
 import { PlainLines } from "./plain-lines.js";
 
@@ -66,6 +66,7 @@ class RecordSplitter {
   }
 
   end(): Records | Spans {
+    if (this.line === 1 && /^[^\n]+$/.test(this.pending)) this.upload.warn(`The file is one line. ${LOST_LINE_BREAKS}`);
     this.pending += "\n";
     const records = this.takeRecords();
     if (this.pending !== "") throw this.unclosedQuote(this.parser.parse(this.pending, 0, false), "is never closed");
