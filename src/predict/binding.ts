@@ -166,7 +166,7 @@ const MOST_GUESSES = 200;
 
 function unboundFeatures(unbound: readonly Column[], columns: readonly Column[]): Fault {
   const names = columns.map(({ name }) => name);
-  const others = unbound.length > 1 ? `, nor are ${unbound.length - 1} more` : "";
+  const others = unbound.length > 1 ? `, nor ${unbound.length > 2 ? "are" : "is"} ${unbound.length - 1} more` : "";
   const guesses = unbound
     .slice(0, MOST_GUESSES)
     .map(({ name }) => [name, oneHotSource(name, columns) ?? { column: nearestName(name, names) ?? "..." }] as const);
