@@ -15,6 +15,7 @@ import {
 import { DatasetRows, DatasetSchema, UploadParameters } from "../openapi/schemas/datasets.js";
 import { BudgetSchema } from "../openapi/schemas/privacy.js";
 import { Fault } from "../src/errors.js";
+import { quoteAll } from "../src/wording.js";
 import type { DatasetDescription } from "../store/datasets.js";
 import { decodeCursor } from "../store/paging.js";
 import type { PrivacyCost } from "../store/privacy/ledgers.js";
@@ -174,9 +175,16 @@ function uploadRoute(app: Api, { store, lanes, limits }: Service): void {
         });
       });
       if (created) reply.code(201).header("location", `/v1/datasets/${dataset.id}`);
-      return present(dataset);
+      // Only the uploader is told: anyone else would learn what the private table holds.
+      const copies = budget ? await store.datasets.publicCopiesOf(dataset.id) : [];
+      return { ...present(dataset), ...(copies.length > 0 && { warnings: [stillPublic(copies)] }) };
     },
   );
+}
+
+function stillPublic(copies: readonly string[]): string {
+  const advice = "Delete every public copy, and the models and jobs that were made from it.";
+  return `Any reader can still see this table's rows, in ${quoteAll(copies)}. ${advice}`;
 }
 
 /** In the schema's order, so that the order of a query string makes no other upload. */

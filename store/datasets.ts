@@ -84,6 +84,20 @@ export class Datasets {
     return toPage(rows.map(describe), limit, (last) => ({ name: last.name, number: last.version }));
   }
 
+  /** The public versions that hold the same table. */
+  async publicCopiesOf(reference: string): Promise<string[]> {
+    const { bytes_key, rows_key, values_key } = await this.getRow(reference);
+    const copies = await this.engine.db
+      .selectFrom("datasets")
+      .select("id")
+      .where("access", "=", "public")
+      .where((eb) => eb.or({ bytes_key, rows_key, values_key }))
+      .orderBy("name")
+      .orderBy("version")
+      .execute();
+    return copies.map(({ id }) => id);
+  }
+
   /** The newest version, if this upload only repeats it. Throws if its name alone would have it refused. */
   repeated(upload: Upload): Promise<DatasetDescription | undefined> {
     return findRepeat(this.engine.db, upload);

@@ -135,6 +135,17 @@ describe("the same table again", () => {
     for (const name of ["race2", "race4", "race6"]) expect((await spend(server, name, 0.1)).status).toBe(409);
   });
 
+  test("its uploader alone is told of the public copies, until they are gone", async () => {
+    const file = freshTable();
+    for (const [name, disguise] of Object.entries(disguises)) await server.upload(`open-${name}`, disguise(file));
+    const warnings = async () => (await server.upload("late", file, asPrivate)).body.warnings;
+    const all = '"open-gzipped@1", "open-renamed@1", "open-reordered@1", "open-requoted@1".';
+    expect(await warnings()).toEqual([expect.stringContaining(all)]);
+    expect((await server.get("/v1/datasets/late")).body.warnings).toBeUndefined();
+    for (const name of Object.keys(disguises)) await server.delete(`/v1/datasets/open-${name}`);
+    expect(await warnings()).toBeUndefined();
+  });
+
   test("a public copy cannot give the domains", async () => {
     const file = freshTable();
     await server.upload("copy", disguises.reordered(file));

@@ -1,9 +1,10 @@
 import "./private.css";
+import { useState } from "preact/hooks";
 import type { Dataset } from "../../../client/index.js";
 import { usePolling } from "../../parts/jobs/polling.js";
 import { useLoad } from "../../parts/load.js";
 import { Picker, useDatasets } from "../../parts/pickers.js";
-import { Loaded, Loading, PageHead } from "../../parts/states.js";
+import { Loaded, Loading, PageHead, Warnings } from "../../parts/states.js";
 import { setParameters, useAddress } from "../../shell/address.js";
 import { api } from "../../shell/api.js";
 import { BudgetCard } from "./budget.js";
@@ -17,10 +18,13 @@ export function PrivatePage() {
   const tables = datasets.value?.filter((one) => one.private) ?? [];
   const chosen = tables.find(({ dataset, name }) => named === dataset || named === name) ?? tables[0];
   const show = (dataset?: string) => setParameters({ dataset, adding: undefined });
+  // The list of datasets does not repeat an upload's warnings.
+  const [latest, setLatest] = useState<Dataset>();
 
-  function uploaded({ dataset }: Dataset): void {
+  function uploaded(upload: Dataset): void {
+    setLatest(upload);
     datasets.reload();
-    show(dataset);
+    show(upload.dataset);
   }
 
   return (
@@ -43,6 +47,7 @@ export function PrivatePage() {
           </>
         )}
       </PageHead>
+      {!adding && latest?.dataset === chosen?.dataset && <Warnings warnings={latest?.warnings} />}
       <Loaded load={datasets}>
         {() => {
           // Until the list holds a new upload, another table would stand in for it.

@@ -11,12 +11,15 @@ const patients = csvOf(300, (random) => ({
 export function privateData(dashboard) {
   test("it charges only for a plan that was checked, and gives a synthetic copy", async () => {
     const budget = async () => (await dashboard.server.get("/v1/datasets/patients/budget")).body;
+    await dashboard.server.upload("by-mistake", patients);
     const page = await dashboard.open("private");
     const file = { name: "patients.csv", mimeType: "text/csv", buffer: Buffer.from(patients) };
     await page.locator("input[type=file]").setInputFiles(file);
     await page.getByLabel("First row").selectOption("true");
     await press(page, "Upload as private");
     await page.getByText("Nothing has been spent yet").waitFor();
+    await page.getByText(/can still see this table's rows, in "by-mistake@1"/).waitFor();
+    await dashboard.server.delete("/v1/datasets/by-mistake");
 
     await page.getByLabel("Kind of ward").selectOption("categorical");
     await page.getByLabel("Categories of ward").fill("east, west");
