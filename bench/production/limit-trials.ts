@@ -45,6 +45,9 @@ const labels = (count: number, times: number) => () =>
 /** An IDX file that says it holds 50,000,000 rows of 41 bytes. */
 const idxClaim = Buffer.from([0, 0, 8, 2, 0x02, 0xfa, 0xf0, 0x80, 0, 0, 0, 41]);
 
+/** A zip is taken for a workbook by the name of its first file. */
+const workbookStart = `PK\x03\x04${"\0".repeat(22)}\x0f\0\0\0xl/workbook.xml`;
+
 function* manyLeaves(count: number): Generator<Buffer> {
   const part = (name: string) => `--b\r\nContent-Disposition: form-data; name="file"; filename="${name}"\r\n\r\n`;
   yield Buffer.from(`${part("a.vtree")}vtree 1\nL 0 1\n\r\n${part("a.psdd")}psdd ${count}\n`);
@@ -125,9 +128,9 @@ export const trials: readonly Trial[] = [
   ),
   trial(
     "workbookBytes",
-    "a zip of 100 MiB and more",
+    "a workbook of 100 MiB and more",
     413,
-    upload(() => repeated("PK\x03\x04", megabyte(), 100)),
+    upload(() => repeated(workbookStart, megabyte(), 100)),
   ),
   trial(
     "unpackedBytes",
