@@ -10,7 +10,8 @@ import { median } from "../kit/statistics.js";
 
 const SIZES = [100_000, 1_000_000];
 const ROUNDS = 3;
-const EXTRA_EPOCHS = 3;
+/** The same for both sizes, so that the small table's epoch is not lost in the noise of starting a job. */
+const EXTRA_ROWS_SEEN = 3_000_000;
 
 type Cost = Record<"seconds" | "cpuSeconds" | "megabytes", number>;
 type Costs = Record<"Upload" | "Training, an epoch" | "Scoring", Cost>;
@@ -32,16 +33,17 @@ function training(dataset: string, epochs: number) {
   return { dataset, learner: "hclt", options, seed: SEED, timeLimitSeconds: 3600 };
 }
 
-async function costsOf(server: Server, body: Buffer): Promise<Costs> {
+async function costsOf(server: Server, { rows, body }: { rows: number; body: Buffer }): Promise<Costs> {
   const dataset = "rows";
+  const extraEpochs = EXTRA_ROWS_SEEN / rows;
   const upload = await costOf(server, (client) => client.request(`/v1/datasets/${dataset}`, { method: "PUT", body }));
   const short = await costOf(server, (client) => client.train(training(dataset, 1)));
-  const long = await costOf(server, (client) => client.train(training(dataset, 1 + EXTRA_EPOCHS)));
+  const long = await costOf(server, (client) => client.train(training(dataset, 1 + extraEpochs)));
   const scoring = await costOf(server, (client) => client.operate("bench@1", "marginal", { dataset }));
   await new Client(server.url).request(`/v1/datasets/${dataset}`, { method: "DELETE" });
   // The next start would erase what is left while it is being measured.
   await sleep(2000);
-  const anEpoch = (measure: keyof Cost) => (long[measure] - short[measure]) / EXTRA_EPOCHS;
+  const anEpoch = (measure: keyof Cost) => (long[measure] - short[measure]) / extraEpochs;
   const epoch = { ...long, seconds: anEpoch("seconds"), cpuSeconds: anEpoch("cpuSeconds") };
   return { Upload: upload, "Training, an epoch": epoch, Scoring: scoring };
 }
@@ -54,7 +56,7 @@ export const scaling: Benchmark = {
     Server.lend({}, async (server) => {
       const client = new Client(server.url);
       await client.train(training(await client.uploadSheet(generatedRows(1000)), 1));
-      const files = SIZES.map((rows) => Buffer.from(toCsv(generatedRows(rows))));
+      const files = SIZES.map((rows) => ({ rows, body: Buffer.from(toCsv(generatedRows(rows))) }));
       const rounds: Costs[][] = [];
       while (rounds.length < ROUNDS) rounds.push([await costsOf(server, files[0]), await costsOf(server, files[1])]);
 
