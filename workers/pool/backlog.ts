@@ -12,8 +12,8 @@ export interface BacklogLimits {
   readonly bytes: number;
 }
 
-/** Two of the kernel's tiles, if each brings one row. */
-const MOST_TOGETHER = 32;
+/** One of the kernel's tiles, if each brings one row. With more, the threads wait longer for one another. */
+const MOST_TOGETHER = 16;
 
 /** The work that waits for a pool's workers, oldest first. */
 export class Backlog<Work extends Waiter> {
