@@ -22,11 +22,15 @@ interface VariationalSettings {
 const MOST_COMPONENTS = 4;
 const STARTS = 64;
 const FIRST_RATE = 0.15;
+/** The answer is the mean of the steps after this share of them, which has less noise than the last (Polyak and Juditsky, 1992). */
+const SETTLING = 1 / 3;
 
 /** One output's mixture. Its free numbers are the logits, then the centres and the log bandwidths, both in `unit`s. */
 class Factor {
   private readonly adam: Adam;
   private readonly size: number;
+  private readonly settled: Float64Array;
+  private settledSteps = 0;
 
   /** Starts from the heaviest kernels. */
   constructor(
@@ -42,12 +46,22 @@ class Factor {
         ...kept.map((j) => Math.log(bandwidths[j] / unit)),
       ]),
     );
+    this.settled = this.adam.parameters.slice();
   }
 
-  mixture(): KernelMixture {
-    const [weights, centres, logs] = [0, 1, 2].map((part) =>
-      this.adam.parameters.slice(part * this.size, (part + 1) * this.size),
-    );
+  /** Counts this step in the answer. */
+  settle(): void {
+    this.settledSteps++;
+    for (const [i, value] of this.adam.parameters.entries())
+      this.settled[i] += (value - this.settled[i]) / this.settledSteps;
+  }
+
+  answer(): KernelMixture {
+    return this.mixture(this.settled);
+  }
+
+  mixture(numbers = this.adam.parameters): KernelMixture {
+    const [weights, centres, logs] = [0, 1, 2].map((part) => numbers.slice(part * this.size, (part + 1) * this.size));
     toShares(weights);
     return {
       shape: kernelShapes.gaussian,
@@ -128,10 +142,11 @@ export function variationalPosterior(
         children[node].reduce((total, child) => total + logs[child], logs[node]),
       );
       factors[node].climb(values, logJoints, rate);
+      if (step + 1 > SETTLING * steps) factors[node].settle();
     }
   }
   return independentPosterior(
-    factors.map((factor) => factor.mixture()),
+    factors.map((factor) => factor.answer()),
     known,
     check,
   );
