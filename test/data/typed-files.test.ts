@@ -157,6 +157,21 @@ describe("a workbook", () => {
     expect((await upload(file, { header: false })).cells()).toEqual(times(3000, (row) => ["é&A", String(row)]));
   });
 
+  const shared = unzipSync(saved("shared.xlsx"));
+  const atTheRoot = Object.entries(shared).map(([path, bytes]) => [
+    path.replace("xl/", ""),
+    Buffer.from(Buffer.from(bytes).toString().replaceAll("xl/", "")),
+  ]);
+
+  test.each([
+    ["where Excel puts them", saved("shared.xlsx")],
+    ["elsewhere", zipSync(Object.fromEntries(atTheRoot))],
+  ])("has its shared strings read, and its dates from 1904, with its parts %s", async (_, file) => {
+    const labels = ["a < b & é", "_x0041_", "two\nlines", "a < b & é", "plain and bold"];
+    expect(Buffer.from(shared[sheetPath]).toString()).toContain('t="s"');
+    expect((await upload(file)).cells()).toEqual(labels.map((label, row) => [label, `2024-02-${25 + row}`]));
+  });
+
   test("keeps its empty rows if asked to", async () => {
     const table = await upload(report, { sheet: "2", skipRows: 2, emptyRows: "keep" });
     expect(table.cells().map((row) => row[3])).toEqual(["007", null, "x"]);
@@ -164,6 +179,9 @@ describe("a workbook", () => {
 
   test("is told from another zip", async () => {
     expect(await refusal(zipSync({ "a.csv": Buffer.from("a\n1\n") }))).toMatchObject(fault("malformed-file", "Unpack"));
+    const relations = Buffer.from(shared["_rels/.rels"]).toString().replace("xl/workbook", "word/document");
+    const letter = zipSync({ "_rels/.rels": Buffer.from(relations), "word/document.xml": Buffer.from("<document/>") });
+    expect(await refusal(letter)).toMatchObject(fault("malformed-file", "not an xlsx"));
   });
 
   test("that is private takes its columns from the header alone", async () => {

@@ -109,4 +109,4 @@ export function checkTableSize(subject: string, rows: number, columns: number, l
   if (rows * columns > limits.tableCells) throw overLimit(`${subject} has too many cells`, "tableCells", limits);
 }
 
-export const LOST_LINE_BREAKS = "With curl, send a file with -T, since -d drops its line breaks.";
+export const LOST_LINE_BREAKS = "With curl, send a CSV file with -T, since -d drops its line breaks.";

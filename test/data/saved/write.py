@@ -1,4 +1,4 @@
-"""Writes this folder's files with pandas, pyarrow and openpyxl, so that the readers meet other people's writers."""
+"""Writes this folder's files with pandas, pyarrow, openpyxl and XlsxWriter, so that the readers meet other people's writers."""
 
 import datetime as dt
 from decimal import Decimal
@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.feather as feather
 import pyarrow.parquet as pq
+import xlsxwriter
 
 here = Path(__file__).parent
 rows = range(40)
@@ -83,3 +84,11 @@ sheet.append([None, dt.date(1999, 12, 31), dt.time(17, 0), "#DIV/0!", "x"])
 sheet["Z900"].number_format = "0.00"
 book.create_sheet("Far")["XFD1048576"] = 1
 book.save(here / "report.xlsx")
+
+# Like Excel, and unlike openpyxl, this writer keeps each text once, in a part of its own.
+with xlsxwriter.Workbook(here / "shared.xlsx", {"date_1904": True}) as book:
+    sheet = book.add_worksheet()
+    sheet.write_column("A1", ["label", "a < b & é", "_x0041_", "two\nlines", "a < b & é"])
+    sheet.write_rich_string("A6", "plain and ", book.add_format({"bold": True}), "bold")
+    sheet.write("B1", "day")
+    sheet.write_column("B2", [dt.date(2024, 2, day) for day in range(25, 30)], book.add_format({"num_format": 14}))

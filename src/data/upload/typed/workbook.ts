@@ -18,22 +18,32 @@ export interface Workbook {
   readonly countsFrom1904: boolean;
 }
 
-export async function readWorkbook(zip: WorkbookZip): Promise<Workbook> {
-  if (!zip.has("xl/workbook.xml")) {
-    const advice = "Unpack it, or save it as xlsx";
-    throw new Fault("malformed-file", `The file is a zip archive, but not an xlsx workbook. ${advice}.`);
-  }
+/** The parts that one refers to, by id and by type. The package itself is the part "". */
+async function relationsOf(zip: WorkbookZip, part: string): Promise<Map<string | undefined, string>> {
   const paths = new Map<string | undefined, string>();
-  await zip.visit("xl/_rels/workbook.xml.rels", {
+  const { dir, base } = posix.parse(part);
+  const list = posix.join(dir, "_rels", `${base}.rels`);
+  if (!zip.has(list)) return paths;
+  await zip.visit(list, {
     open(tag, attribute) {
       if (tag !== "Relationship") return;
-      const path = posix.resolve("/xl", attribute("Target") ?? "").slice(1);
+      const path = posix.resolve("/", dir, attribute("Target") ?? "").slice(1);
       paths.set(attribute("Id"), path).set(posix.basename(attribute("Type") ?? ""), path);
     },
   });
+  return paths;
+}
+
+export async function readWorkbook(zip: WorkbookZip): Promise<Workbook> {
+  const main = (await relationsOf(zip, "")).get("officeDocument") ?? "xl/workbook.xml";
+  if (!/workbook[^/]*\.xml$/i.test(main) || !zip.has(main)) {
+    const advice = "Unpack it, or save it as xlsx";
+    throw new Fault("malformed-file", `The file is a zip archive, but not an xlsx workbook. ${advice}.`);
+  }
+  const paths = await relationsOf(zip, main);
   const sheets: Sheet[] = [];
   let countsFrom1904 = false;
-  await zip.visit("xl/workbook.xml", {
+  await zip.visit(main, {
     open(tag, attribute) {
       if (tag === "workbookPr") countsFrom1904 ||= /^(?:1|true)$/.test(attribute("date1904") ?? "");
       if (tag !== "sheet") return;
