@@ -50,6 +50,22 @@ test("a table is uploaded, learned from and asked about", async () => {
   expect((await json("datasets")).items.map(({ name }) => name)).toContain("Cafe-list");
 });
 
+test("datasets, versions and jobs are listed as tables, and deleted", async () => {
+  await server.upload("passing", "size,kind\n1,a\n2,b\n3,a\n");
+  const { stdout: id } = await sumprod("train passing --learner independent --detach");
+  expect(await sumprod(`jobs wait ${id}`)).toMatchObject({ code: 0, stdout: expect.stringContaining("passing@1") });
+  const lines = ["datasets", "datasets show passing", "models versions passing", "jobs --model passing"];
+  expect((await Promise.all(lines.map((line) => sumprod(line)))).map(({ stdout }) => stdout)).toEqual([
+    expect.stringMatching(/^passing@1 +3 +2 /m),
+    expect.stringMatching(/^size +integer/m),
+    expect.stringMatching(/^passing@1 +circuit/m),
+    expect.stringMatching(`\n${id} +train +passing@1 +succeeded +100%`),
+  ]);
+  await Promise.all([sumprod(`jobs delete ${id}`), sumprod("datasets delete passing")]);
+  for (const path of [`jobs/${id}`, "datasets/passing"]) expect((await server.get(`/v1/${path}`)).status).toBe(404);
+  await server.delete("/v1/models/passing@1");
+});
+
 test("a training job is shown without its curve, and says that it has no results to save", async () => {
   const { body: job } = await server.train("curved", {
     dataset: "pairs",
