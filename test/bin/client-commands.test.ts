@@ -1,5 +1,14 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -112,6 +121,15 @@ test("a job's results go to stdout or a file, now or later", async () => {
   expect((await json("query mix evaluate --dataset pairs")).result.summary.rows).toBe(1200);
   const firstLine = await sumprod("query mix sample --count 100000 -o -", {}, ["sh", "-c", '"$@" | head -1', "sh"]);
   expect(firstLine).toMatchObject({ stdout: "A,B", stderr: "" });
+});
+
+test("a table can come from a pipe, and results can go to a named one", async () => {
+  const piped = await sumprod("upload - --name piped", {}, ["sh", "-c", 'printf "A\\nx\\ny\\n" | "$@"', "sh"]);
+  expect(piped.stdout).toContain("piped@1: 2 rows");
+  const reading = ["sh", "-c", 'mkfifo pipe; timeout 50 cat pipe > read.csv & "$@"; wait', "sh"];
+  await sumprod("query mix marginal --dataset piped -o pipe", {}, reading);
+  expect(parse(read("read.csv"))).toHaveLength(2);
+  expect(statSync(join(directory, "pipe")).isFIFO()).toBe(true);
 });
 
 test("an import takes what its predictor predicts", async () => {

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { startServer } from "../support/server.js";
-import { asJob, coin, det, mix, pairsCsv, problem } from "../support/service-fixtures.js";
+import { allPages, asJob, coin, det, mix, pairsCsv, problem } from "../support/service-fixtures.js";
 
 // What every operation's route shares. The answers' mathematics is tested with each operation.
 
@@ -97,6 +97,17 @@ test("what is too large for a reply can be a job, up to the job's limit", async 
   expect(await sample(101, asJob)).toMatchObject(problem(413, "limit-exceeded", /jobSamples/));
   const wordy = await server.post("/v1/models/mix/conditional", { rows: Array(6000).fill({}), targets: ["A", "B"] });
   expect(wordy).toMatchObject(problem(413, "limit-exceeded", /replyBytes/));
+});
+
+test("a page of rows or results ends early where it would be too large, and the next goes on from there", async () => {
+  const ids = Array.from({ length: 9000 }, (_, row) => String(row).padEnd(600, "x"));
+  await server.upload("wordy", `id,A\n${ids.map((id) => `${id},x\n`).join("")}`);
+  const { id } = (await server.runJob("/v1/models/mix/marginal", { dataset: "wordy", keep: ["id"] })).body;
+  const rows = await allPages(server, "/v1/datasets/wordy/rows?limit=10000");
+  const results = await allPages(server, `/v1/jobs/${id}/result?limit=10000`);
+  expect(Math.min(rows.length, results.length)).toBeGreaterThan(1);
+  expect(rows.flatMap(({ items }) => items.map((row) => row.id))).toEqual(ids);
+  expect(results.flatMap((page) => page.results.map(({ keep }) => keep.id))).toEqual(ids);
 });
 
 test("without a seed, each request draws its own", async () => {

@@ -147,3 +147,20 @@ test("each learner is listed once with its actions, and train turns a private on
     expect(reply).toMatchObject(problem(422, "invalid-request", /Send it to dp-train/));
   }
 });
+
+test("a target whose domain does not stand out from the noise fails the job, with advice", async () => {
+  await uploadPrivate(server, "faint", 1, freshTable(), { delta: 1e-9 });
+  const request = {
+    dataset: "faint",
+    epsilon: 0.1,
+    delta: 1e-9,
+    domainEpsilon: 0.01,
+    columns: pairColumns,
+    target: "id",
+  };
+  const { body } = await server.runJob("/v1/models/faint/dp-train", request);
+  expect(body.error, body.detail).toMatchObject({
+    code: "domain-not-found",
+    message: expect.stringMatching(/"id".*"domainEpsilon"/),
+  });
+});

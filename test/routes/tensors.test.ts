@@ -60,6 +60,7 @@ test("a dataset and its model show a tensor as one column, with the labels of a 
 });
 
 test("labels must match the rows, and other labels make another upload", async () => {
+  expect((await server.upload("few", withLabels("%PDF-1.7"))).body.detail).toMatch(/^In "labels": The file is a PDF/);
   expect((await server.upload("few", withLabels("kind\na\nb\n"), "header=true")).body.detail).toMatch(/60 rows.* 2\./);
   expect(
     (
@@ -95,6 +96,14 @@ test("nested lists, a flat list and single elements say the same", async () => {
   for (const result of results.slice(0, 4)) expect(result).toEqual(results[2]);
   expect(results[2].probability).toBeCloseTo(0.5, 0.7);
   expect(results[4].probability).toBeCloseTo(1);
+});
+
+test("recoding a tensor recodes each of its elements", async () => {
+  const recoded = await ask("marginal", {
+    rows: [{ image: [["hi", null, "hi"], null] }],
+    recode: { image: { hi: 9 } },
+  });
+  expect(recoded).toEqual(await ask("marginal", { rows: [{ image: [[9, null, 9], null] }] }));
 });
 
 test("a cell of the wrong shape fails its row alone", async () => {

@@ -25,6 +25,7 @@ describe("spellings of one table", () => {
     ["two gzip members", Buffer.concat([gzipSync(clean.slice(0, 12)), gzipSync(clean.slice(12))])],
     ["decimal commas", "name;size\nZoë;1,5\nAl;2\n", { decimal: "," }],
     ["quoted decimal commas", 'name,size\nZoë,"1,5"\nAl,2\n', { decimal: "," }],
+    ["tabs that are spelt out", clean.replaceAll(",", "\t"), { delimiter: "tab" }],
     ["a named delimiter", clean.replaceAll(",", ":"), { delimiter: ":" }],
   ])("%s, sent a byte at a time", async (_, file, options) => {
     const table = await upload(file, options, {}, 1);
@@ -299,4 +300,24 @@ describe("refusals", () => {
       { seed: 5, numRuns: 3000 },
     );
   });
+});
+
+test("a long column of fractions has its exact range, however late and narrowly it widens", async () => {
+  const values = times(80_000, (row) => Math.sin(row) * (1 + 1e-13 * row));
+  values.push(...[Math.min, Math.max].map((end) => values.reduce((a, b) => end(a, b)) * (1 + 4 * Number.EPSILON)));
+  const { columns, chunks } = await upload(
+    csv("x", values.length, (row) => values[row]),
+    {},
+    { storedCategories: 10 },
+  );
+  expect(chunks.length).toBeGreaterThan(1);
+  expect(columns).toMatchObject([{ type: "real", min: values.at(-2), max: values.at(-1) }]);
+});
+
+test("cells far down in a column without a name are not lost in silence", async () => {
+  const { names, warnings } = await upload(
+    csv("a,b,", 40_000, (row) => `${row},${row % 7},${row === 39_999 ? "note" : ""}`),
+  );
+  expect(names).toEqual(["a", "b"]);
+  expect(warnings).toContainEqual(warning("Ignored 1 cell far down"));
 });
