@@ -32,6 +32,11 @@ export function isRough(leaf: Leaf): boolean {
   return false;
 }
 
+/** Where a new version starts from. Likelihoods under rough leaves could not be compared with its own. */
+export function withNormalisedLeaves(circuit: Circuit): Circuit {
+  return { ...circuit, leaves: circuit.leaves.map((leaf) => leaf.normalised?.() ?? leaf) };
+}
+
 /** For an operation that learns a new version from this one. */
 export function warnOfNormalising({ normalised }: { normalised: boolean }, context: Context): void {
   if (normalised) return;

@@ -143,8 +143,14 @@ class RoughCategoricalLeaf extends CategoricalLeaf {
     return new CategoricalLeaf(this.column, this.width, parameters);
   }
 
+  /** Each unit keeps its total, as a unit of straight pieces does. */
   override refit(statistics: Float64Array, prior: LeafPrior): Leaf {
-    return this.normalised().refit(statistics, prior);
+    const { parameters } = this.normalised().refit(statistics, prior);
+    for (let unit = 0, at = this.sharedLength; unit < this.width; unit++) {
+      const area = this.areaOf(unit);
+      for (const end = at + this.atoms.length; at < end; at++) parameters[at] *= area;
+    }
+    return new RoughCategoricalLeaf(this.column, this.width, parameters);
   }
 }
 

@@ -2,7 +2,7 @@ import { type Circuit, edgeCount, unitCount } from "../../circuit/circuit.js";
 import { CompiledCircuit } from "../../circuit/compiled/compiled-circuit.js";
 import { type Fold, fingerprint, restoreFolds, storeFolds } from "../../circuit/folds.js";
 import type { CircuitModel } from "../../circuit/kind.js";
-import { warnOfNormalising } from "../../circuit/normalisation.js";
+import { warnOfNormalising, withNormalisedLeaves } from "../../circuit/normalisation.js";
 import { storeCircuit } from "../../circuit/stored-circuit.js";
 import type { Context } from "../../context.js";
 import { blankRow, gapsOf, rowOf, stackRows } from "../../data/evidence/evidence-rows.js";
@@ -113,8 +113,7 @@ function compressed(
 ): Learned {
   const { maxLoss, keepSupport = true } = options;
   const { stored } = model;
-  const { source } = model.circuit;
-  const whole = { ...source, leaves: source.leaves.map((leaf) => leaf.normalised?.() ?? leaf) };
+  const whole = withNormalisedLeaves(model.circuit.source);
   warnOfNormalising(model, context);
   const rows = usableRows(whole, input, context);
   const scored = rows.rows > 0 ? rows : draws(whole, Math.min(mostRows, SAMPLE.mostDraws), context);

@@ -1,7 +1,7 @@
 import type { Circuit } from "../../circuit/circuit.js";
 import { type Fold, restoreFolds, storeFolds, withoutFolds } from "../../circuit/folds.js";
 import type { CircuitModel } from "../../circuit/kind.js";
-import { warnOfNormalising } from "../../circuit/normalisation.js";
+import { warnOfNormalising, withNormalisedLeaves } from "../../circuit/normalisation.js";
 import { storeCircuit } from "../../circuit/stored-circuit.js";
 import type { Context } from "../../context.js";
 import { selectRows, type Table } from "../../data/table.js";
@@ -121,7 +121,7 @@ function nextVersion(
   context: Context,
 ): Learned {
   const { stored } = model;
-  const { source } = model.circuit;
+  const source = withNormalisedLeaves(model.circuit.source);
   const random = new Random(context.seed, 1);
   const { table, weights, changes } = prepare(model, input, earlier, context);
   const { seed, checkCancelled, crew } = context;
@@ -148,7 +148,7 @@ function nextVersion(
   const folds = carryFolds(old, table, weights, random, (judge, others, theirs, index) => {
     const [from, to] = [index, index + 1].map((done) => 0.65 + (0.33 * done) / old.length);
     return learnOn(
-      judge,
+      withNormalisedLeaves(judge),
       others,
       theirs,
       lesson,

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { sharpness } from "../../../src/explain/sharpness/sharpness.js";
 import { Random } from "../../../src/numeric/random.js";
 import { conditional } from "../../../src/query/conditional.js";
 import { impute } from "../../../src/query/impute.js";
@@ -80,11 +81,22 @@ describe("a circuit that is not normalised", () => {
       expect(ask(conditional, model, { rows: [{}], event: given })[0].probability).toBeCloseTo(0.75, 12);
     });
 
+    it("has a loss landscape that goes through its own loss", () => {
+      const { landscape } = ask(sharpness, model, { rows: [{ x0: 1.5, x1: 0 }], landscape: { points: 3 } });
+      expect(landscape.losses[1]).toBeCloseTo(-Math.log(0.15 + 0.45), 12);
+    });
+
     it("completes a row by its values as written", () => {
       const [best] = ask(mpe, model, { rows: [{ x0: 1.5 }] });
       expect(best).toMatchObject({ row: { x1: "0" }, logProbability: expect.closeTo(Math.log(0.6), 12) });
     });
   });
+});
+
+it("weights that were only rounded are scaled without a warning", () => {
+  const nodes = [table("A", 1, 0), table("A", 0, 1), sum([0, 1], [0.333333, 0.666666])];
+  const model = importAs("circuit-json", circuit([A], nodes));
+  expect([model.normalised, model.warnings, valuesOf(model, { A: "x" })]).toEqual([true, [], near([1 / 3])]);
 });
 
 describe("a circuit that is not smooth", () => {

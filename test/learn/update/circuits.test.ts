@@ -2,9 +2,11 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { restoreFolds } from "../../../src/circuit/folds.js";
 import { bellsOf } from "../../../src/circuit/leaves/gaussian.js";
+import { isRough } from "../../../src/circuit/normalisation.js";
 import { frameFromRows } from "../../../src/data/request-rows.js";
 import { updateCircuit } from "../../../src/learn/update/update.js";
 import { marginal } from "../../../src/query/marginal.js";
+import { importAs } from "../../support/circuit-files.js";
 import {
   ask,
   category,
@@ -262,4 +264,36 @@ it("warns when it normalises a circuit, and when smoothing costs the new rows li
   expect(warningsOf([0.9, 0.1], {})).not.toMatch(/normalised|less likely/);
   expect(warningsOf([9, 1], {})).toContain("is normalised and the old one is not");
   expect(warningsOf([0.9, 0.1], { pseudocount: 500 })).toContain("less likely");
+});
+
+describe.each([
+  {},
+  { batchSize: 100 },
+  { batchSize: 100, learningRate: 0.2 },
+  { optimiser: "adam", learningRate: 0.1 },
+])("with %j, a histogram and a table pool their earlier rows with the new ones", (settings) => {
+  const options = { ...settings, epochs: 40, earlyStopping: false, priorRows: 200 };
+  const rows = Array.from({ length: 200 }, (_, i) => (i % 10 ? { X: 0.5, A: "x" } : { X: 2, A: "y" }));
+  const columns = [...GAU.columns, ...COIN.columns];
+
+  it.each([
+    ["add up to 1", "[0.5,0.25]", "[0.5,0.5]"],
+    ["add up to other totals", "[2.,1.]", "[1.,1.]"],
+  ])("where in the file they %s", (_, heights, chances) => {
+    const text = `(Histogram(V0|[0.,1.,3.];${heights};[0.5,2.]) * Categorical(V1|p=${chances}))`;
+    const { model } = update(importAs("spflow-text", text, { columns }), rows, options);
+    expect([{ X: 0.2 }, { X: 1.5 }, { A: "x" }].map((row) => chance(model, row))).toEqual(
+      [0.7, 0.15, 0.7].map((value) => expect.closeTo(value, 1.5)),
+    );
+    expect(model.normalised).toBe(true);
+    expect(restoreFolds(model.stored).flatMap(({ judge }) => judge.leaves.filter(isRough))).toEqual([]);
+  });
+});
+
+it("a pseudocount is shared among a histogram's bins, but for the empty ones", () => {
+  const bins = { type: "histogram", column: "X", breaks: [0, 1, 2, 3], densities: [0.9, 0, 0.1] };
+  const { model } = update(openCircuit(circuit(GAU.columns, [bins])), copies(100, { X: 0.5 }), { pseudocount: 40 });
+  expect([0.5, 1.5, 2.5].map((X) => chance(model, { X }))).toEqual(
+    [90 + 100 + 20, 0, 10 + 20].map((count) => expect.closeTo(count / 240, 9)),
+  );
 });
