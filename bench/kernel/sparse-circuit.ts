@@ -39,5 +39,5 @@ export function sparseCircuit(names: readonly string[], rows: number, random: Ra
 
   sum([...indices(names.length)], rows);
   const columns = names.map((name): Column => ({ name, type: "categorical", categories: ["0", "1"] }));
-  return circuitFromNodes(columns, nodes);
+  return circuitFromNodes(columns, nodes, () => "A node");
 }

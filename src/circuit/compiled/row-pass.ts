@@ -31,8 +31,11 @@ export interface RowPass {
   /** As `leaveOut`, for a column whose leaves are `tabled`, but with a probability for each category. Far quicker. */
   leaveOutCategory(column: number, probabilities: number[]): number;
 
-  /** For a column of which the row says nothing: adds `factor` times the weights of `leaveOut`, at less cost. */
-  addWeights(column: number, factor: number, totals: Float64Array): void;
+  /**
+   * On a circuit without joint Gaussians, for a column of which the row says nothing: adds `factor` times the weights
+   * of `leaveOut`, at less cost.
+   */
+  addWeights?(column: number, factor: number, totals: Float64Array): void;
 
   /**
    * Walks down to one leaf unit for each column, drawing each sum's child or else taking its largest. Returns

@@ -71,7 +71,7 @@ function joinLeaves(columns: readonly Column[], leaves: readonly Leaf[]): Leaf {
 export function circuitFromNodes(
   columns: readonly Column[],
   nodes: readonly Node[],
-  nameOf = (node: Placed) => `Node ${nodes.indexOf(node as Node)}`,
+  nameOf: (node: Placed) => string,
 ): Circuit {
   const edges = nodes.reduce((count, node) => count + ("children" in node ? node.children.length : 0), 0);
   checkCircuitSize(nodes.length, edges);

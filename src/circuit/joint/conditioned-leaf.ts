@@ -8,7 +8,10 @@ import { gaussianLeaf } from "../leaves/gaussian.js";
 import type { Joint, Leaf } from "../leaves/leaf.js";
 import type { JointGiven } from "./joint-given.js";
 
-/** A member's distribution given the joint's other columns. Values leave it Gaussian, and ranges skew it. */
+/**
+ * A member's distribution given the joint's other columns. Values leave it Gaussian, and ranges skew it.
+ * It is not for drawing from: `completeByDescent` draws a joint's columns together.
+ */
 export function conditionedLeaf(columns: readonly Column[], member: Leaf, given: JointGiven): Leaf {
   const axis = (member.joint as Joint).columns.indexOf(member.column);
   const { normal, logValue } = given;
@@ -27,7 +30,6 @@ export function conditionedLeaf(columns: readonly Column[], member: Leaf, given:
     logPoint: (_, value) => logPoint(value),
     logMass: (_, interval) => Math.min(0, given.with(axis, interval).logValue - logValue),
     moments: (_, interval, centre, moments) => fillMoments(interval, centre, moments),
-    sample: (_, interval, random) => given.with(axis, interval).draw(random)[axis],
     mode(_, { low, high }) {
       const start = given.with(axis, { low, high }).peak().point[axis];
       const top = logPoint(start);

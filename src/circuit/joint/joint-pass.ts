@@ -1,4 +1,3 @@
-import { blend } from "../../numeric/arrays.js";
 import { toShares } from "../../numeric/log-space.js";
 import type { Random } from "../../numeric/random.js";
 import { ColumnLeaves } from "../column-leaves.js";
@@ -118,12 +117,6 @@ export class JointPass implements RowPass {
 
   leaveOutCategory(column: number, probabilities: number[]): number {
     return this.inner.leaveOutCategory(column, probabilities);
-  }
-
-  addWeights(column: number, factor: number, totals: Float64Array): void {
-    const weights = new Float64Array(totals.length);
-    this.leaveOut(column, weights);
-    blend(totals, 1, weights, factor);
   }
 
   descend(random?: Random): Int32Array {

@@ -37,10 +37,6 @@ class EmpiricalLeaf extends CategoricalLeaf {
     const { op, data } = super.kernelForm(logScale);
     return { op, data: data.slice(-3 * this.width), count: 0, isHosted: true };
   }
-
-  override refit(): Leaf {
-    return this;
-  }
 }
 
 export const empirical: LeafFamily = {

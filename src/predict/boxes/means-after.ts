@@ -81,7 +81,7 @@ class ColumnTotals {
 
   add(pass: RowPass, probability: number, condition: Condition | undefined, values: Float64Array): void {
     const { column, weights, pools } = this;
-    if (pools && !condition) {
+    if (pools && !condition && pass.addWeights) {
       for (let output = 0; output < values.length; output++) {
         if (values[output] !== 0) pass.addWeights(column, probability * values[output], pools[output]);
       }
