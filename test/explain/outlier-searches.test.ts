@@ -129,6 +129,32 @@ describe("two bits that agree 99% of the time, and a coin", () => {
   });
 });
 
+it("many cells that are repaired side by side still make a possible row", () => {
+  // Exactly one of 8 cells is 1. Alone each is likelier 0, and so are the last two given the rest.
+  const columns = Array.from({ length: 8 }, (_, i) =>
+    i % 2 ? category(`c${i}`, "0", "1") : { name: `c${i}`, type: "integer" },
+  );
+  const leaves = columns.flatMap(({ name }) => [table(name, 1, 0), table(name, 0, 1)]);
+  const worlds = columns.map((_, one) => product(...columns.map((_, i) => 2 * i + Number(i === one))));
+  const document = circuit(columns, [
+    ...leaves,
+    ...worlds,
+    sum(
+      worlds.map((_, i) => 16 + i),
+      worlds.map(() => 1 / 8),
+    ),
+  ]);
+  const model = make.openCircuit(document);
+  const rows = [Object.fromEntries(columns.map(({ name }) => [name, 7]))];
+  for (const repair of ["expected", "sample"]) {
+    const [{ causes, repaired }] = ask(outlierExplanation, model, { rows, k: 8, repair });
+    expect(causes).toHaveLength(8);
+    expect(Object.values(repaired).map(Number).sort()).toEqual([0, 0, 0, 0, 0, 0, 0, 1]);
+    // One cell cannot mend this row, and a draw must not mind that.
+    expect(ask(outlierExplanation, model, { rows, k: 1, repair })[0].causes).toHaveLength(1);
+  }
+});
+
 describe("blame", () => {
   /** Two clusters. X is in the given unit, and each category of K is split into `parts` equally likely ones. */
   function clusters(unit, parts) {

@@ -3,7 +3,7 @@ import { sufficientExplanation } from "../../src/explain/predictions/sufficient-
 import { valueOfInformation } from "../../src/explain/predictions/value-of-information.js";
 import * as make from "../support/circuits.js";
 import { completions, logMarginal, marginal } from "../support/oracle.js";
-import { expectation, randomForest, weighedCompletions } from "../support/predictors.js";
+import { calibratedForest, expectation, randomForest, weighedCompletions } from "../support/predictors.js";
 
 const { ask } = make;
 const only = (row, names) => Object.fromEntries(names.map((name) => [name, row[name]]));
@@ -27,9 +27,13 @@ describe.each(seeds)("on random circuit %i", (seed) => {
   // Each case gives the options, and the scores of a complete row with one for each class.
   const binary = randomForest(features, seed, { link: "logistic", target: "c4" });
   const multiclass = randomForest(features, seed, { link: "softmax", outputs: 3, trees: 6, target: "c4" });
+  const turned = calibratedForest(binary, -1.7, [0.4]);
+  const shifted = calibratedForest(multiclass, 0.6, [0.5, -0.3, 0]);
   const cases = [
     ["a binary forest", { predictor: binary.predictor }, (row) => [0, binary.scoresOf(row)[0]]],
     ["a multiclass forest", { predictor: multiclass.predictor }, multiclass.scoresOf],
+    ["a forest that calibration turned round", { predictor: turned.predictor }, (row) => [0, turned.scoresOf(row)[0]]],
+    ["a calibrated multiclass forest", { predictor: shifted.predictor }, shifted.scoresOf],
     ["the circuit's own target", { target: "c4" }, classOf],
   ];
 
@@ -103,6 +107,7 @@ describe.each(seeds)("on random circuit %i", (seed) => {
 
   it.each([
     ["a predictor's variance", { predictor: binary.predictor }, varianceOf],
+    ["a calibrated predictor's variance", { predictor: turned.predictor }, (row) => 1.7 ** 2 * varianceOf(row)],
     ["a target's entropy", { target: "c4" }, entropyOf],
   ])("the value of a gap is the expected cut in %s", (_, options, uncertaintyOf) => {
     for (const [i, { candidates, exact }] of ask(valueOfInformation, model, { rows: gappy, ...options }).entries()) {
@@ -115,4 +120,34 @@ describe.each(seeds)("on random circuit %i", (seed) => {
       );
     }
   });
+
+  it("only the named candidates are valued, a known one at 0, and the target cannot be one", () => {
+    const options = { rows: [{ c0: "a" }], target: "c4" };
+    expect(ask(valueOfInformation, model, { ...options, candidates: ["c0", "c2"] })[0].candidates).toContainEqual({
+      name: "c0",
+      value: 0,
+    });
+    expect(ask(valueOfInformation, model, { ...options, candidates: ["c2"] })[0].candidates).toEqual([
+      { name: "c2", value: expect.closeTo(expectedCut({ c0: "a" }, "c2", entropyOf), 9) },
+    ]);
+    expect(() => ask(valueOfInformation, model, { ...options, candidates: ["c4"] })).toThrow(/"c4" is the target/);
+  });
+
+  it("a cutoff is a probability, which moves the decision", () => {
+    const [row] = make.randomRows(document, seed, 1, { gaps: 0, regions: 0 });
+    const chance = 1 / (1 + Math.exp(-turned.scoresOf(row)[0]));
+    const decisionAt = (cutoff) =>
+      ask(sufficientExplanation, model, { rows: [row], predictor: turned.predictor, k: 1, cutoff })[0].decision;
+    expect([chance - 1e-6, chance + 1e-6].map(decisionAt)).toEqual(["out0", "not out0"]);
+  });
+});
+
+it.each([
+  ["sufficient-explanation", sufficientExplanation],
+  ["value-of-information", valueOfInformation],
+])("%s fails an impossible row alone", (_, operation) => {
+  const { predictor } = randomForest(make.DET.columns, 1, { link: "logistic" });
+  const rows = [{ A: "x", B: "v" }, { A: "y" }];
+  const results = ask(operation, make.openCircuit(make.DET), { rows, predictor });
+  expect(results.map(({ error }) => error?.code)).toEqual(["impossible-evidence", undefined]);
 });

@@ -161,6 +161,21 @@ describe("pruning", () => {
     );
   });
 
+  it("drops a rare histogram only if another covers its bins", () => {
+    const bins = (low, high) => ({
+      type: "histogram",
+      column: "X",
+      breaks: [low, high],
+      densities: [1 / (high - low)],
+    });
+    const densityAt = (X, rare) => {
+      const document = circuit([{ name: "X", type: "real" }], [bins(0, 4), rare, sum([0, 1], [0.98, 0.02])]);
+      return probabilities(compressed(openCircuit(document), { maxLoss: 100 }).small, [{ X }])[0];
+    };
+    expect(densityAt(1.5, bins(1, 2))).toBeCloseTo(1 / 4, 12);
+    expect(densityAt(4.5, bins(3, 5))).toBeCloseTo(0.02 / 2, 12);
+  });
+
   it("cuts into a deterministic circuit only when told that rows may become impossible", () => {
     const model = openCircuit(DET);
     expect(() => compressed(model, { maxEdges: 3 })).toThrow(/below 6 of its 6 edges.*keepSupport/);

@@ -69,6 +69,19 @@ it("narrows a team's learned Gaussians, but not its background, nor below what a
 });
 
 describe("auto", () => {
+  it("reports its score on the request's validation rows", async () => {
+    const columns = [codes("a", 3), codes("b", 3)];
+    const validation = { columns, rows: 2, values: Float64Array.of(0, 0, 1, 2) };
+    const { model, metrics } = await learn(columns, 60, (random) => [random.below(3), random.below(3)], { validation });
+    const [first, second] = ask(marginal, model, {
+      rows: [
+        { a: "v0", b: "v0" },
+        { a: "v1", b: "v2" },
+      ],
+    });
+    expect(metrics.validationLogLikelihood).toBeCloseTo((first.logProbability + second.logProbability) / 2, 9);
+  });
+
   it("gives its weight to models that can carry what 32 states cannot", async () => {
     const copied = (random) => new Array(2).fill(random.below(60));
     const { model, metrics } = await learn([codes("a", 60), codes("b", 60)], 3000, copied);

@@ -1,5 +1,8 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { learners } from "../../openapi/features/index.js";
+import { CircuitBuilder } from "../../src/circuit/builder.js";
+import { storeCircuit } from "../../src/circuit/stored-circuit.js";
+import { chooseEmissions } from "../../src/learn/emissions/choose.js";
 import { marginal } from "../../src/query/marginal.js";
 import { mpe } from "../../src/query/mpe/mpe.js";
 import { ask, category, openStored, testContext } from "../support/circuits.js";
@@ -277,4 +280,35 @@ describe("over HTTP", () => {
     const updated = await server.runJob(`/v1/models/${learner}/update`, { rows: [{ season: "spring", spend: 3 }] });
     expect(updated.body.result.model).toBe(`${learner}@2`);
   });
+});
+
+it("rat-spn with plain Gaussians finds two bells, and leaves whole numbers adding up to 1", async () => {
+  const columns = [real("x"), { name: "n", type: "integer" }, ...bits("side"), real("same")];
+  const draw = (random) => {
+    const side = random.below(2);
+    return [8 * side + random.normal(), Math.round(20 + 3 * random.normal()), side, 5];
+  };
+  const options = { numberLeaves: "gaussian", leaves: 4, sums: 2, repetitions: 2 };
+  const model = await learn("rat-spn", tableOf(columns, 1000, withGaps(draw, 0.1)), options);
+  const [near, far, ...counts] = probabilities(model, [
+    { x: { gt: 7, lt: 9 }, side: "1" },
+    { x: { gt: 4 }, side: "0" },
+    ...Array.from({ length: 100 }, (_, i) => ({ n: i - 30 })),
+  ]);
+  expect(near).toBeCloseTo(0.6827 / 2, 1);
+  expect(far).toBeLessThan(0.01);
+  expect(total(counts)).toBeCloseTo(1, 6);
+  const families = model.circuit.source.leaves.map(({ column, family }) => `${column} ${family}`);
+  expect(new Set(families)).toEqual(new Set(["0 gaussian", "1 gaussian", "2 categorical", "3 gaussian"]));
+});
+
+it("leaves that are chosen from a sample still allow the extremes of all the rows", () => {
+  const columns = [{ name: "n", type: "integer" }];
+  const sample = tableOf(columns, 200, (random) => [random.below(3)]);
+  const table = { columns, rows: 203, values: Float64Array.of(...sample.values, -40, Number.NaN, 90) };
+  const [emission] = chooseEmissions({ table, bounds: new Map() }, sample);
+  const builder = new CircuitBuilder(columns);
+  emission.build(builder, Float64Array.of(1), new Set());
+  const model = openStored(storeCircuit(builder.build()));
+  for (const chance of probabilities(model, [{ n: -40 }, { n: 90 }])) expect(chance).toBeGreaterThan(1e-6);
 });

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { expectedPrediction } from "../../src/predict/expectation/expected-prediction.js";
+import { withHead } from "../../src/predict/head.js";
 import { linearKind } from "../../src/predict/linear/kind.js";
 import { linearJsonFormat } from "../../src/predict/linear/linear-json.js";
 import * as make from "../support/circuits.js";
@@ -180,4 +181,43 @@ it("Taylor estimates close in on the truth where the score varies little", () =>
     return Math.abs(result.prediction[0] - truth);
   });
   for (const step of [1, 2, 3]) expect(errors[step]).toBeLessThan(errors[step - 1] / 10);
+});
+
+it("whether an expected rate exists depends on the calibrated slope", () => {
+  const model = make.openCircuit(
+    make.circuit([{ name: "X", type: "real" }], [{ type: "exponential", column: "X", rate: 2 }]),
+  );
+  const { stored, head } = openLinear({ link: "log", coefficients: { X: 3 } });
+  const resultAt = (scale) => {
+    const moved = withHead(stored, { ...head, calibration: { scale, shifts: [0.5] } });
+    const predictor = linearKind.open(moved, linearKind.inspect(moved));
+    const approximation = { method: "sampling", samples: 4000 };
+    return ask(expectedPrediction, model, { rows: [{}], predictor, approximation })[0];
+  };
+  // The mean of exp(tX) is 2 / (2 - t) below t = 2, and infinite from there on.
+  for (const scale of [-1, 0.1])
+    expect(resultAt(scale).prediction[0]).toBeCloseTo((Math.exp(0.5) * 2) / (2 - 3 * scale), 1.5);
+  expect(resultAt(0.7).error).toMatchObject({ code: "unsupported-operation", column: "X" });
+});
+
+it("an indicator of one value of a real column has that value's own mass", () => {
+  const spikes = { type: "empirical", column: "X", values: [0, 0, 0, 2.5, 4] };
+  const model = make.openCircuit(make.circuit([{ name: "X", type: "real" }], [spikes]));
+  const { predictor, scoresOf } = randomForest([make.category("isZero", "0", "1")], 1);
+  const features = { isZero: { column: "X", category: "0" } };
+  const scores = ["0", "1"].map((isZero) => scoresOf({ isZero })[0]);
+  expect(scores[0]).not.toBe(scores[1]);
+  for (const [own, [off, on]] of [
+    [predictor, scores],
+    [openLinear({ coefficients: { isZero: 10 } }), [0, 10]],
+  ]) {
+    const [result] = ask(expectedPrediction, model, {
+      rows: [{}],
+      predictor: own,
+      features,
+      variance: true,
+      moments: 3,
+    });
+    expectMoments(result, 0, (k) => 0.4 * off ** k + 0.6 * on ** k);
+  }
 });

@@ -269,6 +269,14 @@ describe("calibrate and evaluate", () => {
     expect(warnings).toEqual([expect.stringContaining('"no", "yes"')]);
   });
 
+  it("match labelled classes by name, in whatever order the predictor has them", async () => {
+    const classes = { format: "linear-json", link: "softmax", outputs: ["yes", "no"], target: "Y" };
+    await server.importModel("backwards", { ...classes, intercept: [0, 0], coefficients: { X: [1, -1], Z: [1, -1] } });
+    const rows = [2, -2, 1].map((X, i) => ({ X, Z: 0, Y: i === 0 ? "yes" : "no" }));
+    const { summary, warnings } = await post("pair/evaluate", { rows, predictor: "backwards" });
+    expect([summary.accuracy, warnings]).toEqual([near(2 / 3), undefined]);
+  });
+
   it("warn that an unlabelled class 1 is in doubt when the labels are 1 and 2", async () => {
     await server.importModel("coded", { ...PAIR, columns: [category("Y", "1", "2"), ...PAIR.columns.slice(1)] });
     const { warnings } = await post("coded/evaluate", { rows: [{ X: 1, Y: 2 }], predictor: "nameless", target: "Y" });

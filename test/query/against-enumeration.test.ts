@@ -187,3 +187,61 @@ describe("mpe with too many completions to search", () => {
     });
   });
 });
+
+describe("on whole numbers", () => {
+  const N = { name: "N", type: "integer" };
+  const chances = (peak) => {
+    const weights = Array.from({ length: 300 }, (_, n) => 1 / (1 + Math.abs(n - peak)));
+    return weights.map((weight) => weight / total(weights));
+  };
+  const [low, high] = [chances(10), chances(200)];
+  const nodes = [make.table("N", ...low), make.table("A", 0.9, 0.1), make.product(0, 1)];
+  nodes.push(make.table("N", ...high), make.table("A", 0.3, 0.7), make.product(3, 4), make.sum([2, 5], [0.5, 0.5]));
+  const model = make.openCircuit(make.circuit([N, make.category("A", "x", "y")], nodes));
+  const joint = (n, A) => 0.5 * (A === "x" ? 0.9 * low[n] + 0.3 * high[n] : 0.1 * low[n] + 0.7 * high[n]);
+
+  it("impute's mean within a set is the member that is nearest to it", () => {
+    const members = [10, 60, 200];
+    const mean = total(members.map((n) => n * joint(n, "x"))) / total(members.map((n) => joint(n, "x")));
+    expect(Math.abs(mean - 60)).toBeLessThan(25);
+    expect(ask(impute, model, { rows: [{ N: { in: members }, A: "x" }], strategy: "mean" })[0].row.N).toBe(60);
+  });
+
+  it("an exact mpe searches a short range", () => {
+    const [best] = ask(mpe, model, { rows: [{ N: { gte: 12, lte: 198 } }], method: "exact" });
+    expect(best).toMatchObject({ row: { N: 12, A: "x" }, logProbability: expect.closeTo(Math.log(joint(12, "x")), 9) });
+  });
+
+  it("mutual information pools the rarest of many values, loses little by it, and says so", () => {
+    const shareOf = { x: 0.6, y: 0.4 };
+    const term = (n, A) => joint(n, A) * Math.log(joint(n, A) / (shareOf[A] * (joint(n, "x") + joint(n, "y"))));
+    const truth = total(low.map((_, n) => term(n, "x") + term(n, "y")));
+    const [result] = ask(mutualInformation, model, { target: "A" });
+    expect(result).toMatchObject({ exact: false, nats: expect.closeTo(truth, 2) });
+    expect(result.nats).toBeLessThan(truth);
+  });
+});
+
+it("counted bins are whole days wide on dates, and have some width around a constant", () => {
+  const columns = [
+    { name: "day", type: "date", min: "1970-01-01", max: "1970-01-11" },
+    { name: "X", type: "real", min: 3, max: 3 },
+  ];
+  const nodes = [make.bell("day", 5, 3), make.bell("X", 3, 0.5), make.product(0, 1)];
+  const model = make.openCircuit(make.circuit(columns, nodes));
+  const chanceOf = (days) =>
+    ask(conditional, model, { rows: [{}], event: { day: `1970-01-${String(days + 1).padStart(2, "0")}` } })[0]
+      .probability;
+  const [{ targets }] = ask(conditional, model, { rows: [{}], targets: ["day", "X"], bins: 3 });
+  const bins = [
+    [0, 1, 2, 3],
+    [4, 5, 6, 7],
+    [8, 9, 10, 11, 12],
+  ];
+  expect(targets.day.histogram).toMatchObject({
+    edges: ["01", "05", "09", "13"].map((day) => `1970-01-${day}`),
+    probabilities: bins.map((days) => expect.closeTo(total(days.map(chanceOf)), 9)),
+  });
+  expect(targets.X.histogram.edges).toEqual([2.5, 17 / 6, 19 / 6, 3.5].map((edge) => expect.closeTo(edge, 12)));
+  expect(total(targets.X.histogram.probabilities)).toBeCloseTo(0.682689, 5);
+});

@@ -34,6 +34,15 @@ beforeAll(async () => {
 });
 afterAll(() => server.stop());
 
+it("a sliver of a stable law has its width times the density, and holds its mean and its draws", async () => {
+  const given = { A: "x", X: { gte: 1, lte: 1 + 2 ** -40 } };
+  const [{ logProbability }] = await results("heavy/marginal", { rows: [given] });
+  expect(logProbability).toEqual(near(Math.log((0.4 * 2 ** -40) / (2 * Math.PI))));
+  const [filled] = await results("heavy/impute", { rows: [given], strategy: "mean" });
+  for (const { row } of [filled, ...(await results("heavy/sample", { given, count: 3 }))])
+    expect(Math.abs(row.X - 1 - 2 ** -41)).toBeLessThanOrEqual(2 ** -41);
+});
+
 describe("a moment that does not exist", () => {
   it("is named by conditional, which still gives the mode, quantiles and histogram", async () => {
     const body = { rows: rows.slice(0, 2), targets: ["X"], quantiles: [1e-6, 0.75], bins: { X: [-1, 1] } };

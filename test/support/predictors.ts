@@ -2,6 +2,7 @@
 import { Random } from "../../src/numeric/random.js";
 import { forestKind } from "../../src/predict/forest/kind.js";
 import { storeForest } from "../../src/predict/forest/stored-forest.js";
+import { withHead } from "../../src/predict/head.js";
 import { completions, marginal } from "./oracle.js";
 
 export const openForest = (stored) => forestKind.open(stored, forestKind.inspect(stored));
@@ -33,6 +34,14 @@ export function randomForest(features, seed, { trees = 4, depth = 3, outputs = 1
     forest,
     predictor: openForest(storeForest(head, forest)),
     scoresOf: (row) => forestScores(forest, features, row),
+  };
+}
+
+/** The same forest as `calibrate` would leave it. */
+export function calibratedForest({ predictor, scoresOf }, scale, shifts) {
+  return {
+    predictor: openForest(withHead(predictor.stored, { ...predictor.head, calibration: { scale, shifts } })),
+    scoresOf: (row) => scoresOf(row).map((score, output) => scale * score + shifts[output]),
   };
 }
 

@@ -1,5 +1,8 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { CircuitBuilder } from "../../../src/circuit/builder.js";
 import { dotFormat } from "../../../src/circuit/formats/dot.js";
+import { categoricalLeaf } from "../../../src/circuit/leaves/categorical.js";
+import { storeCircuit } from "../../../src/circuit/stored-circuit.js";
 import { Random } from "../../../src/numeric/random.js";
 import { exportAs, importAs, valuesOf } from "../../support/circuit-files.js";
 import {
@@ -69,6 +72,12 @@ describe("an export that is imported again", () => {
   });
 });
 
+it.each(GENERAL.slice(1))("a Gaussian over a few whole numbers goes to %s as their table", (format) => {
+  const model = own([{ name: "N", type: "integer" }], [{ ...bell("N", 2.3, 1.5), min: 1, max: 4 }]);
+  const rows = [0, 1, 2, 3, 4, 5].map((N) => ({ N }));
+  expect(valuesOf(through(format, model), ...rows)).toEqual(near(valuesOf(model, ...rows), 7));
+});
+
 it("a PSDD's primes are the side that decides, but may repeat where neither does", () => {
   const literals = [table("A", 1, 0), table("A", 0, 1), table("B", 1, 0), table("B", 0, 1), table("A", 0.5, 0.5)];
   const decided = own([A, B], [...literals, product(4, 2), product(0, 3), sum([5, 6], [0.5, 0.5])]);
@@ -111,6 +120,33 @@ it("a drawing has each node and edge, and keeps users' text as text", () => {
   n2 [shape=circle, label="+"];
   n2 -> n0 [label="0.25"];
   n2 -> n1 [label="0.75"];
+}
+`);
+});
+
+it("a drawing has a box for a joint Gaussian, and a node for each layer of a circuit that is too large", () => {
+  const covariance = [
+    [1, 0.5],
+    [0.5, 1],
+  ];
+  const joint = { type: "joint-gaussian", columns: ["X", "Y"], mean: [0, 0], covariance };
+  const drawn = (stored) => Buffer.from(dotFormat.write(stored)).toString();
+  expect(drawn(own([X, { ...X, name: "Y" }], [joint]).stored)).toBe(String.raw`digraph circuit {
+  n0 [shape=box, label="X\nY\njoint Gaussian"];
+}
+`);
+
+  const builder = new CircuitBuilder([A, B]);
+  const [a, b] = [0, 1].map((column) => builder.leaf(categoricalLeaf(column, [0, 1], new Array(200).fill(0.5))));
+  builder.denseSum(builder.outer(a, b), new Array(10_000).fill(1e-4));
+  expect(drawn(storeCircuit(builder.build()))).toBe(String.raw`digraph circuit {
+  n0 [shape=box, label="A\ncategorical\n100 units"];
+  n1 [shape=box, label="B\ncategorical\n100 units"];
+  n2 [label="×\n10000 units"];
+  n2 -> n0;
+  n2 -> n1;
+  n3 [label="+"];
+  n3 -> n2;
 }
 `);
 });
@@ -168,6 +204,11 @@ describe("over HTTP", () => {
     const { status, body } = await server.get("/v1/models/line/export?format=jpc");
     expect([status, body.code]).toEqual([422, "unsupported-operation"]);
     expect(body.detail).toMatch(/can: native, native-without-rows, circuit-json, spflow-text, spflow-json, dot\.$/);
+  });
+
+  it("a drawing cannot be imported", async () => {
+    const { status, body } = await server.post("/v1/models/drawn/import?format=dot", "digraph circuit {}");
+    expect([status, body.detail]).toEqual([422, expect.stringContaining("only a drawing")]);
   });
 
   it("a refusal of a large model does not write it in every other format", async () => {

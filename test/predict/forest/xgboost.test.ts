@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { nextUp } from "../../../src/data/numbers.js";
+import { parseUbjson } from "../../../src/predict/forest/formats/ubjson.js";
 import { xgboostFormat } from "../../../src/predict/forest/formats/xgboost.js";
 import { applyLink } from "../../../src/predict/link.js";
 import { filesOf, importer, refusal, ubjsonOf, xgboostFile, xgboostLeaf, xgboostStump } from "./files.js";
@@ -88,6 +89,12 @@ test("after early stopping the model predicts as the object that saved it, and s
   ]);
 });
 
+test("a round holds as many trees as the file's iteration_indptr says", () => {
+  const learner = { attributes: { best_iteration: "0", scikit_learn: "{}" } };
+  const model = { iteration_indptr: [0, 2, 4] };
+  expect(read(xgboostFile([1, 10, 100, 1000].map(xgboostLeaf), { learner, model })).score(0)).toBe(11);
+});
+
 test("listed categories go right, by the file's labels, whatever order the metadata has", () => {
   const enc = [{ offsets: [0, 3, 4], values: [122, -61, -87, 97] }];
   const columns = [{ name: "f", type: "categorical", categories: ["a", "zé"] }];
@@ -161,6 +168,19 @@ test("UBJSON gives the same forest as JSON", () => {
   const { head, forest } = read(file);
   expect(xgboostFormat.recognises(filesOf(ubjsonOf(file)))).toBe(true);
   expect(read(ubjsonOf(file))).toMatchObject({ head, forest });
+});
+
+test.each([
+  ["i", "fe", -2],
+  ["U", "fe", 254],
+  ["I", "fffe", -2],
+  ["l", "00010000", 65536],
+  ["L", "fffffffefffffffe", -(2 ** 32) - 2],
+  ["d", "bfc00000", -1.5],
+  ["D", "3fb999999999999a", 0.1],
+])("UBJSON reads a number of type %s, alone and in a typed list", (marker, hex, value) => {
+  const after = (opening) => parseUbjson(Buffer.concat([Buffer.from(opening), Buffer.from(hex, "hex")]));
+  expect([after(marker), after(`[$${marker}#U\x01`)]).toEqual([value, [value]]);
 });
 
 const stumpWith = (fields) => xgboostFile([xgboostStump(3, 1, 2, fields)]);

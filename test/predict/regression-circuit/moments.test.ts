@@ -163,6 +163,43 @@ describe("a regression circuit", () => {
     ]);
   });
 
+  it("heeds a range on a column that it does not read", () => {
+    const document = circuit(
+      [category("x0", "0", "1"), { name: "X", type: "real" }],
+      [
+        ...[table("x0", 0.9, 0.1), bell("X", 0, 1), product(0, 1)],
+        ...[table("x0", 0.2, 0.8), bell("X", 2, 1), product(3, 4), sum([2, 5], [0.5, 0.5])],
+      ],
+    );
+    const { score, isPaired } = bind(
+      read("Regression Circuit\nT 0 0 1 3\nB 1", "vtree 1\nL 0 1"),
+      openCircuit(document),
+    );
+    const row = { ...evidenceOf([null, null]), regions: [undefined, { low: 1, high: 3 }] };
+    const massAt = (x0) => marginal(document, { x0, X: { gte: 1, lte: 3 } });
+    expect(isPaired).toBe(true);
+    expectMoments(momentsOf(score, row, 4), [
+      [massAt("0"), [1]],
+      [massAt("1"), [4]],
+    ]);
+  });
+
+  it("gives no weight to the variables that its file skips", () => {
+    const vtree = "vtree 7\nL 0 1\nL 1 2\nI 2 0 1\nL 3 3\nL 4 4\nI 5 3 4\nI 6 2 5";
+    const text =
+      "Regression Circuit\nT 0 0 1 1\nF 1 0 1 2\nT 2 1 2 4\nF 3 1 2 8\nD 4 2 4 (0 2 16) (0 3 0) (1 2 0) (1 3 32)\nB 64";
+    const chances = [0.2, 0.7, 0.5, 0.9];
+    const columns = chances.map((_, i) => category(`x${i}`, "0", "1"));
+    const coins = chances.map((p, i) => table(`x${i}`, 1 - p, p));
+    const { score } = bind(read(text, vtree), openCircuit(circuit(columns, [...coins, product(0, 1, 2, 3)])));
+    expectMoments(momentsOf(score, evidenceOf([null, null, 1, null]), 4), [
+      [0.2 * 0.7, [64 + 1 + 4 + 16]],
+      [0.2 * 0.3, [64 + 1 + 8]],
+      [0.8 * 0.7, [64 + 2 + 4]],
+      [0.8 * 0.3, [64 + 2 + 8 + 32]],
+    ]);
+  });
+
   it("keeps its variance on a deep circuit, with a huge mean and a row far too unlikely for a double", () => {
     const count = 3000;
     const p = Math.exp(-1);

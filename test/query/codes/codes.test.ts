@@ -126,6 +126,12 @@ test("ACT-full gives back categories, both sides of a bell, and counts", () => {
   expect(through(openCircuit(circuit(columns, nodes)), rows, "act-full")).toEqual(close);
 });
 
+test("ACT-full takes an activation that no category has for the nearest one", () => {
+  const model = openCircuit(circuit([category("A", "w", "x", "y", "z")], [table("A", 0, 0.1, 0.3, 0.6)]));
+  const codes = [0.01, 0.19, 0.21, 0.9].map((chance) => [Math.log(chance)]);
+  expect(rowsOf(decoded(model, codes, { kind: "act-full" })).map(({ A }) => A)).toEqual(["x", "x", "y", "z"]);
+});
+
 test("entries off the tree change nothing, and -1 on it is imputed", () => {
   const document = randomCircuit(3);
   const model = openCircuit(document);
