@@ -119,6 +119,25 @@ describe("accuracy", () => {
     expectLog(logZFrom(steep, 1), steep.logZ);
   });
 
+  test.each([
+    [[], "(x - y)^2", 6],
+    [[], "(x - y)^2 * exp(x - y)", 6],
+    [["x <= y"], "(x - y)^2", 12],
+    [["x >= y"], "(x - y)^2 * exp(x - y)", 12],
+  ])(
+    "holds where other weights favour a tiny square on which, under %j, %s nearly vanishes",
+    (rules, weight, divisor) => {
+      const variables = ["x", "y"].map((name) => ({ name, min: 0, max: 1 }));
+      const outside = variables.map(({ name }) => ({
+        when: `${name} < 0.3 or ${name} > 0.300000000001`,
+        weight: 1e-90,
+      }));
+      const problem = fromDocument({ variables, rules, weights: [{ weight }, ...outside] });
+      const solution = new Solution(normalForm(problem), budget);
+      for (const root of [0, 1]) expectLog(logZFrom(solution, root), Math.log(1e-48 / divisor));
+    },
+  );
+
   test("holds in a tail far below the smallest double", () => {
     const last = solve(orderedChain(40).spec).belief(39, budget);
     expectLog(last.logProbability(Q.ZERO, Q.parse("1e-30")), 40 * Math.log(1e-30));

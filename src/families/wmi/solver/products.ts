@@ -1,6 +1,6 @@
 import { type Curve, curveAt } from "./integral.js";
 import { between, END, place, START } from "./place.js";
-import { NOTHING, plus, times } from "./scaled.js";
+import { NOTHING, plus, type Scaled, times } from "./scaled.js";
 import { multiply, restrict, type Term, valueAt } from "./term.js";
 
 /** A sum that cancels to a smaller share of its parts than this has lost too many digits. */
@@ -23,13 +23,16 @@ export function multipliedOut(products: readonly Product[], from = START, to = E
   });
 }
 
+export function isMostlyRounding({ log, share }: Scaled): boolean {
+  return log > -Infinity && Math.abs(share) < LEAST_SHARE;
+}
+
 /** Whether their sum is mostly rounding, at either end or in the middle. */
 export function cancels(products: readonly Product[], from = START, to = END): boolean {
   return [START, place(0.5), END].some((at) => {
     const values = products.flatMap(({ parts, inY }) =>
       parts.map((part) => times(curveAt(part, at), valueAt(inY, between(from, to, at)))),
     );
-    const { log, share } = values.reduce(plus, NOTHING);
-    return log > -Infinity && Math.abs(share) < LEAST_SHARE;
+    return isMostlyRounding(values.reduce(plus, NOTHING));
   });
 }
