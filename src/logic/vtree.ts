@@ -135,8 +135,8 @@ export function projectVtree(
   return { vtree: builder.finish(), images };
 }
 
-/** The text of a .vtree file, with the ids that the nodes have here unless `ids` gives others. */
-export function vtreeText(vtree: Vtree, ids: ArrayLike<number> = vtree.nodes.map((_, at) => at)): string {
+/** The text of a .vtree file, in which the nodes have these ids. */
+export function vtreeText(vtree: Vtree, ids: ArrayLike<number>): string {
   const lines = vtree.nodes.map((node, at) =>
     "left" in node ? `I ${ids[at]} ${ids[node.left]} ${ids[node.right]}` : `L ${ids[at]} ${node.variable + 1}`,
   );

@@ -42,7 +42,7 @@ export function learnByDeletion(
   parents: readonly (readonly number[])[],
   { assumption, estimator, aggregation, pseudocount, separatingSet, missingness = new Map() }: Deletion,
   context: Context,
-  hasTime = () => true,
+  hasTime: () => boolean,
 ): Deleted {
   const checkCancelled = () => context.checkCancelled();
   const rates = missingRates(rows);
