@@ -2,9 +2,11 @@ import { describe, expect, it } from "vitest";
 import { Budget } from "../../src/logic/budget.js";
 import { compileSmall } from "../../src/logic/rules/compile-small.js";
 import { constraintsOf } from "../../src/logic/rules/read-rules.js";
-import { rightLinearVtree, type Vtree } from "../../src/logic/vtree.js";
+import { collect, rotateLeft, rotateRight, swapChildren } from "../../src/logic/sdd/moves.js";
+import { Sdds } from "../../src/logic/sdd/sdds.js";
+import { balancedVtree, rightLinearVtree, type Vtree } from "../../src/logic/vtree.js";
 import { Random } from "../../src/numeric/random.js";
-import { allRows, randomVtree } from "./formulas.js";
+import { allRows, nestedOf, randomFormula, randomVtree } from "./formulas.js";
 
 function compiled(clauses: number[][], vtree: Vtree, minimise: boolean, nodes?: number) {
   const constraints = constraintsOf({ form: "cnf", clauses }, "it", (n) => ({
@@ -29,6 +31,25 @@ describe("minimisation", () => {
       expect(rows.map((row) => sdds.evaluate(root, row))).toEqual(rows.map(holds));
       expect(sdds.size(root)).toBeLessThanOrEqual(before.sdds.size(before.root));
     }
+  });
+
+  it.each([rotateLeft, rotateRight, swapChildren])("changes nothing by a move that it gives up: %o", (move) => {
+    let givenUp = 0;
+    for (let seed = 0; seed < 20; seed++) {
+      const sdds = new Sdds(balancedVtree(Array(6).keys()), Array(6).fill(2), new Budget("it", ""));
+      sdds.nodes.trackGarbage();
+      const { node, holds } = randomFormula(sdds, new Random(seed), 6);
+      sdds.nodes.retain(node);
+      collect(sdds);
+      const state = () => [nestedOf(sdds.shape.toVtree()), sdds.nodes.elements];
+      const [before, rows] = [state(), allRows(sdds.arities)];
+      if (move(sdds, sdds.shape.root, 1)) continue;
+      givenUp++;
+      expect(state()).toEqual(before);
+      expect(move(sdds, sdds.shape.root, Infinity)).toBe(true);
+      expect(rows.map((row) => sdds.evaluate(node, row))).toEqual(rows.map(holds));
+    }
+    expect(givenUp).toBeGreaterThan(0);
   });
 
   it("compiles within a budget that the first vtree overruns", () => {

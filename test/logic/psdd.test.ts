@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { freshBudget, modelOf } from "../../bench/families/logic/algebra-cases.js";
 import { CircuitBuilder } from "../../src/circuit/builder.js";
 import { Layer } from "../../src/circuit/circuit.js";
+import { CompiledCircuit } from "../../src/circuit/compiled/compiled-circuit.js";
 import { categoricalLeaf } from "../../src/circuit/leaves/categorical.js";
 import { Budget } from "../../src/logic/budget.js";
 import { eliminationOf } from "../../src/logic/elimination.js";
@@ -128,6 +129,22 @@ test("a sum of two diagrams is proved deterministic just when no row is in both"
     return deterministic;
   });
   expect(verdicts).toEqual(expect.arrayContaining([true, false]));
+});
+
+test("a wide diagram whose primes each have one sub keeps its distribution as a circuit", () => {
+  // Two blocks of 75 bits are equal, and are one of 70 words.
+  const random = new Random(1);
+  const arities = upTo(150).map(() => 2);
+  const { sdds, psdds } = stores(arities);
+  const words = upTo(70).map(() => upTo(75).map(() => random.below(2)));
+  const rows = words.map((word) => [...word, ...word]);
+  const allowed = sdds.any(rows.map((row) => sdds.all(row.map((state, at) => sdds.literal(at, state)))));
+  const counted = rows.flatMap((row, i) => upTo(1 + (i % 2)).map(() => row));
+  const { node } = fromSdd(psdds, sdds, allowed);
+  const { roots } = learnParameters(psdds, [node], tableOf(arities, counted), { pseudocount: 0 });
+  const circuit = new CompiledCircuit(toCircuit(psdds, roots[0], columnsOf(arities)));
+  const logs = circuit.logMarginals(tableOf(arities, [...rows, [...words[0], ...words[1]]]));
+  expect([...logs]).toEqual([...rows.map((_, i) => expect.closeTo(Math.log((1 + (i % 2)) / 105), 9)), -Infinity]);
 });
 
 function grid(side: number) {

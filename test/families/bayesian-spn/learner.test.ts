@@ -175,3 +175,15 @@ test("a file whose samples are damaged is refused", async () => {
   expect(inspect(changed("weights", () => [0.7, 0.1, 0.1, 0.1]))).toThrow(/evenly/);
   expect(inspect({ ...posterior, columns: columns.slice(1) })).toThrow(/other columns/);
 });
+
+test("with too little time for all of a sorted table, it samples from a random part", async () => {
+  const sorted = dataOf(
+    [category("kind", "a", "b"), category("size", "s", "l")],
+    rowsOf(20_000, (_, row) => [+(row >= 15_000), row % 2]),
+  );
+  const warnings = [];
+  const context = { ...testContext(), warn: (message) => warnings.push(message) };
+  const { model } = await bayesianSpn(sorted, brief, { ...ample, seconds: 0.01 }, context);
+  expect(warnings.join()).toMatch(/a random \d+ of the 20000 rows/);
+  expect(chances(restoreCircuit(model), [[1, NaN]])[0]).toBeCloseTo(0.25, 0.7);
+});

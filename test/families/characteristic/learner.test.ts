@@ -166,3 +166,15 @@ it("stops descending when time is up, and when it is cancelled", () => {
   };
   expect(() => learn(tails, options, { ...context, checkCancelled })).toThrow("cancelled");
 });
+
+it("gives a column of many categories about its frequencies", () => {
+  const names = Array.from({ length: 70 }, (_, i) => `c${i}`);
+  const data = dataOf([category("A", ...names), real("X")], 600, (random) =>
+    random.below(2) ? [0, random.normal()] : [1 + random.below(69), 10 + random.normal()],
+  );
+  const { model } = learn(data);
+  const rows = [{ A: "c0" }, { A: "c0", X: { gt: 5 } }];
+  const share = data.table.values.filter((value, at) => at % 2 === 0 && value === 0).length / 600;
+  const chances = ask(marginal, model, { rows }).map(({ probability }) => probability);
+  expect(chances).toEqual([expect.closeTo(share, 1), expect.closeTo(0, 1)]);
+});

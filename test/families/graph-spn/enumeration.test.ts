@@ -158,6 +158,11 @@ describe.each(["none", "exact", "rand", "kary"])("%s", (mode) => {
           expect(probability).toBeCloseTo(mean(entries, holds), 10);
         }
       }
+      const [ofOneNode] = run(conditional, model, [partial], { fragment, factors: factors.slice(2) });
+      expect(ofOneNode.expectation).toBeCloseTo(
+        mean(entries, ({ nodes }) => (nodes[0] === "b" ? 7 : 2)),
+        9,
+      );
     }
     const event = {
       nodes: [null, "b", null],

@@ -1,5 +1,7 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { readGraphs } from "../../../src/families/graph-spn/learn/read-graphs.js";
 import { decodeModel, encodeModel } from "../../../src/model/files/container.js";
+import { testContext } from "../../support/circuits.js";
 import { startServer } from "../../support/server.js";
 import { problem } from "../../support/service-fixtures.js";
 import { chains, edgeAt, renumber, times } from "./fixtures.js";
@@ -102,6 +104,25 @@ test("training stops when its time is up", async () => {
   const endless = { invariance: "exact", epochs: 100_000, earlyStopping: false };
   const { body } = await train("hurried", endless, { timeLimitSeconds: 0.3 });
   expect(body.result.metrics.epochs).toBeLessThan(100);
+});
+
+test("too many graphs are sampled from the whole file, and too little time takes the first", async () => {
+  const frames = () =>
+    [path("a"), usual].map((graph, i) => {
+      return { cells: new Map([["shape", { values: times(500, () => graph) }]]), rows: 500, offset: 500 * i };
+    });
+  const source = { columns: [{ name: "shape" }], rows: 1000, frames };
+  const reading = { name: "shape", role: "training", maxGraphNodes: 3, keep: (graph) => graph };
+  const warnings = [];
+  const context = { ...testContext(), warn: (message) => warnings.push(message) };
+  const read = (most, left) => readGraphs(source, reading, most, { seconds: 60, secondsLeft: () => left }, context);
+  const { graphs } = await read(400, 60);
+  expect(graphs.filter(({ nodes }) => nodes.length === 3).length / 400).toBeCloseTo(0.5, 1);
+  await read(1000, 0);
+  expect(warnings).toEqual([
+    expect.stringMatching(/a random 400 of the 1000/),
+    expect.stringMatching(/only the first 256/),
+  ]);
 });
 
 test("flags odd graphs and new labels as outliers", async () => {

@@ -5,6 +5,7 @@ import { klDivergence } from "../../../src/families/networks/divergence.js";
 import { BeliefPropagation } from "../../../src/families/networks/inference/belief-propagation.js";
 import { Jointree } from "../../../src/families/networks/inference/jointree.js";
 import { logWeightOf, networkOf } from "../../../src/families/networks/network.js";
+import { sum } from "../../../src/numeric/arrays.js";
 import { Random } from "../../../src/numeric/random.js";
 import { context, entryOf, enumerate, randomEvidence, randomNetwork, totalOf } from "./random-networks.js";
 
@@ -116,6 +117,36 @@ test("the KL divergence is that of enumeration, whatever the graphs and the orde
     }
   }
   expect(infinite).toBeGreaterThan(5);
+});
+
+test("the KL divergence of networks too wide for one jointree is exact, family by family", () => {
+  const roots = [...Array(14).keys()];
+  const families = [...roots.map((root) => [root]), ...roots.flatMap((a) => roots.slice(0, a).map((b) => [a, b]))];
+  const columns = families.map((_, i) => ({ name: `v${i}`, type: "categorical", categories: [..."abcd"] }));
+  const random = new Random(1);
+  function distribution() {
+    const weights = Array.from({ length: 4 }, () => 0.1 + random.next());
+    return weights.map((weight) => weight / sum(weights));
+  }
+  const [ours, theirs] = [0, 1].map(() =>
+    families.map(({ length }) => Array.from({ length: length === 1 ? 1 : 16 }, distribution)),
+  );
+  const [p, q] = [ours, theirs].map((tables) => {
+    const factors = families.map((family, i) => ({
+      variables: family.length === 1 ? family : [...family, i],
+      values: Float64Array.from(tables[i].flat()),
+    }));
+    return networkOf("bayesian", columns, factors);
+  });
+  // By the chain rule. The parents are roots, and so independent.
+  const terms = families.flatMap(([a, b], i) =>
+    ours[i].map((own, at) => {
+      const chance = b === undefined ? 1 : ours[a][0][at >> 2] * ours[b][0][at & 3];
+      return chance * sum(own.map((share, state) => share * Math.log(share / theirs[i][at][state])));
+    }),
+  );
+  expect(Jointree.of(p)).toBeUndefined();
+  expect(klDivergence(p, q, context)).toMatchObject({ distance: expect.closeTo(sum(terms), 9), exact: true });
 });
 
 test("states are matched by name, and one that the other network lacks makes the divergence infinite", () => {

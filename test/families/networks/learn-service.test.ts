@@ -139,6 +139,36 @@ test("a state that the network lacks, and a separator with gaps, are named", asy
   );
 });
 
+test("rows of weight 0 count for nothing, and rows that leave nothing to learn from are refused", async () => {
+  await server.upload("weighed", "x,y,n,zero,gappy\na,,3,0,1\nb,,1,0,\nb,p,0,0,1\n,q,4,0,1\n");
+  const options = { parents, weightColumn: "n", pseudocount: 0 };
+  await trained("weighed", "weighed", { ...options, parents: { x: [] } });
+  expect(await chanceOf("weighed", { x: "a" })).toBeCloseTo(0.75, 5);
+  for (const [change, message] of [
+    [{ estimator: "listwise" }, /Every row has a gap/],
+    [{ weightColumn: "zero" }, /No row has a weight above 0/],
+    [{ weightColumn: "gappy" }, /Row 1: the weight "gappy"/],
+  ]) {
+    expect((await train("refused", "weighed", { ...options, ...change })).body.error.message).toMatch(message);
+  }
+});
+
+test("a graph too wide for a jointree refuses that engine, and still scores complete rows exactly", async () => {
+  const roots = [..."abcdefghijklmn"];
+  const wide = Object.fromEntries(roots.flatMap((a, i) => roots.slice(0, i).map((b) => [a + b, [a, b]])));
+  const names = [...roots, ...Object.keys(wide)];
+  const rows = [..."pqrs"].map((state) => names.map(() => state));
+  await server.upload("dense", [names, ...rows].join("\n"));
+  const refused = await train("refused", "dense", { parents: wide, estimator: "em", engine: "jointree" });
+  expect([refused.status, refused.body.detail]).toEqual([422, expect.stringMatching(/too wide for a jointree/)]);
+
+  const { metrics, warnings } = await trained("dense", "dense", { parents: wide }, { validation: "dense" });
+  expect(warnings.join()).toMatch(/too wide/);
+  // A root is even, and a child saw its state once in four with one pseudocount each.
+  const expected = 14 * Math.log(1 / 4) + 91 * Math.log(2 / 5);
+  expect(metrics).toMatchObject({ validationLogLikelihood: expect.closeTo(expected, 6), validationExact: true });
+});
+
 describe("hiding cells", () => {
   test("changes no draw, and hides at the stated rates, even by a cell's own value", async () => {
     const rules = [...bySlip, { column: "slip", when: { slip: { in: [1] }, rain: "yes" }, chance: 1 }];

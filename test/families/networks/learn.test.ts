@@ -1,9 +1,11 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { eStepOf, randomTable, runEm } from "../../../src/families/networks/learn/em.js";
 import { engineFor } from "../../../src/families/networks/learn/engines.js";
 import { groupRows, mergeRepeats, missingRates } from "../../../src/families/networks/learn/gappy-rows.js";
 import { estimateTables } from "../../../src/families/networks/learn/learner.js";
 import { directMcar, factoredMcar } from "../../../src/families/networks/learn/mcar.js";
+import { readGappyRows } from "../../../src/families/networks/learn/read-rows.js";
+import { defaultLimits, enforceLimits } from "../../../src/limits.js";
 import { Random } from "../../../src/numeric/random.js";
 
 const nothing = () => {};
@@ -316,4 +318,27 @@ test("it warns where mar cannot be honoured", () => {
   expect(warningsOf(drawn(loopy, everywhere, 60), { estimator: "direct" })).toMatch(/Every column has gaps/);
   expect(warningsOf([...drawn(loopy, mar, 200), [[0, 0, null, 0, 0]]], { estimator: "direct" })).toMatch(/stray.*"c"/);
   expect(warningsOf(drawn(loopy, mar, 200), { estimator: "listwise" })).toMatch(/only under mcar/);
+});
+
+test("rows past the limit trainingCells are sampled from all of a sorted stream", async () => {
+  enforceLimits({ ...defaultLimits, trainingCells: 250 });
+  onTestFinished(() => enforceLimits(defaultLimits));
+  const columns = columnsOf([2]);
+  const tables = [0, 0, 0, 1].map((state) => ({ columns, rows: 2000, values: new Float64Array(2000).fill(state) }));
+  const warnings = [];
+  const warn = (message) => warnings.push(message);
+  const { cells } = await readGappyRows({ columns, rows: 8000, tables }, [2], { ...context, warn });
+  expect([cells[0].length, warnings]).toEqual([1000, [expect.stringContaining("a random 1000 of the 8000 rows")]]);
+  expect(cells[0].filter(Boolean).length / 1000).toBeCloseTo(0.25, 1);
+});
+
+test("a graph of missingness that says less than was assumed is reported", () => {
+  const rows = population(polytree, () => [0, 0.2, 0.3, 0, 0], 1000);
+  const { tables, metrics } = learn(polytree, rows, {
+    assumption: "mnar",
+    missingness: { b: [] },
+    estimator: "direct",
+  });
+  expect(metrics.warnings).toEqual([expect.stringMatching(/pure chance: "c"/), expect.stringMatching(/is mcar/)]);
+  expect(gapBetween(tables, polytree.tables)).toBeLessThan(1e-9);
 });

@@ -93,6 +93,14 @@ test("distance and graph serve both kinds", async () => {
   expect(summary).toMatchObject({ distance: expect.closeTo(totalOf(terms), 9), exact: true });
   expect(await ask("loopy", "distance", { other: "tree" })).toMatchObject({ status: 422 });
   expect(await ask("loopy", "distance", { other: "wide", measure: "kl" })).toMatchObject({ status: 422 });
+  for (const [request, detail] of [
+    [{ other: "loopy", rows: [{}] }, /rows/],
+    [{ rows: [{}] }, /another network/],
+    [{ other: "loopy", scale: 2 }, /`scale` does not apply/],
+  ]) {
+    const reply = await ask("tree", "distance", { measure: "kl", ...request });
+    expect(reply).toMatchObject({ status: 422, detail: expect.stringMatching(detail) });
+  }
   const edges = loopy.factors.flatMap(({ variables }, to) => variables.slice(0, -1).map((from) => ({ from, to })));
   expect((await ask("loopy", "graph")).summary).toMatchObject({ directed: true, edges });
   expect((await ask("tree", "graph")).summary).toMatchObject({ directed: false, edges: { length: 4 } });

@@ -108,24 +108,29 @@ test("no sum lies directly under a sum, and forgetting prunes to a sound tree", 
   expect(productsOf(restoreState(storeState(state), columns).root).length).toBeLessThan(before.length);
 });
 
-test("late in a stream, outlines route rows as well as exact scores do, whichever rows are scored", () => {
-  const wave = (random) => {
-    const t = 10 * random.next();
-    return [t, Math.sin(t), Math.cos(2 * t)].map((x) => x + 0.1 * random.normal());
-  };
-  const carryOn = (position, wantsScore) => {
-    const network = learn(rowsOf(1000, wave), { batchSize: 100 });
-    network.state.position = position;
-    for (const row of rowsOf(5000, wave, 2)) {
-      network.learn(Float64Array.from(row), wantsScore);
-      network.advance();
-    }
-    return logsOf(network.circuit(), rowsOf(1000, wave, 3));
-  };
-  const [exact, hasty] = [carryOn(1000, true), carryOn(100 * LONG_STREAM, false)];
-  expect(mean(hasty)).toBeGreaterThan(mean(exact) - 0.1);
-  expect(carryOn(100 * LONG_STREAM, true)).toEqual(hasty);
-});
+test.each([3, 5])(
+  "late in a stream of %d columns, rows are routed as well as by exact scores, whichever are scored",
+  (width) => {
+    const wave = (random) => {
+      const t = 10 * random.next();
+      return [t, Math.sin(t), Math.cos(2 * t), Math.cos(t), Math.abs(t - 5)]
+        .slice(0, width)
+        .map((x) => x + 0.1 * random.normal());
+    };
+    const carryOn = (position, wantsScore) => {
+      const network = learn(rowsOf(1000, wave), { batchSize: 100 });
+      network.state.position = position;
+      for (const row of rowsOf(5000, wave, 2)) {
+        network.learn(Float64Array.from(row), wantsScore);
+        network.advance();
+      }
+      return logsOf(network.circuit(), rowsOf(1000, wave, 3));
+    };
+    const [exact, hasty] = [carryOn(1000, true), carryOn(100 * LONG_STREAM, false)];
+    expect(mean(hasty)).toBeGreaterThan(mean(exact) - 0.1);
+    expect(carryOn(100 * LONG_STREAM, true)).toEqual(hasty);
+  },
+);
 
 test("a sampled score counts for the rows that it stands for", () => {
   const curve = new PrequentialCurve();

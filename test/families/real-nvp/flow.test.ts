@@ -15,6 +15,7 @@ import { drawCode } from "../../../src/families/real-nvp/flow.js";
 import { flowKind } from "../../../src/families/real-nvp/kind.js";
 import { learnFlow } from "../../../src/families/real-nvp/learner.js";
 import { channelMask, checkerboardMask, squeeze, vectorMask, wholeView } from "../../../src/families/real-nvp/masks.js";
+import { settleStatistics } from "../../../src/families/real-nvp/objective.js";
 import { sum } from "../../../src/numeric/arrays.js";
 import { Random } from "../../../src/numeric/random.js";
 
@@ -123,6 +124,18 @@ describe("learning", () => {
       learn(columns, rows.slice(0, 60), { ...small, ...options }).model.arrays.parameters;
     expect(parametersOf({ lag: 0, epochs: 1 })).toEqual(parametersOf({ epochs: 1 }));
     expect(parametersOf({ lag: 0.5, epochs: 1 })).not.toEqual(parametersOf({ epochs: 1 }));
+  });
+
+  test("a flow too wide for one batch settles its statistics over several, to the same end", () => {
+    const many = bananaRows(3500, new Random(5));
+    const { flow, logsOf } = learn(columns, many, { couplings: 2, hiddenLayers: [1024], epochs: 1, batchSize: 128 });
+    const bySeveral = logsOf(rows.slice(0, 20));
+    flow.stack.layout.activations = 1;
+    const table = { columns, rows: many.length, values: Float64Array.from(many.flat()) };
+    settleStatistics(flow, table, false, new Random(6), () => expect.unreachable());
+    const gaps = logsOf(rows.slice(0, 20)).map((log, i) => Math.abs(log - bySeveral[i]));
+    // Some rows were held out the first time. Statistics that are not settled leave gaps of over 1.
+    expect(mean(gaps)).toBeLessThan(0.05);
   });
 
   test("repeated values do not draw the density up without bound", () => {

@@ -78,6 +78,17 @@ test("a map of JSON keeps its regions and places, and both formats write what th
   for (const format of [mapJsonFormat, edgeListFormat]) expect(read(format, format.write(planar))).toEqual(planar);
 });
 
+test("a map of JSON with nothing but edges has the nodes that they name", () => {
+  expect(restoreMap(read(mapJsonFormat, { edges: town.edges })).map.nodes).toEqual(["0", "1", "2"]);
+});
+
+test("regions that share a name are written apart", () => {
+  // The region that is made to hold these two is called "root" as well.
+  const stored = read(mapJsonFormat, { ...town, clusters: { root: { nodes: [0] }, rest: { nodes: [1, 2] } } });
+  const { hierarchy } = restoreMap(read(mapJsonFormat, mapJsonFormat.write(stored)));
+  expect(hierarchy.regions.map(({ nodes }) => nodes)).toEqual([[0, 1, 2], [0], [1, 2]]);
+});
+
 test.each([
   [{ edges: [{ x: 0, y: 3 }] }, /edges\[0\] needs "x" and "y".* 0 to 2/],
   [{ node_size: 1e9 }, /"node_size"/],

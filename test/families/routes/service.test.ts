@@ -135,6 +135,36 @@ it("agrees with enumeration on probabilities, road use, the class and the likeli
   }
 });
 
+it("finds the likeliest class with the route summed out", async () => {
+  const rows = [{}, { via: ["gh"] }, { from: "a", to: "i" }, { via: ["bc"], driver: "bus" }];
+  const expected = rows.map((row) => {
+    const masses = DRIVERS.map((driver) => massOf(fitting(row).filter((world) => world.driver === driver)));
+    const top = Math.max(...masses);
+    const logProbability = expect.closeTo(Math.log(top), 9);
+    return { row: { driver: DRIVERS[masses.indexOf(top)] }, logProbability, exact: true };
+  });
+  expect(await ask("mpe", rows, { targets: ["driver"] })).toEqual(expected);
+});
+
+it("gives the use of roads by whole trips, and draws their class", async () => {
+  const [{ use }] = await ask("conditional", [{ batch: ["ab bc", "ab"] }]);
+  expect(use).toEqual(EDGES.map((edge) => ({ edge, probability: { ab: 1, bc: 0.5 }[edge] ?? 0 })));
+  const trip = ["gh", "hi"];
+  const { results } = await post("town/sample", { count: 1000, given: { trip }, seed: 1 });
+  const [bus, taxi] = DRIVERS.map((driver) => chanceOf(trip, driver));
+  const drawn = results.filter(({ row }) => row.driver === "bus" && keyOf(row.trip) === keyOf(trip));
+  expect(drawn.length / 1000).toBeCloseTo(bus / (bus + taxi), 1);
+});
+
+it("shares all its probability among simple paths under random regions", async () => {
+  const options = { edges, partition: "random", leafEdges: 4 };
+  expect((await train("chance", options, { dataset: "town" })).status).toBe("succeeded");
+  const rows = directed.filter(({ nodes }) => nodes[0] < nodes.at(-1)).map((path) => flagsOf(path.edges));
+  const { results } = await post("chance/marginal", { rows });
+  expect(massOf(results)).toBeCloseTo(1, 10);
+  expect(results.some(({ probability }) => probability === 0)).toBe(true);
+});
+
 it("scores a forbidden trip in pieces, and a batch as trips of one class", async () => {
   const joint = (lists, driver) =>
     lists.reduce(
@@ -231,6 +261,9 @@ it("fails a bad row alone, and says where or why", async () => {
     [{ from: "q" }, "unknown-category", /node "q"/],
     [{ closed: { in: [] } }, "invalid-value", /list of names/],
     [{ trip: ["ab"], to: "i" }, "invalid-value", /Add "from"/],
+    [{ batch: ["ab", "zz"] }, "unknown-category", /Trip 2 of the batch/],
+    [{ trip: "ab bc", from: "i" }, "invalid-value", /"from" is "i"/],
+    [{ trip: ["ee"] }, "impossible-evidence", /only self-loops/],
     [{ from: "a", to: "a" }, "impossible-evidence", /start and end/],
     [{ from: "a", to: "x" }, "impossible-evidence", /No roads join/],
     [{ from: "c", to: "a", closed: "bc,cf" }, "impossible-evidence", /closed roads cut/],
@@ -280,6 +313,8 @@ it.each([
   ["town/outlier-score", { rows: [{ trip: ["ab"] }] }, /cannot read the trips in "trip"/],
   ["town/drift", { dataset: "town" }, /cannot read the trips in "trip"/],
   ["town/mpe", { rows: [{ form: "a" }] }, /"from"/],
+  ["town/mpe", { rows: [{}], targets: ["edge_ab"] }, /only name the class, not "edge_ab"/],
+  ["town/evaluate", { rows: [{}], target: "edge_ab" }, /Its class is "driver"/],
   ["town/conditional", { rows: [{}], baseline: "logistic" }, /only target/],
   ["town/sample", { count: 1, given: { from: "a", to: "y" } }, /No roads join/],
   ["x/train", { dataset: "town", learner: "routes" }, /either "map"/],

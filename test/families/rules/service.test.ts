@@ -91,18 +91,39 @@ describe("the learner psdd", () => {
     expect(keeps({ ...wrong[0], ...suggested })).toBe(true);
   });
 
-  it("gives the frequencies back when there is a parameter for each model", async () => {
-    await server.upload("pairs", `p,q\n${"0,0\n".repeat(6)}${"0,1\n".repeat(3)}1,1\n`);
-    await train("counted", { rules: ["p -> q"], pseudocount: 0, vtree: ["q", "p"] }, "pairs");
-    const { results } = await ask("counted", "marginal", {
-      header: ["p", "q"],
-      rows: [
-        [0, 0],
-        [0, 1],
-        [1, 1],
-      ],
-    });
-    expect(results.map(({ probability }) => probability)).toEqual([0.6, 0.3, 0.1].map((p) => expect.closeTo(p, 12)));
+  it.each([[["q", "p"]], ["balanced"], ["right-linear"]])(
+    "gives the frequencies back when there is a parameter for each model, on the vtree %j",
+    async (vtree) => {
+      await server.upload("pairs", `p,q\n${"0,0\n".repeat(6)}${"0,1\n".repeat(3)}1,1\n`);
+      await train("counted", { rules: ["p -> q"], pseudocount: 0, vtree }, "pairs");
+      const { results } = await ask("counted", "marginal", {
+        header: ["p", "q"],
+        rows: [
+          [0, 0],
+          [0, 1],
+          [1, 1],
+        ],
+      });
+      expect(results.map(({ probability }) => probability)).toEqual([0.6, 0.3, 0.1].map((p) => expect.closeTo(p, 12)));
+    },
+  );
+
+  it("takes a DNF as a rule, and scores the validation rows that keep it", async () => {
+    await server.upload("held", "p,q\n0,0\n1,0\n1,1\n");
+    const options = { rules: [{ cnf: "p dnf 2 2\n-1 0\n1 2 0\n" }], pseudocount: 0 };
+    const { body } = await server.train("either", { dataset: "pairs", validation: "held", learner: "psdd", options });
+    const validationLogLikelihood = expect.closeTo(Math.log(0.6 * 0.1) / 2, 9);
+    expect(body.result.metrics).toMatchObject({ modelCount: "3", validationLogLikelihood });
+    expect(body.result.warnings.join()).toMatch(/rules exclude 1 row/);
+  });
+
+  it.each([
+    [["p", "q", "p"], /"p" twice/],
+    [["p"], /lacks "q"/],
+    [["p", "q", []], /not empty/],
+  ])("refuses the vtree %j", async (vtree, message) => {
+    const { body } = await train("bad", { vtree }, "pairs");
+    expect(body.detail ?? body.error.message).toMatch(message);
   });
 
   it("takes rules on identifiers, constants and rankings with unseen places", async () => {
@@ -151,6 +172,33 @@ describe("formulas", () => {
     expect(await server.importModel("bad", "p cnf 2 1\n1 3 0\n")).toMatchObject(
       problem(422, "invalid-model", /line 2/i),
     );
+  });
+
+  it("may have a very long clause, and end as SATLIB's files do or with no last 0", async () => {
+    const clause = Array.from({ length: 30 }, (_, i) => i + 1).join(" ");
+    for (const ending of [" 0\n%\n0\n", ""]) {
+      await server.importModel("long", `p cnf 30 1\n${clause}${ending}`);
+      expect(await countOf("long")).toEqual([String(2 ** 30 - 1)]);
+    }
+  });
+
+  it("are read from a .sdd that is not trimmed, and a broken one names its flaw", async () => {
+    const put = (...lines) => {
+      const sdd = ["sdd 8", "F 0", "T 1", "L 2 0 1", "L 3 0 -1", "L 4 2 2", ...lines].join("\n");
+      return server.importModel("loose", formOf({ "a.sdd": sdd, "a.vtree": "vtree 3\nL 0 1\nL 2 2\nI 1 0 2\n" }));
+    };
+    // Node 5 is only the first variable, and node 6 only the second.
+    await put("D 5 1 2 2 1 3 0", "D 6 1 1 1 4", "D 7 1 2 5 6 3 1");
+    const rows = [0, 1].flatMap((x0) => [0, 1].map((x1) => ({ x0, x1 })));
+    expect(await countOf("loose", { rows })).toEqual(["1", "1", "0", "1"]);
+    for (const [line, flaw] of [
+      ["D 5 1 2 2 4", /declares 2 elements/],
+      ["D 5 1 1 9 4", /prime 9 is not an earlier node/],
+      ["D 5 1 1 4 2", /two sides/],
+      ["D 5 1 2 2 4 2 0", /exclude each other/],
+    ]) {
+      expect(await put(line)).toMatchObject(problem(422, "invalid-model", flaw));
+    }
   });
 
   it("are read from a .psdd with either kind of T line", async () => {

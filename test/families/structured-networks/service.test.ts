@@ -102,6 +102,29 @@ test.each([
   },
 );
 
+test("the validation score is the circuit's, over the rows that have no gap and keep the rules", async () => {
+  const rows = [
+    { job: "lab", year: 3, logic: 1, probability: 1, ai: 1 },
+    { job: "none", year: 1, logic: 1, probability: 0, ai: 0 },
+  ];
+  const unscored = [{ ai: 1 }, { job: null }, { year: 9 }].map((change) => ({ ...rows[1], ...change }));
+  await server.upload("held", [...rows, ...unscored].map((row) => JSON.stringify(row)).join("\n"));
+  const { metrics, warnings } = (await train("judged", { clusters }, { validation: "held" })).body.result;
+  const { summary } = await ask("judged", "evaluate", { rows });
+  expect(metrics.validationLogLikelihood).toBeCloseTo(summary.meanLogProbability, 9);
+  expect(warnings.join()).toMatch(/leaves out 3 rows/);
+});
+
+test("a cluster whose parents are mostly gaps is named", async () => {
+  await server.upload("thin", `a,b\n${"x,p\ny,q\n,p\n,q\n,p\n".repeat(4)}`);
+  const pair = [
+    { name: "above", columns: ["a"] },
+    { name: "below", columns: ["b"], parents: ["above"] },
+  ];
+  const { body } = await train("thin", { clusters: pair }, { dataset: "thin", columns: [] });
+  expect(body.result.warnings.join()).toMatch(/"below" learned from only 8 rows/);
+});
+
 test("a network past its budget samples, survives export, and compiles on request", async () => {
   expect(wide.warnings.join()).toMatch(/too wide/);
   const { results } = await ask("wide", "sample", { count: 200, seed: 1, given: { logic: 0 } });

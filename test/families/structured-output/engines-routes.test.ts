@@ -118,6 +118,25 @@ test.each(["grid", "particles", "variational", "rin"])(
   },
 );
 
+test("an output with two parents is described as the model's draws are, and mpe keeps what is known", async () => {
+  const given = { x: 0, a: -5 };
+  const [{ targets, engine }] = await ask("conditional", { rows: [given], targets: ["count"] }, "loop");
+  const draws = await ask("sample", { given, count: 1000, seed: 1, withinRange: false }, "loop");
+  const mean = sum(draws.map(({ row }) => row.count)) / draws.length;
+  expect([engine, targets.count.mean]).toEqual(["particles", near(mean, 0.15 * targets.count.std)]);
+  const [{ row, maxMarginals }] = await ask("mpe", { rows: [given], maxMarginals: true }, "loop");
+  expect(row).toEqual({ ...given, b: near(-5, 0.6), count: near(3, 1.5) });
+  expect(Object.keys(maxMarginals)).toEqual(["b", "count"]);
+});
+
+test("a set of values is filled with its likely member, and the other outputs follow it", async () => {
+  const rows = [{ x: 0, a: { in: [-5, 0.5, 20] } }];
+  const filled = { row: { a: -5, b: near(-5, 0.6) } };
+  for (const strategy of ["mean", "median", "mode"])
+    expect(await ask("impute", { rows, strategy })).toMatchObject([filled]);
+  expect(await ask("mpe", { rows, targets: ["a", "b"] })).toMatchObject([filled]);
+});
+
 test("mpe keeps to a range, and sums out what is not a target", async () => {
   const [{ row }] = await ask("mpe", { rows: [{ x: 0, count: { lte: 5 } }] });
   expect(row).toEqual({ x: 0, a: near(-5, 0.6), b: near(-5, 0.6), count: near(3, 1.5) });

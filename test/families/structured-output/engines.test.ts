@@ -84,7 +84,7 @@ describe("the grid", () => {
     }
   });
 
-  test.each([2, 40])("follows a Gaussian chain whose last output is %d, however far out that is", (last) => {
+  test.each([2, 40, -40])("follows a Gaussian chain whose last output is %d, however far out that is", (last) => {
     const { means, stds, logEvidence } = chainMarginals(4, last);
     const findings = [undefined, undefined, undefined, last];
     const posterior = gridPosterior(gaussianChain(4), findings, 128, carryOn);
@@ -159,6 +159,46 @@ describe.each([
       for (const found of [mean, drawn]) expect(Math.abs(found - means[node]) / stds[node]).toBeLessThan(0.15);
     }
   });
+});
+
+describe.each([false, true])("joint particles, where an output has two parents (slopes: %s)", (hasSlopes) => {
+  const prediction = randomPrediction([[], [0], [0, 1]], new Random(8), { hasSlopes });
+  const run = (findings) =>
+    jointParticlePosterior(prediction, findings, { particles: 2000, iterations: 1 }, new Random(1), carryOn);
+
+  test("describe an output beneath all that is known as quadrature does", () => {
+    const findings = [undefined, 0.7, undefined];
+    const { means, stds } = integrate(prediction, findings);
+    const marginal = marginalOf(run(findings), 2);
+    const ofComponents = sum(marginal.components().map(({ weight, mean }) => weight * mean));
+    for (const mean of [marginal.spread().mean, ofComponents]) expect(mean).toBeCloseTo(means[2], 1);
+    expect(marginal.spread().std).toBeCloseTo(stds[2], 1);
+  });
+
+  test("find the peak, and trace each max-marginal from just below", () => {
+    const axis = times(241, (i) => i / 20 - 6);
+    const highestAt = (a) => Math.max(...axis.map((b) => sum(logDensities(prediction, [a, b, 0.7]))));
+    const { best, profiles } = run([undefined, undefined, 0.7]).maxima();
+    expect(sum(logDensities(prediction, best))).toBeCloseTo(Math.max(...axis.map(highestAt)), 1);
+    const [{ values, logHeights }] = profiles();
+    expect(values).toEqual(values.toSorted());
+    const shortfalls = values.map((value, i) => highestAt(value) - logHeights[i]);
+    expect(Math.min(...shortfalls)).toBeGreaterThan(-0.01);
+    expect(Math.max(...shortfalls)).toBeLessThan(0.1);
+  });
+});
+
+test("a belief confined to some values is their share of the density", () => {
+  const prediction = randomPrediction([[]], new Random(9));
+  const points = [-1, 0.5, 2];
+  const heights = points.map((value) => Math.exp(sum(logDensities(prediction, [value]))));
+  const shares = heights.map((height) => height / sum(heights));
+  const marginal = marginalOf(gridPosterior(prediction, [{ points }], 32, carryOn), 0, { points });
+  const top = shares.indexOf(Math.max(...shares));
+  expect(marginal.modes()).toEqual([{ value: points[top], probability: expect.closeTo(shares[top], 9) }]);
+  expect([0.99, 1.01].map((factor) => marginal.quantile(factor * shares[0]))).toEqual([-1, 0.5]);
+  expect(marginal.mass({ points: [-1, 1, 2] })).toBeCloseTo(shares[0] + shares[2], 9);
+  expect(marginal.mass({ low: 0, high: 1 })).toBeCloseTo(shares[1], 9);
 });
 
 test("particles' error falls about as the root of their number", () => {

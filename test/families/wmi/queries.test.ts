@@ -262,6 +262,12 @@ describe("whole rows", () => {
     }
   });
 
+  test("impute gives a Boolean its likelier value", async () => {
+    expect(await ask("wide", "impute", { rows: [{ x: 1, y: 0.5 }] })).toMatchObject([
+      { row: { b: "true" }, filled: { b: { probability: near(2 / 3) } } },
+    ]);
+  });
+
   test("evaluate scores densities and a target", async () => {
     const rows = [
       { x: 0.1, y: 0.2, z: 0.5 },

@@ -42,6 +42,7 @@ test.each([
   [`(+ (ite ${b} ${x} ${real(2)}) (ite ${low} ${y} ${real(1)}))`, (x, y, b) => (b ? x : 2) + (x < 1 / 3 ? y : 1)],
   [`(* ${real(2)} (ite (~ ${b}) (^ ${y} ${real("2.0")}) ${real(1)}) ${x})`, (x, y, b) => 2 * (b ? 1 : y * y) * x],
   [`(ite (<= (ite ${b} ${x} ${y}) ${real(0.5)}) ${real(4)} ${real(5)})`, (x, y, b) => ((b ? x : y) <= 0.5 ? 4 : 5)],
+  [`(ite (ite ${b} ${low} (~ ${low})) ${real(4)} ${real(5)})`, (x, _, b) => (b === x < 1 / 3 ? 4 : 5)],
   [`(* (- ${x} ${real(1)}) (- ${y} ${real(2)}))`, (x, y) => (x - 1) * (y - 2)],
 ])("the weight %s has its value, and no negative factor", (text, due) => {
   const problem = fromDensity(density({ weights: text }));
@@ -54,6 +55,21 @@ test.each([
     const log = factors.reduce((sum, factor) => sum + factor.log, 0);
     expect(Math.exp(log)).toBeCloseTo(due((i + 0.5) / 10, (j + 0.5) / 10, truth), 12);
   });
+});
+
+test("a product over three variables stays apart, except for factors over the same ones", () => {
+  const z = "(var real z)";
+  const domain = {
+    variables: [..."xyz"],
+    var_types: { x: "real", y: "real", z: "real" },
+    var_domains: { x: [0, 1], y: [0, 1], z: [0, 1] },
+  };
+  const weights = `(* ${real(2)} (- ${x} ${y}) (+ ${y} ${z}) (- ${y} ${x}) ${real(-1)})`;
+  const point = [1, 2, 5].map((tenths) => Q.of(tenths, 10));
+  const factors = fromDensity(density({ domain, weights })).weights.map(({ weight }) => logWeightAt(weight, point));
+  expect(factors.map(({ sign, log }) => sign * Math.exp(log))).toEqual(
+    [0.02, 0.7].map((own) => expect.closeTo(own, 12)),
+  );
 });
 
 test("a sum may nest deeper than any stack", () => {
