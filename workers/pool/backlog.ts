@@ -12,8 +12,8 @@ export interface BacklogLimits {
   readonly bytes: number;
 }
 
-/** One of the kernel's tiles, if each brings one row. With more, the threads wait longer for one another. */
-const MOST_TOGETHER = 16;
+/** Two of the kernel's tiles, if each brings one row. */
+const MOST_TOGETHER = 32;
 
 /** The work that waits for a pool's workers, oldest first. */
 export class Backlog<Work extends Waiter> {
