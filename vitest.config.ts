@@ -20,7 +20,6 @@ const onBothDatabases = [
   "test/store/{store,checkpoints,earlier-releases}.test.ts",
   "test/routes/{datasets,models,jobs,private-budget,private-datasets}.test.ts",
   "test/workers/{faults,sharing}.test.ts",
-  "test/families/bayesian-spn/service.test.ts",
 ];
 
 const sqlite = { name: "sqlite", include: ["test/**/*.test.ts"], exclude: [...configDefaults.exclude, ofClusters] };

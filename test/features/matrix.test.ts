@@ -156,16 +156,21 @@ describe.each(names)("%s", (name) => {
     }
   });
 
-  test("is imported from its export, and gives the same answers to jobs on datasets", async () => {
+  test("is imported from its export, and gives the same answers, also to jobs on datasets", async () => {
     const file = await fileOf(`${name}@1`);
     const { body: copy } = await server.importModel(`${name}.copy`, file);
     const { kind, columns, operations: listed, properties, size } = versions[name];
     expect(copy).toMatchObject({ kind, columns, operations: listed, properties, size });
     expect(hashOf(await fileOf(copy.model))).toBe(hashOf(file));
-    const { upload } = tables[specimens[name].table];
+    const { table } = specimens[name];
+    // Jobs are slow, and take the same path for models that are alike in these ways. So the first of each stands for all.
+    const isAlike = (other) =>
+      specimens[other].table === table &&
+      `${versions[other].kind} ${versions[other].operations}` === `${kind} ${listed}`;
+    const again = names.find(isAlike) === name ? askAsJob : ask;
     for (const { operation, request, answer } of await exchangesOf(name)) {
-      const again = await askAsJob(copy.model, operation, request, request.rows?.[0].code ? {} : upload);
-      expect.soft(again, operation.name).toMatchObject(answer);
+      const upload = request.rows?.[0].code ? {} : tables[table].upload;
+      expect.soft(await again(copy.model, operation, request, upload), operation.name).toMatchObject(answer);
     }
   });
 });

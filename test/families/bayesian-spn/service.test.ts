@@ -1,6 +1,6 @@
 import { setTimeout } from "node:timers/promises";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { countOf, longEnough } from "../../support/databases.js";
+import { countOf } from "../../support/databases.js";
 import { startServer } from "../../support/server.js";
 import { asJob, problem, workerPids } from "../../support/service-fixtures.js";
 import { csvOf } from "../../support/tables.js";
@@ -102,7 +102,7 @@ const lasting = (burnIn) => ({
 });
 
 test("a job resumes after the server is killed, and ends with the bytes of an unbroken one", async () => {
-  const request = lasting(longEnough(5000));
+  const request = lasting(5000);
   const id = await untilSaved(request);
   await server.restart("SIGKILL", async () => expect(await checkpoints()).toBe(1));
 
